@@ -1,0 +1,1 @@
+"""What the user describes: the unit, its outlines or meshes, and its walls at rest."""

@@ -1,0 +1,100 @@
+"""Case files and the built-in units."""
+
+import copy
+import os
+import re
+import tomllib
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from fsi.case.unit import Unit, build
+from fsi.errors import InputError, suggest
+from fsi.files.source import PathLike, SourceFile
+from fsi.files.writing import write_text
+from fsi.version import FORMAT
+
+MAX_CASE_MB = 1
+_MAX_BASES = 20
+_PACKAGE = Path(__file__).parent.parent
+DATA = _PACKAGE / "data" if (_PACKAGE / "data" / "geometries").is_dir() else _PACKAGE.parent
+"""Holds geometries/ and meshes/: inside an installed package, beside it in a checkout."""
+
+
+def units() -> list[str]:
+    """The names of the built-in units."""
+    return sorted(path.stem for path in (DATA / "geometries").glob("*.toml"))
+
+
+def load(case: PathLike | Mapping[str, Any]) -> Unit:
+    """Load a built-in unit by name, a case file by path, or a case given as a nested mapping."""
+    if isinstance(case, Mapping):
+        return _from_table(copy.deepcopy(dict(case)), Path(), [])
+    if not isinstance(case, str | os.PathLike):
+        raise InputError(f"A case is a built-in unit's name or the path of a file, not {case!r}.")
+    return _from_file(case, Path(), [])
+
+
+def _from_file(case: PathLike, folder: Path, chain: list[Path]) -> Unit:
+    path = DATA / "geometries" / f"{case}.toml" if case in units() else folder / case
+    if not os.path.exists(path):  # noqa: PTH110 (Path.exists raises on names that are too long)
+        raise InputError(f"'{case}' is neither a file nor a built-in unit. {suggest(str(case), units())}")
+    if path.resolve() in chain or len(chain) > _MAX_BASES:
+        circle = " -> ".join(file.name for file in [*chain, path])
+        raise InputError(f"base is circular, or more than {_MAX_BASES} deep: {circle}. Remove one of them.")
+    text = SourceFile.read(path, MAX_CASE_MB).text()
+    try:
+        table = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path.name} is not valid TOML: {error}.{_faulty_line(text, error)}") from None
+    table.setdefault("name", path.stem)
+    try:
+        return _from_table(table, path.parent, [*chain, path.resolve()])
+    except InputError as error:
+        raise InputError(f"{path.name}: {error}") from None
+
+
+def _faulty_line(text: str, error: Exception) -> str:
+    found = re.search(r"line (\d+)", str(error))
+    line = text.split("\n")[int(found[1]) - 1].strip()[:80] if found else ""
+    hint = " (decimals take a point)" if re.search(r"=\s*\d+,\d", line) else ""
+    return f" The line reads: {line}{hint}" if line else ""
+
+
+def _from_table(table: dict[str, Any], folder: Path, chain: list[Path]) -> Unit:
+    version = table.pop("format", None)
+    if version != FORMAT or isinstance(version, bool):
+        found = "is missing" if version is None else f"is {version!r}, which this version of fsi cannot read"
+        raise InputError(f"The key 'format' {found}. A case starts with: format = {FORMAT}")
+    base = table.pop("base", None)
+    if not isinstance(base, str | None):
+        raise InputError("base must be a built-in unit's name or a path, in quotes.")
+    for section, key in _paths(table):
+        section[key] = folder / section[key]
+    return build(None if base is None else _from_file(base, folder, chain), table)
+
+
+def _paths(table: dict[str, Any]) -> Iterator[tuple[dict[str, Any], str]]:
+    """The section and key of each file that a case names."""
+    for key, value in table.items():
+        if isinstance(value, dict):
+            yield from _paths(value)
+        elif key in ("mesh", "file", "diameters", "table") and isinstance(value, str):
+            yield table, key
+
+
+def save(unit: Unit, path: PathLike) -> None:
+    """Write a unit as a case file that needs no base. Data files stay where they are."""
+    import tomli_w
+
+    if callable(unit.fluid.viscosity_Pa_s) or callable(unit.fluid.density_kg_m3):
+        raise InputError("A fluid given by Python functions cannot be saved. Tabulate it as fluid.table.")
+    table = unit.to_dict()
+    for section, key in _paths(table):
+        target, folder = Path(section[key]).resolve(), Path(path).resolve().parent
+        same_drive = target.drive == folder.drive
+        section[key] = Path(os.path.relpath(target, folder) if same_drive else target).as_posix()
+    text = tomli_w.dumps(table)
+    # One outline point a line, as people write them.
+    text = re.sub(r'\[\n {8}(\S+),\n {8}(\S+),\n {8}("\w+"),\n {4}\]', r"[\1, \2, \3]", text)
+    write_text(Path(path), text)

@@ -1,0 +1,113 @@
+"""A body's outline: a closed polygon in the (r, z) plane whose edges carry the loads."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from fsi.arrays import Array
+from fsi.case.values import named_number
+from fsi.errors import InputError, suggest
+
+EDGE_KINDS = ("pressure", "gap", "jacket", "support", "axis", "bonded", "free")
+MAX_POINTS = 1000
+TOUCHING_MM = 1e-6
+
+Outline = tuple[tuple[float | str, float, str], ...]
+"""Rows of (r or "radius", z, kind of the edge that starts there)."""
+Polygon = tuple[tuple[float, float, str], ...]
+"""An outline with numbers for every r."""
+Edge = tuple[tuple[float, float], tuple[float, float], str]
+"""Start, end and kind. On an anticlockwise polygon the material is on its left."""
+
+
+def parse_outline(rows: object) -> Outline:
+    if not isinstance(rows, Sequence) or isinstance(rows, str) or len(rows) < 3:
+        raise InputError('must be a list of at least 3 rows like [4.2, 0, "free"].')
+    if len(rows) > MAX_POINTS:
+        raise InputError(f"has {len(rows)} points, more than the limit of {MAX_POINTS}.")
+    outline = []
+    for index, row in enumerate(rows, start=1):
+        if not isinstance(row, list | tuple) or len(row) != 3:
+            raise InputError(f'point {index} must be [r, z, edge], like [4.2, 0, "free"].')
+        r, z, kind = row
+        if r != "radius":
+            r = named_number(f'point {index}: r (in mm, or "radius")', r, 0, 2000, "It is in mm.")
+        if kind not in EDGE_KINDS:
+            raise InputError(f"point {index} has the unknown edge {kind!r}. {suggest(str(kind), EDGE_KINDS)}")
+        outline.append((r, named_number(f"point {index}: z", z, -5000, 5000, "It is in mm."), kind))
+    if outline[0][:2] == outline[-1][:2]:
+        outline.pop()  # closed by hand, as drawing programs do
+    return tuple(outline)
+
+
+def points(polygon: Polygon) -> Array:
+    return np.array([row[:2] for row in polygon])
+
+
+def signed_area(polygon: Polygon) -> float:
+    """Positive when the polygon runs anticlockwise, with r to the right and z up."""
+    r, z = points(polygon).T
+    return float(r @ np.roll(z, -1) - z @ np.roll(r, -1)) / 2
+
+
+def anticlockwise(polygon: Polygon) -> Polygon:
+    """The same polygon from a fixed start and direction, so that equal shapes get equal meshes."""
+    if signed_area(polygon) < 0:
+        polygon = tuple((*polygon[i][:2], polygon[i - 1][2]) for i in reversed(range(len(polygon))))
+    start = polygon.index(min(polygon))
+    return polygon[start:] + polygon[:start]
+
+
+def edges(polygon: Polygon) -> list[Edge]:
+    return [(a[:2], b[:2], a[2]) for a, b in pairwise((*polygon, polygon[0]))]
+
+
+def distances(targets: Array, polygon: Polygon) -> Array:
+    """From each target point (rows) to each edge (columns)."""
+    start = points(polygon)
+    along = np.roll(start, -1, axis=0) - start
+    offset = targets[:, None] - start
+    share = np.clip((offset * along).sum(axis=2) / (along**2).sum(axis=1), 0, 1)
+    return np.asarray(np.linalg.norm(offset - share[..., None] * along, axis=2))
+
+
+def crossings(first: Polygon, second: Polygon) -> Array:
+    """Index pairs of edges that pass through each other."""
+
+    def straddles(a: Array, b: Array) -> Array:
+        along = np.roll(a, -1, axis=0) - a
+        offset = b[None] - a[:, None]
+        side = along[:, None, 0] * offset[..., 1] - along[:, None, 1] * offset[..., 0]
+        side[np.abs(side) < TOUCHING_MM * np.linalg.norm(along, axis=1)[:, None]] = 0
+        return np.asarray(side * np.roll(side, -1, axis=1) < 0)
+
+    a, b = points(first), points(second)
+    return np.asarray(np.argwhere(np.logical_and(straddles(a, b), straddles(b, a).T)))
+
+
+def contains(polygon: Polygon, targets: Array) -> Array:
+    """Whether each target lies strictly inside, by its winding number."""
+    offset = (points(polygon) @ [1, 1j])[None] - (targets @ [1, 1j])[:, None]
+    winding = np.angle(np.roll(offset, -1, axis=1) * offset.conj()).sum(axis=1)
+    return np.asarray((np.abs(winding) > np.pi) & (distances(targets, polygon).min(axis=1) > TOUCHING_MM))
+
+
+def describe(polygon: Polygon, index: int) -> str:
+    r, z, _ = polygon[index]
+    return f"point {index + 1} (r = {r:.4g}, z = {z:g})"
+
+
+def check_simple(polygon: Polygon, key: str) -> None:
+    """Refuse an outline that repeats a point, or crosses or touches itself."""
+    corners = points(polygon)
+    for i in np.flatnonzero(np.linalg.norm(np.roll(corners, -1, axis=0) - corners, axis=1) < 1e-4):
+        raise InputError(f"{key}: {describe(polygon, i)} is repeated by the next point. Remove one.")
+    gaps = distances(corners, polygon)
+    own = np.arange(len(polygon))
+    gaps[own, own] = gaps[own, own - 1] = np.inf
+    for i, j in [*crossings(polygon, polygon), *np.argwhere(gaps < TOUCHING_MM)]:
+        raise InputError(
+            f"{key} crosses itself: the edge from {describe(polygon, i)} meets the edge from "
+            f"{describe(polygon, j)}. List the points in order around the body."
+        )

@@ -1,0 +1,111 @@
+"""The keys of a case, with the range outside which a value is impossible or in the wrong unit."""
+
+import os
+from collections.abc import Callable
+from typing import Annotated, Any, Literal
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    StrictStr,
+)
+
+from fsi.case.outline import Outline, parse_outline
+from fsi.case.values import number
+from fsi.files.source import SourceFile
+
+
+def _between(low: float, high: float, hint: str = "Check the value and its unit.") -> PlainValidator:
+    return PlainValidator(lambda value: number(value, low, high, hint))
+
+
+def _file(value: object) -> SourceFile:
+    if isinstance(value, str | os.PathLike):
+        return SourceFile.read(value)
+    if not isinstance(value, SourceFile):
+        raise ValueError("must be the path of a file, in quotes.")
+    return value
+
+
+def _property(low: float, high: float) -> PlainValidator:
+    return PlainValidator(lambda value: value if callable(value) else number(value, low, high))
+
+
+def _printable(text: str) -> str:
+    return "".join(c if c.isprintable() else " " for c in text)
+
+
+Factor = Annotated[float, _between(0.01, 100, "It is a plain factor, 1 by default.")]
+File = Annotated[SourceFile, PlainValidator(_file), PlainSerializer(lambda file: str(file.path))]
+OutlineKey = Annotated[Outline, PlainValidator(parse_outline), PlainSerializer(lambda o: list(map(list, o)))]
+Property = float | Callable[[Any], Any]
+_DESCRIBED = PlainSerializer(lambda value: "<Python function>" if callable(value) else value)
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", arbitrary_types_allowed=True, defer_build=True)
+
+
+class Profile(Section):
+    file: File
+    diameters: File | None = None
+    interpolation: Literal["linear", "nearest", "cubic", "spline"] = "linear"
+    shift_nm: Annotated[float, _between(-1e5, 1e5)] = 0.0
+
+
+class Part(Section):
+    young_modulus_GPa: Annotated[float, _between(1, 1500, "It is in GPa: steel has about 206.")]
+    poisson_ratio: Annotated[float, _between(0, 0.49, "Real materials lie in it: steel has about 0.3.")]
+    outline_mm: OutlineKey | None = None
+    mesh: File | None = None
+
+
+class Body(Part):
+    radius_mm: Annotated[float, _between(0.1, 200, "It is a radius in mm.")]
+    taper_nm_per_mm: Annotated[float, _between(-1e4, 1e4)] = 0.0
+    bow_nm: Annotated[float, _between(-1e5, 1e5)] = 0.0
+    profile: Profile | None = None
+
+
+class Fluid(Section):
+    name: StrictStr | None = None
+    table: File | None = None
+    viscosity_Pa_s: Annotated[Property, _property(1e-6, 1e4), _DESCRIBED] | None = None
+    density_kg_m3: Annotated[Property, _property(100, 25000), _DESCRIBED] | None = None
+    molar_mass_g_mol: Annotated[float, _between(1, 500)] | None = None
+    temperature_C: Annotated[float, _between(-50, 200, "It is in °C, not K.")] = 20.0
+    viscosity_factor: Factor = 1.0
+    density_factor: Factor = 1.0
+    viscosity_pressure_exponent: Annotated[float, _between(0, 3)] = 1.0
+    ambient_pressure_kPa: Annotated[float, _between(0, 500, "It is in kPa: 101.325 at sea level.")] = 101.325
+
+
+class Meshing(Section):
+    fineness: Annotated[float, _between(0.25, 16, "1 is the default; 2 halves every element.")] = 1.0
+    cells: Literal["triangles", "quadrilaterals"] = "triangles"
+    gap: Literal["graded", "uniform"] = "graded"
+
+
+class Uncertainty(Section):
+    u: Annotated[float, _between(0, 1e6, "It is a standard uncertainty in the key's unit.")]
+    distribution: Literal["normal", "rectangular"] = "normal"
+
+
+class Correlation(Section):
+    inputs: tuple[StrictStr, StrictStr]
+    coefficient: Annotated[float, _between(-1, 1)]
+
+
+class Case(Section):
+    name: Annotated[StrictStr, Field(max_length=500), AfterValidator(_printable)] = "unnamed unit"
+    piston: Body
+    cylinder: Body
+    sleeve: Part | None = None
+    fluid: Fluid
+    mesh: Meshing = Field(default_factory=Meshing)
+    uncertainty: dict[str, Uncertainty] = Field(default_factory=dict)
+    correlation: tuple[Correlation, ...] = ()

@@ -1,0 +1,164 @@
+"""A piston-cylinder unit: a checked, frozen case."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+from pydantic import ValidationError
+
+from fsi.case import keys
+from fsi.case.fluid import check_fluid
+from fsi.case.profile import measured_wall, rough_radius_mm
+from fsi.case.schema import Body, Case, Profile
+from fsi.case.shape import Shape, shape_of
+from fsi.case.wall import Wall, check_gap
+from fsi.errors import InputError
+from fsi.files.source import SourceFile
+from fsi.version import FORMAT
+
+BODIES = ("piston", "cylinder")
+
+
+class Unit(Case):
+    """Made by `fsi.load`. Its attributes follow the case file: `unit.piston.radius_mm`."""
+
+    def replace(self, changes: Mapping[str, Any]) -> "Unit":
+        """A new unit with some keys changed: `unit.replace({"cylinder.radius_mm": 4.0005})`.
+
+        None removes a key. Relative paths start from the current folder.
+        """
+        if not isinstance(changes, Mapping):
+            raise InputError('replace takes a mapping, like {"cylinder.radius_mm": 4.0005}.')
+        return build(self, keys.nest(self, changes), radius_shifts_profile=True)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The resolved case, without a base. `fsi.load` takes it back."""
+        return {"format": FORMAT, **self.model_dump(mode="json", exclude_none=True)}
+
+    def __hash__(self) -> int:
+        return hash((self.piston, self.cylinder, self.sleeve, self.mesh))
+
+    def __repr__(self) -> str:
+        return f"<Unit {self.name!r}: radius {self.piston.radius_mm:.7g} mm, gap {gap_mm(self) * 1e3:.4g} µm>"
+
+    __str__ = __repr__
+
+    def __getstate__(self) -> dict[Any, Any]:
+        # What is derived is cheaper to derive again than to send to a worker.
+        state = super().__getstate__()
+        return {**state, "__dict__": {key: self.__dict__[key] for key in Case.model_fields}}
+
+    @cached_property
+    def _geometry(self) -> tuple[tuple[Shape, Shape], tuple[Wall, Wall]]:
+        piston, cylinder = shape_of("piston", self.piston), shape_of("cylinder", self.cylinder, self.sleeve)
+        return (piston, cylinder), (Wall.of(self.piston, piston), Wall.of(self.cylinder, cylinder))
+
+
+def shapes(unit: Unit) -> tuple[Shape, Shape]:
+    return unit._geometry[0]
+
+
+def walls(unit: Unit) -> tuple[Wall, Wall]:
+    return unit._geometry[1]
+
+
+def gap_mm(unit: Unit) -> float:
+    return unit.cylinder.radius_mm - unit.piston.radius_mm
+
+
+def gap_length_mm(unit: Unit) -> float:
+    return shapes(unit)[0].exit_mm - shapes(unit)[0].entry_mm
+
+
+def wall_warnings(unit: Unit) -> list[str]:
+    return [warning for wall in walls(unit) for warning in wall.warnings(gap_mm(unit))]
+
+
+def source_files(unit: Unit) -> dict[str, SourceFile]:
+    """The files that the unit was read from, by key."""
+    names = [f"{body}.{key}" for body in BODIES for key in ("mesh", "profile.file", "profile.diameters")]
+    return {name: file for name in [*names, "sleeve.mesh", "fluid.table"] if (file := keys.get(unit, name))}
+
+
+def resolved_inputs(unit: Unit, **settings: Any) -> dict[str, Any]:
+    """What a JSON document records so that its results can be computed again."""
+    checksums = {key: file.sha256 for key, file in source_files(unit).items()}
+    return {"case": unit.to_dict(), "sha256": checksums, **settings}
+
+
+def require_unit(unit: object) -> None:
+    if not isinstance(unit, Unit):
+        raise InputError(f"Expected a unit, not {str(unit)[:40]!r}. Make one with fsi.load('lne-200-5').")
+
+
+def build(base: Unit | None, changes: Mapping[str, Any], radius_shifts_profile: bool = False) -> Unit:
+    """Lay nested changes over a base, and check the outcome."""
+    merged = keys.override(base or {}, changes)
+    for name in BODIES:
+        table = merged.get(name)
+        if isinstance(table, dict) and table.get("profile") and "radius_mm" not in table:
+            table["radius_mm"] = _radius_of_profile(table["profile"])
+    try:
+        unit = Unit.model_validate(merged)
+    except ValidationError as error:
+        raise InputError(keys.explain(error)) from None
+    settled = {}
+    for name in BODIES:
+        body, changed = getattr(unit, name), changes.get(name)
+        if body.profile:
+            given = changed if isinstance(changed, Mapping) else {}
+            shifts = "radius_mm" in given and (radius_shifts_profile or "profile" not in given)
+            settled[name] = _settle_radius(name, body, unit, shifts)
+    if settled:
+        unit = unit.model_copy(update=settled)
+    check_gap(*walls(unit))
+    check_fluid(unit.fluid)
+    _check_uncertainty(unit)
+    return unit
+
+
+def _radius_of_profile(profile: Any) -> float | None:
+    """A first radius for a body that gives only its measured wall."""
+    try:
+        parsed = Profile.model_validate(profile)
+    except ValidationError:
+        return 1.0  # the validation of the whole case names the fault
+    return rough_radius_mm(parsed.file, parsed.diameters)
+
+
+def _settle_radius(name: str, body: Body, unit: Unit, shifts: bool) -> Body:
+    """Keep radius_mm equal to the measured mean plus shift_nm, by changing one or the other."""
+    assert body.profile
+    profile = body.profile
+    shape = shape_of(name, body, unit.sleeve if name == "cylinder" else None)
+    wall = measured_wall(profile.file, profile.diameters, profile.interpolation, shape.entry_mm, shape.exit_mm)
+    mean = wall.mean_radius_mm
+    if mean is None:
+        if profile.shift_nm:
+            raise InputError(f"{name}.profile.shift_nm needs an absolute profile. Change radius_mm instead.")
+        return body
+    if abs(mean - body.radius_mm) > min(0.1, 0.02 * body.radius_mm):
+        raise InputError(
+            f"{name}.profile gives a mean radius of {mean:.7g} mm, far from {name}.radius_mm, {body.radius_mm:.7g}. "
+            f"Check the unit in {profile.file}, radius against diameter, and the interpolation beyond its ends."
+        )
+    if shifts:
+        profile = profile.model_copy(update={"shift_nm": (body.radius_mm - mean) * 1e6})
+        return body.model_copy(update={"profile": profile})
+    return body.model_copy(update={"radius_mm": mean + profile.shift_nm * 1e-6})
+
+
+def _check_uncertainty(unit: Unit) -> None:
+    for key in unit.uncertainty.keys() - {"pressure_MPa", "jacket_ratio"}:
+        try:
+            value = keys.get(unit, key)
+        except InputError as error:
+            raise InputError(f'uncertainty."{key}": {error}') from None
+        if not isinstance(value, float | None):
+            raise InputError(f'uncertainty."{key}" must name a key that holds a number.')
+    pairs = [frozenset(correlation.inputs) for correlation in unit.correlation]
+    for pair in pairs:
+        if len(pair) < 2 or pairs.count(pair) > 1:
+            raise InputError(f"correlation: list each pair of different inputs once, not {sorted(pair)}.")
+        for key in pair - unit.uncertainty.keys():
+            raise InputError(f"correlation names '{key}', which has no entry under [uncertainty].")

@@ -1,0 +1,30 @@
+"""Checks of single values."""
+
+import math
+from numbers import Real
+
+from fsi.errors import InputError
+
+
+def number(value: object, low: float, high: float, hint: str = "Check the value and its unit.") -> float:
+    """The value as a float, or an error whose text follows the key's name."""
+    if isinstance(value, bool) or not isinstance(value, Real) or value != value or abs(value) == math.inf:
+        raise InputError(f"must be a finite number, not {str(value)[:40]!r}.")
+    result = float(value) if abs(value) < 1e300 else math.inf  # an integer can exceed every float
+    if not low <= result <= high:
+        raise InputError(f"is {result:g}, outside the range {low:g} to {high:g}. {hint}")
+    return result
+
+
+def named_number(name: str, value: object, low: float, high: float, hint: str = "Check its unit.") -> float:
+    try:
+        return number(value, low, high, hint)
+    except InputError as error:
+        raise InputError(f"{name} {error}") from None
+
+
+def whole_number(name: str, value: object, low: int, high: int) -> int:
+    result = named_number(name, value, low, high, "Choose a value inside it.")
+    if not result.is_integer():
+        raise InputError(f"{name} is {result:g} but must be a whole number.")
+    return int(result)

@@ -1,0 +1,92 @@
+"""The two walls of the gap at rest: mean radius, form errors and measured profile."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fsi.arrays import Array
+from fsi.case.profile import MeasuredWall, measured_wall
+from fsi.case.schema import Body
+from fsi.case.shape import Shape
+from fsi.errors import InputError
+
+_MUCH_EXTRAPOLATED = 0.1
+
+
+@dataclass(frozen=True)
+class Wall:
+    body: str
+    entry_mm: float
+    exit_mm: float
+    radius_mm: float
+    taper_nm_per_mm: float
+    bow_nm: float
+    measured: MeasuredWall | None
+
+    @classmethod
+    def of(cls, body: Body, shape: Shape) -> "Wall":
+        ends, profile = (shape.entry_mm, shape.exit_mm), body.profile
+        measured = profile and measured_wall(profile.file, profile.diameters, profile.interpolation, *ends)
+        return cls(shape.body, *ends, body.radius_mm, body.taper_nm_per_mm, body.bow_nm, measured)
+
+    def form_mm(self, z: Array) -> Array:
+        """Rest radius minus mean radius."""
+        half = (self.exit_mm - self.entry_mm) / 2
+        s = (z - self.entry_mm) / half - 1
+        form = 1e-6 * (self.taper_nm_per_mm * half * s + self.bow_nm * (1 / 3 - s * s))
+        return form + self.measured.deviation_mm(z) if self.measured else form
+
+    @property
+    def extrapolated_fraction(self) -> float:
+        """The share of the gap's length that lies beyond the measured points."""
+        if not self.measured:
+            return 0.0
+        low, high = self.measured.span_mm
+        return (max(low - self.entry_mm, 0) + max(self.exit_mm - high, 0)) / (self.exit_mm - self.entry_mm)
+
+    def warnings(self, gap_mm: float) -> list[str]:
+        if not self.measured:
+            return []
+        found = list(self.measured.warnings)
+        low, high = self.measured.span_mm
+        if self.extrapolated_fraction > _MUCH_EXTRAPOLATED + 1e-9:
+            found.append(
+                f"{self.extrapolated_fraction:.0%} of the {self.body}'s wall is extrapolated: it was measured "
+                f"from z = {low:g} to {high:g} mm, and the gap runs from {self.entry_mm:g} to {self.exit_mm:g} mm."
+            )
+        ends = np.array([self.entry_mm, self.exit_mm])
+        drift = np.abs(self.measured.deviation_mm(ends) - self.measured.deviation_mm(ends.clip(low, high)))
+        if drift.max() > 0.1 * gap_mm:
+            found.append(
+                f"The {self.body}'s extrapolated wall at z = {ends[drift.argmax()]:g} mm is "
+                f"{drift.max() * 1e6:.0f} nm from the last measured point. Compare with interpolation 'nearest'."
+            )
+        return found
+
+
+def kinks_mm(*walls: Wall) -> Array:
+    return np.concatenate([np.zeros(0), *(wall.measured.kinks_mm for wall in walls if wall.measured)])
+
+
+def check_gap(piston: Wall, bore: Wall) -> None:
+    if max(abs(piston.entry_mm - bore.entry_mm), abs(piston.exit_mm - bore.exit_mm)) > 1e-6:
+        raise InputError(
+            f"The gap edges do not face each other: the piston's runs from z = {piston.entry_mm:g} to "
+            f"{piston.exit_mm:g} mm and the cylinder's from {bore.entry_mm:g} to {bore.exit_mm:g} mm. "
+            "Give both the same heights."
+        )
+    gap = bore.radius_mm - piston.radius_mm
+    radii = f"piston.radius_mm is {piston.radius_mm:.9g} and cylinder.radius_mm is {bore.radius_mm:.9g}"
+    if gap > min(0.02 * piston.radius_mm, 0.1):
+        raise InputError(f"{radii}: a gap of {gap:.4g} mm is implausible. Both are radii, in mm.")
+    if gap <= 0 and not (piston.measured or bore.measured):
+        raise InputError(f"{radii}: the piston does not fit its bore. The bore must be the wider.")
+    z = np.append(np.linspace(piston.entry_mm, piston.exit_mm, 401), kinks_mm(piston, bore))
+    if piston.measured or bore.measured:
+        z = np.concatenate([z, z + 1e-9])  # both sides of a step
+    width = gap + bore.form_mm(z) - piston.form_mm(z)
+    if width.min() < 1e-7:
+        raise InputError(
+            f"The walls touch at rest at z = {z[width.argmin()]:.5g} mm, where the gap is "
+            f"{width.min() * 1e6:.3g} nm. Check the radii, taper, bow and profiles ({radii})."
+        )

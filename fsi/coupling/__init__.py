@@ -1,0 +1,1 @@
+"""Solids and film solved together: Newton, fixed point, error estimate, the result."""

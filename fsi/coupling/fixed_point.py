@@ -1,0 +1,33 @@
+"""The thesis's alternation: the flow for the pressure, then the solids for the gap, until the gap settles."""
+
+from collections.abc import Callable
+
+from fsi.arrays import Array
+from fsi.coupling.problem import CLOSED_MM, NotConverged, Problem, State
+from fsi.flow.film import Film
+
+GAP_TOLERANCE = 1e-6
+_MOST_PASSES = 20_000
+
+
+def fixed_point(problem: Problem, opening: Array, solids: Callable[[Film], Array] | None = None) -> State:
+    """Aitken's rule chooses the relaxation. The tolerance applies to the change before relaxation.
+
+    `solids` gives the opening under a film, in place of the condensed walls.
+    """
+    relaxation, previous = 0.5, None
+    residuals: list[float] = []
+    while (gap := problem.gap(opening)).min() > CLOSED_MM and len(residuals) < _MOST_PASSES:
+        film = problem.film(gap)
+        change = (solids(film) if solids else problem.opening_under(film.pressure)) - opening
+        residuals.append(problem.mismatch(opening, change))
+        if residuals[-1] < GAP_TOLERANCE:
+            return State(problem, opening, film, residuals)
+        relative = change / problem.nodal_gap(opening)
+        if previous is not None:
+            turn = relative - previous
+            relaxation = min(1.0, relaxation * abs(previous @ turn) / (turn @ turn + 1e-300))
+        narrowing = float((-problem.grid.field(change) / gap).max())
+        relaxation = min(max(relaxation, 1e-4), 0.5 / max(narrowing, 0.5))  # never more than halve the gap
+        opening, previous = opening + relaxation * change, relative
+    raise NotConverged

@@ -1,0 +1,73 @@
+"""Where the solids meet the film: a unit's two walls on one mesh, ready for any pressure."""
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from fsi import quadratic
+from fsi.arrays import Array
+from fsi.case.unit import Unit, gap_mm, walls
+from fsi.case.wall import kinks_mm
+from fsi.errors import InputError
+from fsi.flow.film import Film
+from fsi.flow.grid import Grid
+from fsi.flow.potential import vanishing_pressure
+from fsi.solid.compliance import Condenser
+from fsi.solid.model import solids
+
+
+@dataclass(frozen=True, eq=False)
+class Interface:
+    """In mm and MPa. A compliance takes the gap pressure's nodal loads, P and Pj to radial displacements."""
+
+    grid: Grid
+    radius: float
+    rest_piston: Array
+    """The piston's rest radius less its mean."""
+    rest_gap: Array
+    piston_compliance: Array
+    gap_compliance: Array
+
+    @cached_property
+    def nodal_rest_gap(self) -> Array:
+        return np.asarray(np.interp(self.grid.nodes, self.grid.z.ravel(), self.rest_gap.ravel()))
+
+    @cached_property
+    def _rest_areas(self) -> dict[tuple[int, bool], float]:
+        return {}
+
+    def rest_area_excess_mm2(self, model: int, exits_to_vacuum: bool) -> float:
+        """A0 − π r²."""
+        if (model, exits_to_vacuum) not in self._rest_areas:
+            film = Film(self.grid, self.rest_gap, self.radius, vanishing_pressure(exits_to_vacuum), model)
+            self._rest_areas[model, exits_to_vacuum] = film.area_excess_mm2(self.rest_piston)
+        return self._rest_areas[model, exits_to_vacuum]
+
+
+@lru_cache(maxsize=8)
+def interface_of(unit: Unit, times_split: int, condense: Condenser) -> Interface:
+    piston_wall, bore_wall = walls(unit)
+    pair = solids(unit)
+    compliances = [condense(solid, times_split) for solid in pair]
+    ends = quadratic.merged(*(compliance.ends_mm for compliance in compliances))
+    piston, bore = (
+        (on.matrix + (body.radius_mm - solid.shape.radius_mm) * on.per_radius) / (1e3 * body.young_modulus_GPa)
+        for on, solid, body in zip((c.on(ends) for c in compliances), pair, (unit.piston, unit.cylinder), strict=True)
+    )
+    grid = _grid(ends.tobytes(), kinks_mm(piston_wall, bore_wall).tobytes())
+    return Interface(grid, unit.piston.radius_mm, *rest_shape(unit, grid), piston, bore - piston)
+
+
+def rest_shape(unit: Unit, grid: Grid) -> tuple[Array, Array]:
+    """The piston's form and the gap, at rest."""
+    piston, bore = (wall.form_mm(grid.z_inside) for wall in walls(unit))
+    gap = gap_mm(unit) + bore - piston
+    if gap.min() <= 0:  # a spline can dip between the points that loading checks
+        raise InputError(f"The walls touch at rest at z = {grid.z.flat[gap.argmin()]:.5g} mm. Check the profiles.")
+    return piston, gap
+
+
+@lru_cache(maxsize=8)
+def _grid(ends: bytes, kinks: bytes) -> Grid:
+    return Grid(np.frombuffer(ends), np.frombuffer(kinks))

@@ -1,0 +1,109 @@
+"""What a solve gives."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, fields
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from fsi.arrays import Array
+from fsi.case.unit import Unit
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+SCALARS = (
+    "pressure_MPa",
+    "jacket_ratio",
+    "model",
+    "lambda_per_MPa",
+    "fall_rate_um_s",
+    "area_zero_mm2",
+    "area_mm2",
+    "min_gap_um",
+    "lambda_error_per_MPa",
+    "fall_rate_error_um_s",
+    "jacket_coefficient_per_MPa",
+    "extrapolated_fraction",
+    "mesh_fineness",
+    "iterations",
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """Along the gap, from entry to exit. Displacements are radial, and positive outwards."""
+
+    z_mm: Array
+    pressure_MPa: Array
+    gap_um: Array
+    piston_displacement_um: Array
+    cylinder_displacement_um: Array
+
+    def __getitem__(self, key: str) -> Array:
+        return self.to_dict()[key]
+
+    def to_dict(self) -> dict[str, Array]:
+        return {column.name: getattr(self, column.name) for column in fields(self)}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """A converged operating point. The two errors estimate the mesh's error, not the inputs' uncertainty."""
+
+    unit: Unit
+    pressure_MPa: float
+    jacket_ratio: float
+    model: int
+    method: str
+    lambda_per_MPa: float
+    fall_rate_um_s: float
+    area_zero_mm2: float
+    area_mm2: float
+    min_gap_um: float
+    lambda_error_per_MPa: float
+    fall_rate_error_um_s: float
+    extrapolated_fraction: float
+    """The share of the gap beyond the measured points, on the wall where it is larger."""
+    mesh_fineness: float
+    residuals: tuple[float, ...]
+    """The gap's relative mismatch at each iteration on the result's mesh."""
+    warnings: list[str]
+    profile: Profile
+    _wall_loads: Array = field(kw_only=True)
+    _free_lambda: Callable[[], float | None] = field(kw_only=True)
+
+    @property
+    def iterations(self) -> int:
+        return len(self.residuals)
+
+    @cached_property
+    def jacket_coefficient_per_MPa(self) -> float | None:
+        """n_j in A = A0 (1 + λ_free P − n_j Pj). None without a jacket pressure, or if no free solution exists."""
+        free = self._free_lambda() if self.jacket_ratio else None
+        return None if free is None else (free - self.lambda_per_MPa) / self.jacket_ratio
+
+    def to_dict(self) -> dict[str, Any]:
+        """As in the JSON of `fsi solve`."""
+        return {
+            **{key: getattr(self, key) for key in SCALARS},
+            "method": self.method,
+            "warnings": list(self.warnings),
+            "residuals": list(self.residuals),
+            "profile": {key: values.tolist() for key, values in self.profile.to_dict().items()},
+        }
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Pressure and gap along z. `fsi.plot` has more."""
+        from fsi.report.plot import profile
+
+        return profile(self, ax)
+
+    def __repr__(self) -> str:
+        from fsi.report.tables import results_table
+
+        return results_table([self]).text()
+
+    def _repr_html_(self) -> str:
+        from fsi.report.tables import results_table
+
+        return results_table([self]).html()

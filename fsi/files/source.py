@@ -1,0 +1,64 @@
+"""A user's file, read once and carried by value, so that workers need no shared disk."""
+
+import codecs
+import hashlib
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from fsi.errors import InputError
+
+PathLike = str | os.PathLike[str]
+MAX_DATA_MB = 64
+
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+]
+
+
+@dataclass(frozen=True)
+class SourceFile:
+    """Two files are equal when their contents are, wherever they lie."""
+
+    path: Path = field(compare=False)
+    content: bytes = field(compare=False, repr=False)
+    sha256: str
+
+    @classmethod
+    def read(cls, path: PathLike, limit_MB: int = MAX_DATA_MB) -> "SourceFile":
+        limit = limit_MB * 2**20
+        try:
+            with Path(path).open("rb") as stream:
+                content = stream.read(limit + 1)
+        except (OSError, ValueError) as error:
+            raise InputError(f"Cannot read {path}: {getattr(error, 'strerror', error)}.") from None
+        if len(content) > limit:
+            raise InputError(f"{path} is larger than the limit of {limit_MB} MB for such a file.")
+        return cls(Path(path).absolute(), content, hashlib.sha256(content).hexdigest())
+
+    def __str__(self) -> str:
+        return self.path.name
+
+    def text(self) -> str:
+        """The content in whichever encoding it was saved, with plain line ends."""
+        for encoding in self._encodings():
+            try:
+                text = self.content.decode(encoding)
+            except UnicodeDecodeError:
+                continue
+            if "\0" not in text:
+                return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+        raise InputError(f"{self} is not a text file in UTF-8, UTF-16 or cp1252. Save it as UTF-8.")
+
+    def _encodings(self) -> list[str]:
+        for mark, encoding in _MARKS:
+            if self.content.startswith(mark):
+                return [encoding]
+        head = self.content[:200]
+        if head.count(0) > len(head) / 4:
+            return ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
+        return ["utf-8", "cp1252"]

@@ -1,0 +1,105 @@
+"""Files are written whole or not at all, and text stays text in a spreadsheet."""
+
+import csv
+import io
+import json
+import math
+import re
+import secrets
+import tempfile
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from fsi.errors import InputError
+from fsi.files.source import PathLike
+from fsi.version import FORMAT, __version__
+
+
+def writable_folder(path: PathLike) -> Path:
+    """Create the folder and prove that it takes files, before any work is spent."""
+    folder = Path(path)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryFile(dir=folder):
+            pass
+    except OSError as error:
+        raise InputError(f"Cannot write in the folder {folder}: {error.strerror}.") from None
+    return folder
+
+
+def writable_file(path: PathLike, suffixes: Sequence[str]) -> Path:
+    file = Path(path)
+    if file.suffix.lower() not in suffixes or file.is_dir():
+        raise InputError(f"Cannot write {file}: name a file that ends in {' or '.join(suffixes)}.")
+    writable_folder(file.parent)
+    return file
+
+
+@contextmanager
+def whole(path: Path) -> Iterator[Path]:
+    """Give a scratch path to write to, which replaces `path` only if the block succeeds."""
+    scratch = path.with_name(f".fsi-{secrets.token_hex(6)}{path.suffix}")
+    try:
+        yield scratch
+        scratch.replace(path)
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror}.") from None
+    finally:
+        if scratch.exists():
+            scratch.unlink()
+
+
+def write_text(path: Path, text: str) -> None:
+    with whole(path) as scratch:
+        scratch.write_bytes(text.encode())
+
+
+def document(inputs: Mapping[str, Any], content: Mapping[str, Any]) -> dict[str, Any]:
+    """What every JSON document starts with, then its content."""
+    return {"format": FORMAT, "version": __version__, "inputs": dict(inputs), **content}
+
+
+def json_text(content: Mapping[str, Any]) -> str:
+    return json.dumps(content, indent=1, allow_nan=False, default=lambda value: value.tolist()) + "\n"
+
+
+def csv_text(rows: Iterable[Iterable[object]]) -> str:
+    """One line a row. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+
+    def cell(value: object) -> object:
+        if isinstance(value, str):
+            return re.sub(r"^(?=\s*[=+\-@]|')", "'", re.sub(r"[\x00-\x1f]", " ", value))
+        return "" if isinstance(value, float) and math.isnan(value) else value
+
+    stream = io.StringIO()
+    csv.writer(stream, lineterminator="\n").writerows(map(cell, row) for row in rows)
+    return stream.getvalue()
+
+
+def write_table(path: Path, rows: Iterable[Iterable[object]]) -> None:
+    """Write CSV or xlsx, by the path's suffix. The first row is the header."""
+    if path.suffix.lower() != ".xlsx":
+        return write_text(path, csv_text(rows))
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+
+    book = Workbook(write_only=True)
+    page = book.create_sheet("fsi")
+
+    def cell(value: object) -> object:
+        if not isinstance(value, str):
+            return None if isinstance(value, float) and math.isnan(value) else value
+        text = WriteOnlyCell(page, re.sub(r"[\x00-\x1f]", " ", value))
+        text.data_type = "s"
+        return text if value else None
+
+    for row in rows:
+        page.append(list(map(cell, row)))
+    with whole(path) as scratch:
+        book.save(scratch)
+
+
+def write_records(path: Path, records: Sequence[Mapping[str, object]]) -> None:
+    write_table(path, [list(records[0]), *(record.values() for record in records)])

@@ -1,0 +1,22 @@
+"""What the annulus adds to parallel plates, as series in t = ln(R/r).
+
+The closed forms cancel to nothing at nm gaps. The series are exact in doubles up to h/r = 0.05.
+"""
+
+import numpy as np
+
+from fsi.arrays import Array
+
+
+def flow_factor(x: Array) -> Array:
+    """Annular Poiseuille flow over that between plates, for x = h/r: 1 + x/2 + x²/60 + …"""
+    t = np.log1p(x)
+    tt = t * t
+    # R⁴ − r⁴ − (R² − r²)²/t = 2rR (R² − r²)(cosh t − sinh t / t)
+    return np.asarray((1 + x) * (1 + x / 2) * tt / (x * x) * (1 + tt * (1 / 10 + tt * (1 / 280 + tt / 15120))))
+
+
+def neutral_excess(r: Array, h: Array) -> Array:
+    """n² − rR, where n² = (R² − r²) / (2 ln(R/r)) = rR sinh t / t is the neutral radius squared."""
+    tt = np.log1p(h / r) ** 2
+    return np.asarray(r * (r + h) * tt * (1 / 6 + tt * (1 / 120 + tt * (1 / 5040 + tt / 362880))))

@@ -1,0 +1,56 @@
+"""Ideal and real gases. Pressures are above ambient, which is 0 in absolute mode."""
+
+from collections.abc import Callable
+from functools import lru_cache
+
+import numpy as np
+
+from fsi.arrays import Array
+from fsi.errors import InputError
+
+GAS_CONSTANT = 8.314462618
+NITROGEN_G_MOL = 28.0134
+
+
+def ideal_gas(viscosity: float, molar_mass: float, t: float, ambient_MPa: float, p: Array) -> tuple[Array, Array]:
+    return np.full(p.shape, viscosity), 1e3 * (p + ambient_MPa) * molar_mass / (GAS_CONSTANT * (t + 273.15))
+
+
+@lru_cache(maxsize=16)
+def real_gas(name: str, t: float, ambient_MPa: float) -> tuple[Callable[[Array], tuple[Array, Array]], float]:
+    """The properties from CoolProp, and the highest pressure (MPa) of its equation of state."""
+    try:
+        import CoolProp
+    except ImportError:
+        raise InputError(
+            "Real gases need CoolProp: install the extra with pip install '.[coolprop]', "
+            "or use fluid.name = 'ideal-gas'."
+        ) from None
+    kelvin, state = t + 273.15, CoolProp.AbstractState("HEOS", name)
+    condenses_Pa = np.inf
+    if kelvin < state.T_critical():
+        state.update(CoolProp.QT_INPUTS, 1, kelvin)
+        condenses_Pa = state.p()
+
+    def properties(p: Array) -> tuple[Array, Array]:
+        absolute = 1e6 * (p + ambient_MPa)
+        if absolute.max() >= condenses_Pa:
+            raise InputError(f"{name} condenses at {condenses_Pa / 1e6:.3g} MPa at {t:g} °C. Stay below that.")
+        gas = CoolProp.AbstractState("HEOS", name)  # one a call, as a state cannot be shared by threads
+        viscosity, density = np.empty(p.shape), np.empty(p.shape)
+        for index, pascals in np.ndenumerate(absolute):
+            dilute = max(pascals, 1.0)  # CoolProp fails in vacuum, where the gas is ideal anyway
+            try:
+                gas.update(CoolProp.PT_INPUTS, dilute, kelvin)
+                viscosity[index], density[index] = gas.viscosity(), gas.rhomass() * pascals / dilute
+            except ValueError as error:
+                raise InputError(f"CoolProp cannot give {name} at {pascals / 1e6:g} MPa: {error}") from None
+        return viscosity, density
+
+    return properties, state.pmax() / 1e6 - ambient_MPa
+
+
+def mean_free_path_mm(absolute_MPa: Array, viscosity: Array, density: Array) -> Array:
+    """Infinite in vacuum."""
+    with np.errstate(divide="ignore"):
+        return np.asarray(1e3 * viscosity * np.sqrt(np.pi / (2e6 * absolute_MPa * density)))

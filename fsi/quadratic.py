@@ -1,0 +1,36 @@
+"""Quadratic elements along z: the language in which the solids and the film exchange loads and gaps."""
+
+import numpy as np
+
+from fsi.arrays import Array, Indices
+
+
+def nodes_of(ends: Array) -> Array:
+    """The ends of the elements with their middles between them."""
+    return np.interp(np.arange(2 * len(ends) - 1) / 2, np.arange(len(ends)), ends)
+
+
+def element_at(ends: Array, z: Array) -> Indices:
+    return np.asarray((np.searchsorted(ends, z) - 1).clip(0, len(ends) - 2))
+
+
+def shape_functions(ends: Array, element: Indices, z: Array) -> Array:
+    """The weights of an element's first, middle and last node at z, along a new first axis."""
+    s = (z - ends[element]) / (ends[element + 1] - ends[element])
+    return np.array([(1 - s) * (1 - 2 * s), 4 * s * (1 - s), s * (2 * s - 1)])
+
+
+def interpolation(ends: Array, z: Array) -> Array:
+    """The matrix that takes values at the nodes to values at z."""
+    element = element_at(ends, z)
+    matrix = np.zeros((len(z), 2 * len(ends) - 1))
+    matrix[np.arange(len(z)), 2 * element + np.arange(3)[:, None]] = shape_functions(ends, element, z)
+    return matrix
+
+
+def merged(*all_ends: Array, apart: float = 1e-6) -> Array:
+    """The ends of the elements that several divisions of one length make together."""
+    ends = np.unique(np.concatenate(all_ends))
+    kept = ends[np.append(True, np.diff(ends) > apart)]
+    kept[-1] = ends[-1]
+    return kept

@@ -1,0 +1,1 @@
+"""The elastic bodies: meshes, axisymmetric elasticity, wall compliance, Lamé estimates."""
