@@ -12,6 +12,10 @@ class InputError(FsiError, ValueError):
     """A case, sheet or argument cannot be used. The command exits with status 2."""
 
 
+class WallsTouchError(InputError):
+    """The piston touches the bore at rest."""
+
+
 class NoSolutionError(FsiError):
     """The input is valid but has no solution. The command exits with status 3."""
 

@@ -33,4 +33,4 @@ def merged(*all_ends: Array, apart: float = 1e-6) -> Array:
     ends = np.unique(np.concatenate(all_ends))
     kept = ends[np.append(True, np.diff(ends) > apart)]
     kept[-1] = ends[-1]
-    return kept
+    return np.asarray(kept)

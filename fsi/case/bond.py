@@ -37,5 +37,7 @@ def _split(polygon: Polygon, other: Polygon) -> Polygon:
         rows.append((*start, kind))
         if kind == "bonded":
             inner = {(float(r), float(z)) for r, z in candidates[on_edge[:, index]]} - {start, end}
-            rows += [(*point, kind) for point in sorted(inner, key=lambda p: np.hypot(*np.subtract(p, start)))]
+            rows += [
+                (*point, kind) for point in sorted(inner, key=lambda p: np.hypot(*np.subtract(p, start)))
+            ]
     return tuple(rows)

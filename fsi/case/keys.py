@@ -44,7 +44,9 @@ def nest(case: Case, changes: Mapping[str, Any]) -> dict[str, Any]:
         if hasattr(value, "tolist"):
             value = value.tolist()
         if sections[1:2] == ["outline_mm"]:
-            rows = nested.get(sections[0], {}).get("outline_mm") or get(case, f"{sections[0]}.outline_mm") or []
+            rows = (
+                nested.get(sections[0], {}).get("outline_mm") or get(case, f"{sections[0]}.outline_mm") or []
+            )
             row, column = _coordinate(key, rows)
             rows = [list(point) for point in rows]
             rows[row][column] = value
@@ -60,7 +62,11 @@ def nest(case: Case, changes: Mapping[str, Any]) -> dict[str, Any]:
 
 def override(base: Any, changes: Mapping[str, Any], section: str = "") -> dict[str, Any]:
     """The base with the changes laid over it. None removes a key; so does giving its alternative."""
-    merged = {key: getattr(base, key) for key in type(base).model_fields} if isinstance(base, BaseModel) else {**base}
+    merged = (
+        {key: getattr(base, key) for key in type(base).model_fields}
+        if isinstance(base, BaseModel)
+        else {**base}
+    )
     stale: tuple[str, ...] = ()
     if section == "fluid":
         renamed = any(changes.get(key) not in (None, merged.get(key)) for key in ("name", "table"))

@@ -79,7 +79,11 @@ def _parse(file: SourceFile, key: str) -> tuple[Array, list[_Block]]:
     points = data.points
     if not data.field_data or "gmsh:physical" not in data.cell_data:
         raise InputError(f"{key} has no named physical groups. Name its curves: {', '.join(EDGE_KINDS)}.")
-    if not np.isfinite(points).all() or np.ptp(points[:, 2]) > TOUCHING_MM or points[:, 0].min() < -TOUCHING_MM:
+    if (
+        not np.isfinite(points).all()
+        or np.ptp(points[:, 2]) > TOUCHING_MM
+        or points[:, 0].min() < -TOUCHING_MM
+    ):
         raise InputError(f"{key} must be a 2D section in the x-y plane, with x = r ≥ 0 and y = z; not 3D.")
     names = {(int(dim), int(tag)): name.strip().lower() for name, (tag, dim) in data.field_data.items()}
     blocks = []
@@ -87,15 +91,23 @@ def _parse(file: SourceFile, key: str) -> tuple[Array, list[_Block]]:
         if cells.type == "vertex":
             continue
         if cells.type not in _CORNERS:
-            raise InputError(f"{key} has {cells.type} cells. Use 2D triangles or quadrilaterals of order 1 or 2.")
+            raise InputError(
+                f"{key} has {cells.type} cells. Use 2D triangles or quadrilaterals of order 1 or 2."
+            )
         n = _CORNERS[cells.type]
         groups = {names.get((cells.dim, int(tag)), ""): tags == tag for tag in np.unique(tags)}
         # In format 4.1 a curve or surface may be in several groups, and its tag shows only the first.
-        also = [name.strip().lower() for name in data.field_data if len(data.cell_sets.get(name, {index: []})[index])]
+        also = [
+            name.strip().lower()
+            for name in data.field_data
+            if len(data.cell_sets.get(name, {index: []})[index])
+        ]
         groups |= {name: tags == tags for name in also if n == 2 or name == "sleeve"}
         if n > 2 and "sleeve" in also:
             groups = {"sleeve": groups["sleeve"]}
-        blocks += [_Block(name, cells.data[rows, :n], cells.data[rows, n : 2 * n]) for name, rows in groups.items()]
+        blocks += [
+            _Block(name, cells.data[rows, :n], cells.data[rows, n : 2 * n]) for name, rows in groups.items()
+        ]
     return points[:, :2], blocks
 
 
@@ -118,7 +130,11 @@ def _attach_sleeve(
     number = np.arange(len(sleeve_points)) + len(points)
     number[outer] = inner[nearest]
     moved = [
-        _Block(block.group if block.corners.shape[1] == 2 else "sleeve", number[block.corners], number[block.midside])
+        _Block(
+            block.group if block.corners.shape[1] == 2 else "sleeve",
+            number[block.corners],
+            number[block.midside],
+        )
         for block in sleeve_blocks
     ]
     return np.vstack([points, sleeve_points]), blocks + moved
@@ -169,22 +185,34 @@ def _check_cells(mesh: Mesh, key: str) -> None:
     inner = mesh.f2t[:, mesh.f2t[1] >= 0]
     pieces = connected_components(coo_matrix((np.ones(inner.shape[1]), inner), (mesh.nelements,) * 2))[0]
     if pieces > 1:
-        raise InputError(f"{key} falls into {pieces} pieces. Give one body a file, with shared nodes at a joint.")
+        raise InputError(
+            f"{key} falls into {pieces} pieces. Give one body a file, with shared nodes at a joint."
+        )
 
 
 def _boundaries(mesh: Mesh, blocks: list[_Block], number: Indices, key: str) -> dict[str, Indices]:
     kind_of = np.full(mesh.facets.shape[1], -1)
     for block in (block for block in blocks if block.corners.shape[1] == 2):
         if block.group not in EDGE_KINDS:
-            raise InputError(f"{key} has the unknown physical curve '{block.group}'. {suggest(block.group, EDGE_KINDS)}")
+            raise InputError(
+                f"{key} has the unknown physical curve '{block.group}'. {suggest(block.group, EDGE_KINDS)}"
+            )
         facets, kind = _facets(mesh, number[block.corners]), EDGE_KINDS.index(block.group)
         if (facets < 0).any():
-            raise InputError(f"{key}: a '{block.group}' curve lies on no cell. Is a physical surface missing?")
+            raise InputError(
+                f"{key}: a '{block.group}' curve lies on no cell. Is a physical surface missing?"
+            )
         if ((mesh.f2t[1, facets] >= 0) != (block.group == "bonded")).any():
-            place = "between cylinder and sleeve, on shared nodes" if block.group == "bonded" else "on the boundary"
+            place = (
+                "between cylinder and sleeve, on shared nodes"
+                if block.group == "bonded"
+                else "on the boundary"
+            )
             raise InputError(f"{key}: a '{block.group}' curve must lie {place}.")
         for other in set(kind_of[facets]) - {-1, kind}:
-            raise InputError(f"{key}: a curve is in both '{EDGE_KINDS[other]}' and '{block.group}'. Keep one.")
+            raise InputError(
+                f"{key}: a curve is in both '{EDGE_KINDS[other]}' and '{block.group}'. Keep one."
+            )
         kind_of[facets] = kind
     return {name: np.flatnonzero(kind_of == i) for i, name in enumerate(EDGE_KINDS) if i in kind_of}
 
@@ -210,7 +238,8 @@ def directed_facets(mesh: Mesh, kind: str) -> Indices:
     ends = mesh.facets[:, facets]
     nodes = mesh.p[0] + 1j * mesh.p[1]
     inward = nodes[mesh.t[:, mesh.f2t[0, facets]]].mean(axis=0) - nodes[ends[0]]
-    return np.where(((nodes[ends[1]] - nodes[ends[0]]).conj() * inward).imag > 0, ends, ends[::-1])
+    on_left = ((nodes[ends[1]] - nodes[ends[0]]).conj() * inward).imag > 0
+    return np.asarray(np.where(on_left, ends, ends[::-1]))
 
 
 def boundary_edges(mesh: Mesh) -> list[Edge]:

@@ -102,7 +102,7 @@ def check_simple(polygon: Polygon, key: str) -> None:
     """Refuse an outline that repeats a point, or crosses or touches itself."""
     corners = points(polygon)
     for i in np.flatnonzero(np.linalg.norm(np.roll(corners, -1, axis=0) - corners, axis=1) < 1e-4):
-        raise InputError(f"{key}: {describe(polygon, i)} is repeated by the next point. Remove one.")
+        raise InputError(f"{key}: {describe(polygon, int(i))} is repeated by the next point. Remove one.")
     gaps = distances(corners, polygon)
     own = np.arange(len(polygon))
     gaps[own, own] = gaps[own, own - 1] = np.inf

@@ -13,7 +13,9 @@ from fsi.files.sheet import Sheet, read_sheet
 from fsi.files.source import SourceFile
 
 _ANGLE = r"(_?\d+(_\d+)?(_?deg)?)"
-_GENERATOR = re.compile(rf"(\w+_)?(?<!u_)(?<!std_)(deviation|generator|generatrice)\w*|(g|gen|dev|trace|line)?{_ANGLE}")
+_GENERATOR = re.compile(
+    rf"(\w+_)?(?<!u_)(?<!std_)(deviation|generator|generatrice)\w*|(g|gen|dev|trace|line)?{_ANGLE}"
+)
 _TIE_TOLERANCE_MM = 1e-4
 
 
@@ -42,7 +44,9 @@ def measured_wall(
             "Give z in mm, in the coordinates of the outline."
         )
     if np.ptp(radius[(z >= entry) & (z <= exit_)].tolist() or [0]) > 0.05:
-        raise InputError(f"{file}: the wall varies by {np.ptp(radius):.3g} mm. Check the unit and for stray rows.")
+        raise InputError(
+            f"{file}: the wall varies by {np.ptp(radius):.3g} mm. Check the unit and for stray rows."
+        )
     level = float(np.median(radius))
     form = _interpolant(z, radius - level, interpolation)
     kinks = (z[1:] + z[:-1]) / 2 if interpolation == "nearest" else z
@@ -93,7 +97,9 @@ def _radii(sheet: Sheet) -> list[Array]:
     radii += [diameter / 2 for diameter in sheet.lengths_mm(re.compile(rf"diameter{_ANGLE}?").fullmatch)]
     if len(radii) > 1 and (spread := np.ptp(radii, axis=0)).max() > 5e-3:
         row = sheet.row_number(int(spread.argmax()))
-        raise InputError(f"{sheet.name}, row {row}: the radius and diameter columns disagree. Check their units.")
+        raise InputError(
+            f"{sheet.name}, row {row}: the radius and diameter columns disagree. Check their units."
+        )
     return radii
 
 

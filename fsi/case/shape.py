@@ -35,7 +35,9 @@ def shape_of(name: str, body: Body, sleeve: Part | None = None) -> Shape:
         rows, radius = _nominal(body.outline_mm, body.radius_mm)
         return _outlined(name, rows, radius, sleeve.outline_mm if sleeve else None)
     if sleeve and sleeve.outline_mm is not None:
-        raise InputError("The cylinder has a mesh, so the sleeve is a surface 'sleeve' in it, not an outline.")
+        raise InputError(
+            "The cylinder has a mesh, so the sleeve is a surface 'sleeve' in it, not an outline."
+        )
     files = dict.fromkeys(file for file in (body.mesh, sleeve and sleeve.mesh) if file)
     shape = _meshed(name, tuple(files), sleeve is not None)
     if abs(shape.radius_mm / body.radius_mm - 1) > 2e-3:
@@ -49,7 +51,9 @@ def shape_of(name: str, body: Body, sleeve: Part | None = None) -> Shape:
 def _nominal(rows: Outline, radius: float) -> tuple[Outline, float]:
     """Round the radius, so that changes of the size of the gap keep the same shape and mesh."""
     same = max(1e-3, 2.5e-4 * radius)  # `4.0` beside a radius of 4.0004 means the same wall
-    rows = tuple(("radius" if r == "radius" or abs(float(r) - radius) < same else r, z, k) for r, z, k in rows)
+    rows = tuple(
+        ("radius" if r == "radius" or abs(float(r) - radius) < same else r, z, k) for r, z, k in rows
+    )
     clearance = min((abs(float(r) - radius) for r, _, _ in rows if r != "radius"), default=radius)
     step = 2.0 ** math.floor(math.log2(min(radius / 400, clearance / 8)))
     return rows, round(radius / step) * step
@@ -98,7 +102,9 @@ def _check_edges(name: str, key: str, edges: list[Edge], radius: float) -> tuple
     if "support" not in kinds:
         raise InputError(f"{key} has no 'support' edge, so nothing holds the {name}. Mark where it rests.")
     for a, b, kind in edges:
-        where = f"{key}: the {kind} edge from (r = {a[0]:.4g}, z = {a[1]:g}) to (r = {b[0]:.4g}, z = {b[1]:g})"
+        where = (
+            f"{key}: the {kind} edge from (r = {a[0]:.4g}, z = {a[1]:g}) to (r = {b[0]:.4g}, z = {b[1]:g})"
+        )
         if kind == "gap" and max(abs(a[0] - radius), abs(b[0] - radius)) > TOUCHING_MM:
             raise InputError(f'{where} must run along z at r = "radius". Taper and bow have their own keys.')
         if kind == "gap" and (b[1] > a[1]) != (name == "piston"):
@@ -109,13 +115,20 @@ def _check_edges(name: str, key: str, edges: list[Edge], radius: float) -> tuple
     spans = sorted(sorted((a[1], b[1])) for a, b, kind in edges if kind == "gap")
     for (_, top), (bottom, _) in pairwise(spans):
         if bottom - top > TOUCHING_MM:
-            raise InputError(f"{key}: the gap is interrupted from z = {top:g} to {bottom:g}. Make it one wall.")
+            raise InputError(
+                f"{key}: the gap is interrupted from z = {top:g} to {bottom:g}. Make it one wall."
+            )
     entry, exit_ = spans[0][0], spans[-1][1]
     if not max(0.5, radius / 20) <= exit_ - entry <= 200 * radius:
-        raise InputError(f"{key}: a gap {exit_ - entry:g} mm long at r = {radius:.4g} mm is implausible. Use mm.")
+        raise InputError(
+            f"{key}: a gap {exit_ - entry:g} mm long at r = {radius:.4g} mm is implausible. Use mm."
+        )
     upside_down = "The fluid enters at the bottom of the gap, and z points up."
     for a, b, kind in edges:
-        if kind == "pressure" and min(math.dist(a, (radius, exit_)), math.dist(b, (radius, exit_))) < TOUCHING_MM:
+        if (
+            kind == "pressure"
+            and min(math.dist(a, (radius, exit_)), math.dist(b, (radius, exit_))) < TOUCHING_MM
+        ):
             raise InputError(f"{key}: a pressure edge meets the gap's exit at z = {exit_:g}. {upside_down}")
     if name == "piston" and sum(b[0] ** 2 - a[0] ** 2 for a, b, kind in edges if kind == "pressure") <= 0:
         raise InputError(f"{key}: no 'pressure' edge lifts the piston. {upside_down}")

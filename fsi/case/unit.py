@@ -131,7 +131,9 @@ def _settle_radius(name: str, body: Body, unit: Unit, shifts: bool) -> Body:
     assert body.profile
     profile = body.profile
     shape = shape_of(name, body, unit.sleeve if name == "cylinder" else None)
-    wall = measured_wall(profile.file, profile.diameters, profile.interpolation, shape.entry_mm, shape.exit_mm)
+    wall = measured_wall(
+        profile.file, profile.diameters, profile.interpolation, shape.entry_mm, shape.exit_mm
+    )
     mean = wall.mean_radius_mm
     if mean is None:
         if profile.shift_nm:
@@ -139,8 +141,9 @@ def _settle_radius(name: str, body: Body, unit: Unit, shifts: bool) -> Body:
         return body
     if abs(mean - body.radius_mm) > min(0.1, 0.02 * body.radius_mm):
         raise InputError(
-            f"{name}.profile gives a mean radius of {mean:.7g} mm, far from {name}.radius_mm, {body.radius_mm:.7g}. "
-            f"Check the unit in {profile.file}, radius against diameter, and the interpolation beyond its ends."
+            f"{name}.profile gives a mean radius of {mean:.7g} mm, far from {name}.radius_mm, "
+            f"{body.radius_mm:.7g}. Check the unit in {profile.file}, radius against diameter, and the "
+            "interpolation beyond its ends."
         )
     if shifts:
         profile = profile.model_copy(update={"shift_nm": (body.radius_mm - mean) * 1e6})

@@ -10,7 +10,7 @@ def number(value: object, low: float, high: float, hint: str = "Check the value 
     """The value as a float, or an error whose text follows the key's name."""
     if isinstance(value, bool) or not isinstance(value, Real) or value != value or abs(value) == math.inf:
         raise InputError(f"must be a finite number, not {str(value)[:40]!r}.")
-    result = float(value) if abs(value) < 1e300 else math.inf  # an integer can exceed every float
+    result = math.inf if isinstance(value, int) and value.bit_length() > 999 else float(value)
     if not low <= result <= high:
         raise InputError(f"is {result:g}, outside the range {low:g} to {high:g}. {hint}")
     return result

@@ -8,7 +8,7 @@ from fsi.arrays import Array
 from fsi.case.profile import MeasuredWall, measured_wall
 from fsi.case.schema import Body
 from fsi.case.shape import Shape
-from fsi.errors import InputError
+from fsi.errors import InputError, WallsTouchError
 
 _MUCH_EXTRAPOLATED = 0.1
 
@@ -26,7 +26,9 @@ class Wall:
     @classmethod
     def of(cls, body: Body, shape: Shape) -> "Wall":
         ends, profile = (shape.entry_mm, shape.exit_mm), body.profile
-        measured = profile and measured_wall(profile.file, profile.diameters, profile.interpolation, *ends)
+        measured = (
+            measured_wall(profile.file, profile.diameters, profile.interpolation, *ends) if profile else None
+        )
         return cls(shape.body, *ends, body.radius_mm, body.taper_nm_per_mm, body.bow_nm, measured)
 
     def form_mm(self, z: Array) -> Array:
@@ -51,15 +53,17 @@ class Wall:
         low, high = self.measured.span_mm
         if self.extrapolated_fraction > _MUCH_EXTRAPOLATED + 1e-9:
             found.append(
-                f"{self.extrapolated_fraction:.0%} of the {self.body}'s wall is extrapolated: it was measured "
-                f"from z = {low:g} to {high:g} mm, and the gap runs from {self.entry_mm:g} to {self.exit_mm:g} mm."
+                f"{self.extrapolated_fraction:.0%} of the {self.body}'s wall is extrapolated: it was "
+                f"measured from z = {low:g} to {high:g} mm, and the gap runs from {self.entry_mm:g} to "
+                f"{self.exit_mm:g} mm."
             )
         ends = np.array([self.entry_mm, self.exit_mm])
         drift = np.abs(self.measured.deviation_mm(ends) - self.measured.deviation_mm(ends.clip(low, high)))
         if drift.max() > 0.1 * gap_mm:
             found.append(
                 f"The {self.body}'s extrapolated wall at z = {ends[drift.argmax()]:g} mm is "
-                f"{drift.max() * 1e6:.0f} nm from the last measured point. Compare with interpolation 'nearest'."
+                f"{drift.max() * 1e6:.0f} nm from the last measured point. "
+                "Compare with interpolation 'nearest'."
             )
         return found
 
@@ -80,13 +84,13 @@ def check_gap(piston: Wall, bore: Wall) -> None:
     if gap > min(0.02 * piston.radius_mm, 0.1):
         raise InputError(f"{radii}: a gap of {gap:.4g} mm is implausible. Both are radii, in mm.")
     if gap <= 0 and not (piston.measured or bore.measured):
-        raise InputError(f"{radii}: the piston does not fit its bore. The bore must be the wider.")
+        raise WallsTouchError(f"{radii}: the piston does not fit its bore. The bore must be the wider.")
     z = np.append(np.linspace(piston.entry_mm, piston.exit_mm, 401), kinks_mm(piston, bore))
     if piston.measured or bore.measured:
         z = np.concatenate([z, z + 1e-9])  # both sides of a step
     width = gap + bore.form_mm(z) - piston.form_mm(z)
     if width.min() < 1e-7:
-        raise InputError(
+        raise WallsTouchError(
             f"The walls touch at rest at z = {z[width.argmin()]:.5g} mm, where the gap is "
             f"{width.min() * 1e6:.3g} nm. Check the radii, taper, bow and profiles ({radii})."
         )

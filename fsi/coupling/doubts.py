@@ -12,7 +12,9 @@ _ROUGHNESS_MM = 20e-6
 _SLIP_KNUDSEN = 0.01
 
 
-def relative_error(unit: Unit, lambda_: float, lambda_error: float, fall_rate: float, fall_rate_error: float) -> float:
+def relative_error(
+    unit: Unit, lambda_: float, lambda_error: float, fall_rate: float, fall_rate_error: float
+) -> float:
     """The larger of the two. A jacket can take λ through zero, so its scale is at least 1/2E."""
     scale = max(abs(lambda_), 1 / (2e3 * unit.cylinder.young_modulus_GPa))
     return max(lambda_error / scale, fall_rate_error / fall_rate)
@@ -21,7 +23,10 @@ def relative_error(unit: Unit, lambda_: float, lambda_error: float, fall_rate: f
 def mesh_warnings(error: float) -> list[str]:
     if error <= _LARGE_ERROR:
         return []
-    return [f"The discretisation error may be as large as {error:.1%}. Raise mesh.fineness, or ask for a tolerance."]
+    return [
+        f"The discretisation error may be as large as {error:.1%}. "
+        "Raise mesh.fineness, or ask for a tolerance."
+    ]
 
 
 def film_warnings(film: Film, law: FluidLaw) -> list[str]:
@@ -29,8 +34,8 @@ def film_warnings(film: Film, law: FluidLaw) -> list[str]:
     z, gap, p = film.grid.z.ravel(), film.gap.ravel(), film.pressure.ravel()
     if gap.min() < _ROUGHNESS_MM:
         found.append(
-            f"The gap narrows to {gap.min() * 1e6:.3g} nm at z = {z[gap.argmin()]:.4g} mm. That is below 20 nm, "
-            "the size of surface roughness, where a model of smooth walls is in doubt."
+            f"The gap narrows to {gap.min() * 1e6:.3g} nm at z = {z[gap.argmin()]:.4g} mm. That is below "
+            "20 nm, the size of surface roughness, where a model of smooth walls is in doubt."
         )
     if law.is_gas:
         absolute = p + law.fluid.ambient_pressure_kPa / 1e3

@@ -37,7 +37,9 @@ def _raise_pressure_in_steps(problem: Problem, law: FluidLaw) -> State:
     reached, step, opening = 0.0, target / 4, np.zeros(len(problem.grid.nodes))
     while step > 1e-3 * max(reached, 1e-3 * target):
         pressure = min(target, reached + step)
-        stage = Problem(problem.interface, Potential(law.properties, pressure), problem.jacket_ratio, problem.model)
+        stage = Problem(
+            problem.interface, Potential(law.properties, pressure), problem.jacket_ratio, problem.model
+        )
         try:
             state = newton(stage, opening)
         except NotConverged:
@@ -49,7 +51,9 @@ def _raise_pressure_in_steps(problem: Problem, law: FluidLaw) -> State:
     gap = problem.gap(opening)
     z = problem.grid.z.flat[gap.argmin()]
     entry, exit_ = problem.grid.nodes[[0, -1]]
-    place = f"z = {z:.4g} mm" + {0: " (the entry)", 100: " (the exit)"}.get(round(100 * (z - entry) / (exit_ - entry)), "")
+    place = f"z = {z:.4g} mm" + {0: " (the entry)", 100: " (the exit)"}.get(
+        round(100 * (z - entry) / (exit_ - entry)), ""
+    )
     if gap.min() < 0.05 * problem.interface.rest_gap.min():
         advice = "Lower the pressure or the jacket ratio" if problem.jacket_ratio else "Lower the pressure"
         raise GapClosedError(

@@ -9,7 +9,7 @@ from fsi import quadratic
 from fsi.arrays import Array
 from fsi.case.unit import Unit, gap_mm, walls
 from fsi.case.wall import kinks_mm
-from fsi.errors import InputError
+from fsi.errors import WallsTouchError
 from fsi.flow.film import Film
 from fsi.flow.grid import Grid
 from fsi.flow.potential import vanishing_pressure
@@ -52,8 +52,11 @@ def interface_of(unit: Unit, times_split: int, condense: Condenser) -> Interface
     compliances = [condense(solid, times_split) for solid in pair]
     ends = quadratic.merged(*(compliance.ends_mm for compliance in compliances))
     piston, bore = (
-        (on.matrix + (body.radius_mm - solid.shape.radius_mm) * on.per_radius) / (1e3 * body.young_modulus_GPa)
-        for on, solid, body in zip((c.on(ends) for c in compliances), pair, (unit.piston, unit.cylinder), strict=True)
+        (on.matrix + (body.radius_mm - solid.shape.radius_mm) * on.per_radius)
+        / (1e3 * body.young_modulus_GPa)
+        for on, solid, body in zip(
+            (c.on(ends) for c in compliances), pair, (unit.piston, unit.cylinder), strict=True
+        )
     )
     grid = _grid(ends.tobytes(), kinks_mm(piston_wall, bore_wall).tobytes())
     return Interface(grid, unit.piston.radius_mm, *rest_shape(unit, grid), piston, bore - piston)
@@ -64,7 +67,9 @@ def rest_shape(unit: Unit, grid: Grid) -> tuple[Array, Array]:
     piston, bore = (wall.form_mm(grid.z_inside) for wall in walls(unit))
     gap = gap_mm(unit) + bore - piston
     if gap.min() <= 0:  # a spline can dip between the points that loading checks
-        raise InputError(f"The walls touch at rest at z = {grid.z.flat[gap.argmin()]:.5g} mm. Check the profiles.")
+        raise WallsTouchError(
+            f"The walls touch at rest at z = {grid.z.flat[gap.argmin()]:.5g} mm. Check the profiles."
+        )
     return piston, gap
 
 

@@ -17,7 +17,12 @@ class Problem:
     """The unknown is the opening: by how much the gap has grown at each wall node, in mm."""
 
     def __init__(self, interface: Interface, potential: Potential, jacket_ratio: float, model: int) -> None:
-        self.interface, self.potential, self.jacket_ratio, self.model = interface, potential, jacket_ratio, model
+        self.interface, self.potential, self.jacket_ratio, self.model = (
+            interface,
+            potential,
+            jacket_ratio,
+            model,
+        )
         self.grid = interface.grid
         self.outer_loads = potential.pressure_MPa * np.array([1, jacket_ratio])
         self.compliance = interface.gap_compliance[:, :-2]
@@ -46,7 +51,7 @@ class Problem:
 
     def first_guess(self) -> Array:
         """The flooded opening, widened where that would leave no gap."""
-        return np.maximum(self.flooded_opening(), -0.5 * self.interface.rest_gap.min())
+        return np.maximum(self.flooded_opening(), -0.5 * float(self.interface.rest_gap.min()))
 
 
 @dataclass(frozen=True, eq=False)

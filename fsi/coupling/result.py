@@ -1,7 +1,8 @@
 """What a solve gives."""
 
+import dataclasses
 from collections.abc import Callable
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -10,6 +11,8 @@ from fsi.case.unit import Unit
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+    from fsi.solid.fields import Field
 
 SCALARS = (
     "pressure_MPa",
@@ -43,7 +46,7 @@ class Profile:
         return self.to_dict()[key]
 
     def to_dict(self) -> dict[str, Array]:
-        return {column.name: getattr(self, column.name) for column in fields(self)}
+        return {column.name: getattr(self, column.name) for column in dataclasses.fields(self)}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -69,7 +72,7 @@ class Result:
     """The gap's relative mismatch at each iteration on the result's mesh."""
     warnings: list[str]
     profile: Profile
-    _wall_loads: Array = field(kw_only=True)
+    _wall_loads: tuple[Array, Array] = field(kw_only=True)
     _free_lambda: Callable[[], float | None] = field(kw_only=True)
 
     @property
@@ -78,7 +81,7 @@ class Result:
 
     @cached_property
     def jacket_coefficient_per_MPa(self) -> float | None:
-        """n_j in A = A0 (1 + λ_free P − n_j Pj). None without a jacket pressure, or if no free solution exists."""
+        """n_j in A = A0 (1 + λ_free P − n_j Pj). None without a jacket pressure, or a free solution."""
         free = self._free_lambda() if self.jacket_ratio else None
         return None if free is None else (free - self.lambda_per_MPa) / self.jacket_ratio
 
@@ -92,9 +95,17 @@ class Result:
             "profile": {key: values.tolist() for key, values in self.profile.to_dict().items()},
         }
 
+    @cached_property
+    def fields(self) -> "list[Field]":
+        """Displacements and stresses of the piston, the cylinder and any sleeve."""
+        from fsi.solid.fields import fields_of
+
+        unit = self.unit.replace({"mesh.fineness": self.mesh_fineness})
+        return fields_of(unit, *self._wall_loads, self.pressure_MPa, self.jacket_ratio * self.pressure_MPa)
+
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Pressure and gap along z. `fsi.plot` has more."""
-        from fsi.report.plot import profile
+        from fsi.plot import profile
 
         return profile(self, ax)
 

@@ -18,6 +18,7 @@ from fsi.flow.fluids import FluidLaw, fluid_law
 from fsi.flow.potential import Potential
 from fsi.solid.compliance import Condenser, condense
 from fsi.solid.model import splits
+from fsi.threads import single_thread
 
 _COARSE_TOLERANCE = 1e-6
 
@@ -33,7 +34,12 @@ class Point:
 
     @classmethod
     def on(
-        cls, unit: Unit, pressure_MPa: object, jacket_ratio: object = 0.0, model: object = 1, method: str = "newton"
+        cls,
+        unit: Unit,
+        pressure_MPa: object,
+        jacket_ratio: object = 0.0,
+        model: object = 1,
+        method: str = "newton",
     ) -> "Point":
         require_unit(unit)
         if method not in METHODS:
@@ -79,13 +85,16 @@ def solve(
     return result
 
 
+@single_thread()
 def solve_point(unit: Unit, point: Point, condenser: Condenser = condense) -> Result:
     law = fluid_law(unit.fluid)
     potential = Potential(law.properties, point.pressure_MPa)
     level = splits(unit)
 
     def state(times_split: int, coarser: State | None = None, **options: float) -> State:
-        problem = Problem(interface_of(unit, times_split, condenser), potential, point.jacket_ratio, point.model)
+        problem = Problem(
+            interface_of(unit, times_split, condenser), potential, point.jacket_ratio, point.model
+        )
         guess = None if coarser is None else _refined(coarser.opening, problem)
         return equilibrium(problem, law, point.method if coarser else "newton", guess, **options)
 
@@ -111,7 +120,11 @@ def _refined(opening: Array, onto: Problem) -> Array | None:
 
 def _relative_error(result: Result) -> float:
     return doubts.relative_error(
-        result.unit, result.lambda_per_MPa, result.lambda_error_per_MPa, result.fall_rate_um_s, result.fall_rate_error_um_s
+        result.unit,
+        result.lambda_per_MPa,
+        result.lambda_error_per_MPa,
+        result.fall_rate_um_s,
+        result.fall_rate_error_um_s,
     )
 
 
@@ -167,7 +180,7 @@ def _result(
         residuals=tuple(fine.residuals),
         warnings=wall_warnings(unit) + doubts.film_warnings(film, law),
         profile=Profile(grid.flat(grid.z), pressure, *map(grid.flat, along_gap)),
-        _wall_loads=np.array([grid.nodes, grid.loads(film.pressure)]),
+        _wall_loads=(grid.nodes, grid.loads(film.pressure)),
         _free_lambda=partial(_free_lambda, unit, point, condenser),
     )
 

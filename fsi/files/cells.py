@@ -48,7 +48,9 @@ def is_blank(cell: object) -> bool:
 
 
 def _is_numeric(cell: object) -> bool:
-    return isinstance(cell, int | float) or bool(re.fullmatch(r"[-+−]?[.,]?\d[\d.,\seE+-]*", str(cell).strip()))
+    return isinstance(cell, int | float) or bool(
+        re.fullmatch(r"[-+−]?[.,]?\d[\d.,\seE+-]*", str(cell).strip())
+    )
 
 
 def _text_tables(file: SourceFile, keys: Sequence[str]) -> list[Cells]:

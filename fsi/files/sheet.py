@@ -33,7 +33,9 @@ def read_sheet(source: Any, *keys: str) -> "Sheet":
             names = list(source.keys())
             rows = list(zip(*(source[name] for name in names), strict=True))
         except (AttributeError, TypeError, ValueError):
-            raise InputError("A sheet is a path, a DataFrame, or a mapping of equally long columns.") from None
+            raise InputError(
+                "A sheet is a path, a DataFrame, or a mapping of equally long columns."
+            ) from None
         sheet = Sheet("the table", Cells(list(map(str, names)), list(enumerate(rows, start=1))))
     width = len(sheet.header)
     for number, row in sheet.cells.rows:
@@ -72,11 +74,13 @@ class Sheet:
         values = self.numbers(*found)
         for row in np.flatnonzero((values <= above) | (values >= below))[:1]:
             bound = f"above {above:g}" if values[row] <= above else f"below {below:g}"
-            raise self.error(row, found[0], f"{key} is {values[row]:g} but must be {bound}. Check value and unit")
+            raise self.error(
+                row, found[0], f"{key} is {values[row]:g} but must be {bound}. Check value and unit"
+            )
         return values
 
     def column_or(self, key: str, default: Any, above: float = -math.inf, below: float = math.inf) -> Array:
-        return self.column(key, above, below) if self.has(key) else np.full(len(self), 1.0) * default
+        return self.column(key, above, below) if self.has(key) else np.full(len(self), default, dtype=float)
 
     def lengths_mm(self, wanted: Callable[[str], object]) -> list[Array]:
         """All columns whose plain name, without its unit, is wanted."""
@@ -115,7 +119,9 @@ class Sheet:
             raise InputError(f"{self.name} has {len(self)} rows of data; at least {count} are needed.")
 
     def error(self, row: Any, index: int, problem: str) -> InputError:
-        return InputError(f"{self.name}, row {self.row_number(row)}, column '{self.header[index]}': {problem}.")
+        return InputError(
+            f"{self.name}, row {self.row_number(row)}, column '{self.header[index]}': {problem}."
+        )
 
     def _find(self, key: str) -> tuple[int, float] | None:
         accepted = spellings(key)
@@ -145,8 +151,8 @@ class Sheet:
             text = cell.strip().replace("−", "-")
             if _NUMBER.fullmatch(text):
                 if _MAYBE_THOUSANDS.fullmatch(text) and self._decimal_marks != {text[-4]}:
-                    raise self.error(row, index, f"'{text[-4]}' in '{text}' may mark decimals or thousands. "
-                                     "Use one decimal mark throughout, and no thousands separator")  # fmt: skip
+                    doubt = f"'{text[-4]}' in '{text}' may mark decimals or thousands"
+                    raise self.error(row, index, f"{doubt}. Use one decimal mark throughout, and no grouping")
                 value = float(text.replace(",", "."))
             elif grouped := _GROUPED.fullmatch(text):
                 value = float(text.replace(grouped[1], "").replace(",", "."))

@@ -13,7 +13,9 @@ def flow_factor(x: Array) -> Array:
     t = np.log1p(x)
     tt = t * t
     # R⁴ − r⁴ − (R² − r²)²/t = 2rR (R² − r²)(cosh t − sinh t / t)
-    return np.asarray((1 + x) * (1 + x / 2) * tt / (x * x) * (1 + tt * (1 / 10 + tt * (1 / 280 + tt / 15120))))
+    return np.asarray(
+        (1 + x) * (1 + x / 2) * tt / (x * x) * (1 + tt * (1 / 10 + tt * (1 / 280 + tt / 15120)))
+    )
 
 
 def neutral_excess(r: Array, h: Array) -> Array:

@@ -44,9 +44,7 @@ class Film:
         opening = self._resistance * (-3 / self._total) / self.gap
         slope = self._pressure_slope.copy()
         slope[-1, -1] = 0  # the exit's pressure is fixed, and its slope may be infinite
-        matrix = self.grid.loads_of_integrals(slope, opening)
-        matrix -= np.outer(self.grid.loads(slope * self._share), self.grid.loads(opening))
-        return matrix
+        return self.grid.loads_of_integrals(slope, opening, self._share)
 
     def area_excess_mm2(self, piston: Array) -> float:
         """A − π r², for a piston whose wall lies `piston` outside the radius r.

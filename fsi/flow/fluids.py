@@ -33,9 +33,15 @@ class FluidLaw:
             if (exponent := self.fluid.viscosity_pressure_exponent) != 1:
                 at_ambient = self.unscaled(np.zeros(1))[0]
                 viscosity = at_ambient * (viscosity / at_ambient) ** exponent
-            valid = (viscosity > 0) & ((density > 0) | (self.is_gas & (p == 0))) & np.isfinite(viscosity + density)
+            valid = (
+                (viscosity > 0)
+                & ((density > 0) | (self.is_gas & (p == 0)))
+                & np.isfinite(viscosity + density)
+            )
         if not valid.all():
-            raise InputError(f"The fluid has no positive, finite viscosity and density at {p[~valid].min():g} MPa.")
+            raise InputError(
+                f"The fluid has no positive, finite viscosity and density at {p[~valid].min():g} MPa."
+            )
         return viscosity * self.fluid.viscosity_factor, density * self.fluid.density_factor
 
     @property
@@ -43,7 +49,9 @@ class FluidLaw:
         return self.is_gas and self.fluid.ambient_pressure_kPa == 0
 
     def range_warnings(self, pressure_MPa: float) -> list[str]:
-        name = f"The fluid law '{self.fluid.name}'" if self.fluid.name else f"The fluid table {self.fluid.table}"
+        name = (
+            f"The fluid law '{self.fluid.name}'" if self.fluid.name else f"The fluid table {self.fluid.table}"
+        )
         (low, high), (cold, hot), t = self.pressures_MPa, self.temperatures_C, self.fluid.temperature_C
         found = []
         if pressure_MPa > high * (1 + 1e-9) or low > 0.11:
@@ -77,7 +85,9 @@ def fluid_law(fluid: Fluid) -> FluidLaw:
             return FluidLaw(fluid, properties, True, (0, highest_MPa))
 
     def given(p: Array) -> tuple[Array, Array]:
-        return _evaluate("viscosity_Pa_s", fluid.viscosity_Pa_s, p), _evaluate("density_kg_m3", fluid.density_kg_m3, p)
+        return _evaluate("viscosity_Pa_s", fluid.viscosity_Pa_s, p), _evaluate(
+            "density_kg_m3", fluid.density_kg_m3, p
+        )
 
     return FluidLaw(fluid, given, is_gas=bool(given(np.zeros(1))[1][0] < 100))
 

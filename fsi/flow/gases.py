@@ -12,7 +12,9 @@ GAS_CONSTANT = 8.314462618
 NITROGEN_G_MOL = 28.0134
 
 
-def ideal_gas(viscosity: float, molar_mass: float, t: float, ambient_MPa: float, p: Array) -> tuple[Array, Array]:
+def ideal_gas(
+    viscosity: float, molar_mass: float, t: float, ambient_MPa: float, p: Array
+) -> tuple[Array, Array]:
     return np.full(p.shape, viscosity), 1e3 * (p + ambient_MPa) * molar_mass / (GAS_CONSTANT * (t + 273.15))
 
 
@@ -35,7 +37,9 @@ def real_gas(name: str, t: float, ambient_MPa: float) -> tuple[Callable[[Array],
     def properties(p: Array) -> tuple[Array, Array]:
         absolute = 1e6 * (p + ambient_MPa)
         if absolute.max() >= condenses_Pa:
-            raise InputError(f"{name} condenses at {condenses_Pa / 1e6:.3g} MPa at {t:g} °C. Stay below that.")
+            raise InputError(
+                f"{name} condenses at {condenses_Pa / 1e6:.3g} MPa at {t:g} °C. Stay below that."
+            )
         gas = CoolProp.AbstractState("HEOS", name)  # one a call, as a state cannot be shared by threads
         viscosity, density = np.empty(p.shape), np.empty(p.shape)
         for index, pascals in np.ndenumerate(absolute):

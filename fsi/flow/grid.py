@@ -38,6 +38,7 @@ class Grid:
         self._cell_nodes = 2 * self._element + np.arange(3)[:, None]
         size = len(self.nodes)
         element_nodes = 2 * np.arange(len(element_ends) - 1) + np.arange(3)[:, None]
+        self._above_diagonal = ~np.tri(size, dtype=bool)
         self._blocks = (size * element_nodes[:, None] + element_nodes).ravel()
 
     def field(self, nodal: Array) -> Array:
@@ -45,7 +46,8 @@ class Grid:
 
     def loads(self, field: Array) -> Array:
         """∫ φ · field dz for the shape function φ of each node."""
-        return self._gather(np.einsum("acq,cq->ac", self._weighted_shapes, field))
+        by_cell = np.einsum("acq,cq->ac", self._weighted_shapes, field)
+        return np.asarray(np.bincount(self._cell_nodes.ravel(), by_cell.ravel(), len(self.nodes)), float)
 
     def integral(self, field: Array) -> float:
         return float(np.vdot(self._weights, field))
@@ -60,31 +62,36 @@ class Grid:
         result[:-1] += result[:0:-1, :1].cumsum(axis=0)[::-1]
         return result
 
-    def loads_of_integrals(self, outer: Array, inner: Array) -> Array:
-        """The matrix whose column k is loads(outer · to_exit(inner · φ_k)), in time linear in the cells."""
+    def loads_of_integrals(self, outer: Array, inner: Array, share: Array) -> Array:
+        """Column k is loads(outer · (to_exit(f) − share · integral(f))), for f = inner · φ_k.
+
+        It takes time linear in the number of cells.
+        """
         load = self._weighted_shapes * outer
         within = (self._shapes * (inner * self._half)) @ _TO_TOP
         loads, totals = load.sum(axis=2), within[..., 0]
-        if len(self._element) > len(self._first_cell):  # add the cells above, in the same element
+        is_cut = len(self._element) > len(self._first_cell)
+        if is_cut:  # add the cells above, in the same element
             above = totals[:, ::-1].cumsum(axis=1)[:, ::-1]
             next_element = np.append(above[:, self._first_cell[1:]], np.zeros((3, 1)), axis=1)
             within = within + (above - totals - next_element[:, self._element])[..., None]
-        blocks = np.add.reduceat(np.einsum("acq,bcq->abc", load, within), self._first_cell, axis=2)
-        loads, totals = (np.add.reduceat(part, self._first_cell, axis=1) for part in (loads, totals))
+        blocks = np.einsum("acq,bcq->abc", load, within)
+        if is_cut:
+            blocks, loads, totals = (
+                np.add.reduceat(x, self._first_cell, axis=-1) for x in (blocks, loads, totals)
+            )
         # A node loaded in one element feels the whole of every shape function in the elements above.
-        size = len(self.nodes)
-        matrix = np.triu(np.outer(self._join(loads), self._join(totals)), 1)
+        shared = self.loads(outer * share)[:, None]
+        matrix = np.where(self._above_diagonal, self._join(loads)[:, None] - shared, -shared)
+        matrix *= self._join(totals)
         blocks -= loads[:, None] * totals * _ABOVE_DIAGONAL
         blocks[2, 2, :-1] += loads[2, :-1] * totals[0, 1:]
-        np.add.at(matrix.reshape(size * size), self._blocks, blocks.ravel())
+        np.add.at(matrix.ravel(), self._blocks, blocks.ravel())
         return matrix
 
     def flat(self, field: Array, most: int = 5000) -> Array:
-        """The field from entry to exit without repeated points; at the cells' edges only, if they are many."""
+        """From entry to exit without repeated points; at the cells' edges only, if they are many."""
         return np.append(field[:, :-1] if field.size <= most else field[:, 0], field[-1, -1])
-
-    def _gather(self, by_cell: Array) -> Array:
-        return np.bincount(self._cell_nodes.ravel(), by_cell.ravel(), len(self.nodes))
 
     def _join(self, by_element: Array) -> Array:
         nodal = np.zeros(len(self.nodes))

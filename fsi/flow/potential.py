@@ -33,7 +33,9 @@ class Potential:
         secant = (p[1:] - p[:-1]) / width
         slope[0] = max(0.0, 2 * secant[0] - slope[1])
         bend = slope[:-1] + slope[1:] - 2 * secant
-        self._pieces = np.array([self._root[:-1], width, p[:-1], slope[:-1], secant - slope[:-1] - bend, bend])
+        self._pieces = np.array(
+            [self._root[:-1], width, p[:-1], slope[:-1], secant - slope[:-1] - bend, bend]
+        )
 
     def pressure(self, share: Array) -> tuple[Array, Array]:
         """The pressure at which Φ is this share of its total, and its derivative by the share."""

@@ -1,14 +1,19 @@
 """A body condensed to its wall: the radial movement there under each load that the film can apply."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from fsi import quadratic
 from fsi.arrays import Array
 from fsi.solid.model import Solid, mesh_of, moved
+from fsi.threads import single_thread
+
+if TYPE_CHECKING:
+    from fsi.solid.elasticity import ElasticBody
 
 _COLUMNS_AT_ONCE = 32
 
@@ -40,40 +45,40 @@ def condense(solid: Solid, times_split: int) -> Compliance:
     """One factorisation gives the response to every load."""
     from fsi.solid.elasticity import ElasticBody
 
-    radius = solid.shape.radius_mm
-    outward = -1 if solid.shape.body == "piston" else 1
-    body = ElasticBody(mesh_of(solid, times_split), solid.material)
-    wall = body.wall_nodes
-    ends = body.basis.doflocs[1, wall[::2]]
-
-    def loads(on: ElasticBody, wall_radius: float, columns: range) -> Array:
-        forces = np.zeros((2 * body.basis.N, len(columns)))
-        for index, column in enumerate(columns):
-            if column < len(wall):
-                forces[wall[column], index] = outward * wall_radius
-            else:
-                forces[:, index] = on.pressure_load(("pressure", "jacket")[column - len(wall)])
-        return forces
-
-    everything = range(len(wall) + 2)
-    blocks = [everything[start : start + _COLUMNS_AT_ONCE] for start in everything[::_COLUMNS_AT_ONCE]]
-    if times_split:
+    with single_thread():
+        body = ElasticBody(mesh_of(solid, times_split), solid.material)
+        ends = body.wall_ends_mm
+        outer = body.displacement(_outer_loads(body))[body.wall_nodes]
+        matrix = np.hstack([body.wall_flexibility() * solid.shape.radius_mm * solid.outward, outer])
+        if times_split == 0:
+            return Compliance(ends, matrix, _per_radius(solid, body))
         # The derivative multiplies a shift of about 0.1 % at most, so the base mesh's is good enough.
         base = condense(solid, 0)
-        matrix = np.hstack([body.displacement(loads(body, radius, block))[wall] for block in blocks])
         return Compliance(ends, matrix, _prolong(base.per_radius, base.ends_mm, ends))
 
-    # K u = f gives K du = df − dK u: the same factors yield the derivative by the radius.
+
+def _outer_loads(body: "ElasticBody") -> Array:
+    return np.column_stack([body.pressure_load("pressure"), body.pressure_load("jacket")])
+
+
+def _per_radius(solid: Solid, body: "ElasticBody") -> Array:
+    """K u = f gives K du = df − dK u, so the same factors yield the derivative by the radius."""
+    radius, wall = solid.shape.radius_mm, body.wall_nodes
     step = 1e-7 * radius
-    wider = ElasticBody(moved(body.mesh, step, radius), solid.material)
-    stiffening = wider.stiffness - body.stiffness
-    values, slopes = [], []
-    for block in blocks:
-        forces = loads(body, radius, block)
-        u = body.displacement(forces)
-        values.append(u[wall])
-        slopes.append(body.displacement(loads(wider, radius + step, block) - forces - stiffening @ u)[wall])
-    return Compliance(ends, np.hstack(values), np.hstack(slopes) / step)
+    wider = replace(body, mesh=moved(body.mesh, step, radius))
+    stiffening = (wider.stiffness - body.stiffness) / step
+
+    def slope(forces: Array, force_slopes: Array) -> Array:
+        return body.displacement(force_slopes - stiffening @ body.displacement(forces))[wall]
+
+    columns = []
+    for start in range(0, len(wall), _COLUMNS_AT_ONCE):
+        loaded = wall[start : start + _COLUMNS_AT_ONCE]
+        per_radius = np.zeros((stiffening.shape[0], len(loaded)))
+        per_radius[loaded, np.arange(len(loaded))] = solid.outward
+        columns.append(slope(per_radius * radius, per_radius))
+    outer = _outer_loads(body)
+    return np.hstack([*columns, slope(outer, (_outer_loads(wider) - outer) / step)])
 
 
 def _prolong(matrix: Array, ends: Array, finer_ends: Array) -> Array:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import skfem
-from scipy.sparse import bmat
+from scipy.sparse import bmat, coo_matrix
 from scipy.sparse.linalg import splu
 
 from fsi.arrays import Array, Indices
@@ -17,7 +17,9 @@ from fsi.case.outline import TOUCHING_MM
 # The strain energy, by the components that it couples. Strains: ∂u/∂r, u/r, ∂w/∂z and ∂u/∂z + ∂w/∂r.
 def _radial_radial(u: Any, v: Any, at: Any) -> Any:
     (u_r, u_z), (v_r, v_z), u_hoop, v_hoop = u.grad, v.grad, u / at.r, v / at.r
-    return at.lame * (u_r + u_hoop) * (v_r + v_hoop) + at.shear * (2 * (u_r * v_r + u_hoop * v_hoop) + u_z * v_z)
+    return at.lame * (u_r + u_hoop) * (v_r + v_hoop) + at.shear * (
+        2 * (u_r * v_r + u_hoop * v_hoop) + u_z * v_z
+    )
 
 
 def _axial_radial(w: Any, v: Any, at: Any) -> Any:
@@ -75,6 +77,11 @@ class ElasticBody:
         nodes = np.unique(self.edge_nodes("gap"))
         return np.asarray(nodes[np.argsort(self.basis.doflocs[1, nodes])])
 
+    @property
+    def wall_ends_mm(self) -> Array:
+        """The heights at which the wall's elements meet."""
+        return np.asarray(self.basis.doflocs[1, self.wall_nodes[::2]])
+
     def pressure_load(self, kind: str) -> Array:
         """Nodal forces of a unit pressure on the edges of a kind.
 
@@ -84,7 +91,9 @@ class ElasticBody:
         r, z = self.basis.doflocs[:, nodes]
         weights = r * np.array([[1], [4], [1]]) / 6
         inward = z[0] - z[2], r[2] - r[0]
-        return np.concatenate([np.bincount(nodes.ravel(), (weights * n).ravel(), self.basis.N) for n in inward])
+        return np.concatenate(
+            [np.bincount(nodes.ravel(), (weights * n).ravel(), self.basis.N) for n in inward]
+        )
 
     @cached_property
     def free(self) -> Indices:
@@ -94,8 +103,33 @@ class ElasticBody:
 
     @cached_property
     def _factors(self) -> Any:
-        matrix = self.stiffness[self.free][:, self.free].tocsc()
-        return splu(matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
+        matrix = self.stiffness[self.free][:, self.free]
+        # Negligible links between all wall nodes make the ordering eliminate those nodes last.
+        pairs = np.reshape(np.meshgrid(self._free_wall, self._free_wall), (2, -1))
+        links = coo_matrix((np.full(pairs.shape[1], 1e-40), pairs), matrix.shape)
+        return splu(
+            (matrix + links).tocsc(),
+            "MMD_AT_PLUS_A",
+            0,
+            relax=4,
+            panel_size=8,
+            options={"SymmetricMode": True},
+        )
+
+    @property
+    def _free_wall(self) -> Indices:
+        return np.searchsorted(self.free, self.wall_nodes)
+
+    def wall_flexibility(self) -> Array:
+        """The wall's radial displacements under a unit radial force on each of its nodes.
+
+        The last rows of the factors are the stiffness condensed to the last nodes, so this needs no solves.
+        """
+        position = self._factors.perm_c[self._free_wall]
+        first = position.min()
+        upper = self._factors.U[first:, first:].toarray()
+        condensed = upper.T @ (upper / upper.diagonal()[:, None])
+        return np.asarray(np.linalg.inv(condensed)[np.ix_(position - first, position - first)])
 
     def displacement(self, forces: Array) -> Array:
         """For one load, or one in each column."""

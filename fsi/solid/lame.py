@@ -27,7 +27,9 @@ def lame_lambda_per_MPa(unit: Unit, jacket_ratio: float = 0.0) -> float:
         sleeve_young = 1e3 * sleeve.young_modulus_GPa
         alpha = 2 * c**2 / (young * (b**2 - c**2))
         beta = 2 * f**2 / (sleeve_young * (f**2 - b**2))
-        gamma = ((f**2 + b**2) / (f**2 - b**2) + sleeve.poisson_ratio) / sleeve_young + (tube - poisson) / young
+        gamma = ((f**2 + b**2) / (f**2 - b**2) + sleeve.poisson_ratio) / sleeve_young + (
+            tube - poisson
+        ) / young
         outside = (alpha + 2 * k * beta) / gamma
     return piston + (tube + poisson - outside * delta) / (2 * young)
 

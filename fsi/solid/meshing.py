@@ -53,7 +53,11 @@ def _write(plan: MeshPlan, path: Path) -> None:
         options |= {"Mesh.MeshSizeExtendFromBoundary": 0, "Mesh.MeshSizeFromPoints": 0}
         options |= {"Mesh.LcIntegrationPrecision": 1e-3, "Mesh.Smoothing": 3}
         if plan.quadrilaterals:
-            options |= {"Mesh.RecombineAll": 1, "Mesh.RecombinationAlgorithm": 0, "Mesh.SubdivisionAlgorithm": 1}
+            options |= {
+                "Mesh.RecombineAll": 1,
+                "Mesh.RecombinationAlgorithm": 0,
+                "Mesh.SubdivisionAlgorithm": 1,
+            }
         for name, value in options.items():
             gmsh.option.setNumber(name, value)
         _draw(gmsh, plan)

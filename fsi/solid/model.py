@@ -33,6 +33,11 @@ class Solid:
     material: tuple[float, ...]
     """Poisson's ratio; with a sleeve also the sleeve's, and its Young's modulus over the cylinder's."""
 
+    @property
+    def outward(self) -> int:
+        """The radial direction in which the film pushes the wall."""
+        return -1 if self.shape.body == "piston" else 1
+
     def __hash__(self) -> int:
         return hash((self.shape, self.material))  # a plan is long, and mostly follows from the shape
 
@@ -50,7 +55,9 @@ def solids(unit: Unit) -> tuple[Solid, Solid]:
         return Solid(shape, plan_mesh(shape, partner, *settings) if shape.polygons else None, material)
 
     sleeve = unit.sleeve
-    joined = (sleeve.poisson_ratio, sleeve.young_modulus_GPa / unit.cylinder.young_modulus_GPa) if sleeve else ()
+    joined = (
+        (sleeve.poisson_ratio, sleeve.young_modulus_GPa / unit.cylinder.young_modulus_GPa) if sleeve else ()
+    )
     return (
         solid(piston, cylinder, unit.piston.poisson_ratio),
         solid(cylinder, piston, unit.cylinder.poisson_ratio, *joined),
@@ -89,10 +96,12 @@ def _planned_mesh(plan: MeshPlan) -> "Mesh":
 
     # A stored mesh is named by its plan, so a changed outline or rule cannot meet a stale one.
     stored = next((DATA / "meshes").glob(f"*.{plan.digest()}.msh"), None)
-    if not stored and (2 * len(plan.gap_nodes_mm) > MAX_GAP_ELEMENTS or 4 * plan.expected_cells() > MAX_CELLS):
+    if not stored and (
+        2 * len(plan.gap_nodes_mm) > MAX_GAP_ELEMENTS or 4 * plan.expected_cells() > MAX_CELLS
+    ):
         raise InputError(
-            f"outline_mm would need more than the limit of {MAX_CELLS:,} cells, or {MAX_GAP_ELEMENTS:,} along "
-            "the gap. Remove its smallest details."
+            f"outline_mm would need more than the limit of {MAX_CELLS:,} cells, or {MAX_GAP_ELEMENTS:,} "
+            "along the gap. Remove its smallest details."
         )
     mesh = mesh_from_file(SourceFile.read(stored) if stored else generate(plan))
     corners = (mesh.p[0] + 1j * mesh.p[1])[mesh.t]

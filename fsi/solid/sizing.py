@@ -52,7 +52,9 @@ class MeshPlan:
         r, z, size = self._spots
         apart = np.hypot(r[:, None] - r, z[:, None] - z) + np.diag(np.full(len(r), np.inf))
         around_spots = 7 / self.growth**2 * np.log1p(self.growth * apart.min(axis=1) / (2 * size))
-        return float(around_spots.sum() + 2.3 * sum(map(outline.signed_area, self.polygons)) / self.largest_mm**2)
+        return float(
+            around_spots.sum() + 2.3 * sum(map(outline.signed_area, self.polygons)) / self.largest_mm**2
+        )
 
     def digest(self) -> str:
         # Rounded, because the last bit of a logarithm differs between platforms.
@@ -73,7 +75,9 @@ def plan_mesh(shape: Shape, partner: Shape, fineness: float, cells: str, gap: st
     spots += [(r, z, size / fineness) for r, z, size in _corners(shape)]
     area = sum(map(outline.signed_area, shape.polygons))
     largest = math.sqrt(area) / 5 / fineness
-    return MeshPlan(shape.polygons, tuple(nodes.tolist()), tuple(spots), _GROWTH / fineness, largest, quadrilaterals)
+    return MeshPlan(
+        shape.polygons, tuple(nodes.tolist()), tuple(spots), _GROWTH / fineness, largest, quadrilaterals
+    )
 
 
 def _uniform_nodes(shape: Shape, fineness: float) -> Array:
@@ -95,7 +99,7 @@ def _gap_nodes(shape: Shape, partner: Shape, fineness: float) -> Array:
     count = np.append(0, np.cumsum(np.diff(z) * 2 / (size[1:] + size[:-1]))) * fineness
     nodes = np.interp(np.linspace(0, count[-1], max(2, math.ceil(count[-1])) + 1), count, z).round(7)
     nodes[[0, -1]] = shape.entry_mm, shape.exit_mm
-    return nodes
+    return np.asarray(nodes)
 
 
 @lru_cache(maxsize=64)

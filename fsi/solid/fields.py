@@ -1,0 +1,81 @@
+"""Displacements and stresses throughout the bodies, under the loads of a solution."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import skfem
+
+from fsi import quadratic
+from fsi.arrays import Array, Indices
+from fsi.case.outline import TOUCHING_MM
+from fsi.case.unit import Unit
+from fsi.solid.elasticity import ElasticBody
+from fsi.solid.model import solids, splits, true_mesh
+from fsi.threads import single_thread
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    """Values at the nodes of one body. Axial displacements count from the body's own support."""
+
+    body: str
+    points_mm: Array
+    """Columns r and z."""
+    cells: Indices
+    """Corner nodes anticlockwise, then midside nodes: 6 for a triangle, 8 for a quadrilateral."""
+    displacement_um: Array
+    """Columns radial and axial."""
+    stress_MPa: Array
+    """Columns radial, axial, hoop and shear, averaged over the cells that meet at the node."""
+
+    @property
+    def von_mises_MPa(self) -> Array:
+        r, z, hoop, shear = self.stress_MPa.T
+        return np.asarray(np.sqrt(((r - z) ** 2 + (z - hoop) ** 2 + (hoop - r) ** 2) / 2 + 3 * shear**2))
+
+
+@single_thread()
+def fields_of(
+    unit: Unit, z_mm: Array, gap_loads: Array, pressure_MPa: float, jacket_MPa: float
+) -> list[Field]:
+    """`gap_loads` are the film's nodal loads ∫ φ p dz at the heights `z_mm`."""
+    found = []
+    for solid, part in zip(solids(unit), (unit.piston, unit.cylinder), strict=True):
+        body = ElasticBody(true_mesh(solid, splits(unit), part.radius_mm), solid.material)
+        forces = pressure_MPa * body.pressure_load("pressure") + jacket_MPa * body.pressure_load("jacket")
+        spread = quadratic.interpolation(body.wall_ends_mm, z_mm)
+        forces[body.wall_nodes] += solid.outward * part.radius_mm * (gap_loads @ spread)
+        moved = body.displacement(forces).reshape(2, -1)
+        stress = _stress_by_cell(body, moved)
+        in_sleeve = np.isin(np.arange(body.mesh.nelements), (body.mesh.subdomains or {}).get("sleeve", []))
+        # Stress jumps at a bonded joint, so the two sides keep their own nodes.
+        for name, chosen in (solid.shape.body, ~in_sleeve), ("sleeve", in_sleeve):
+            if chosen.any():
+                cells = body.basis.element_dofs.T[chosen]
+                found.append(_field(name, body, cells, moved / part.young_modulus_GPa, stress[:, chosen]))
+    return found
+
+
+def _stress_by_cell(body: ElasticBody, moved: Array) -> Array:
+    """Shape (component, cell, node of the cell)."""
+    element = body.basis.elem
+    at_nodes = skfem.Basis(body.mesh, element, quadrature=(element.doflocs.T, np.ones(len(element.doflocs))))
+    u, w = (at_nodes.interpolate(component) for component in moved)
+    r = np.asarray(at_nodes.global_coordinates()[0])
+    hoop = np.where(
+        r < TOUCHING_MM, u.grad[0], np.asarray(u) / r.clip(TOUCHING_MM)
+    )  # u/r → ∂u/∂r on the axis
+    normal = np.array([u.grad[0], w.grad[1], hoop])
+    lame, shear = (constant[:, None] for constant in body.lame_constants)
+    return np.array([*(lame * normal.sum(axis=0) + 2 * shear * normal), shear * (u.grad[1] + w.grad[0])])
+
+
+def _field(name: str, body: ElasticBody, cells: Indices, displacement_um: Array, stress: Array) -> Field:
+    used, numbered = np.unique(cells, return_inverse=True)
+    cells, points = numbered.reshape(cells.shape), body.basis.doflocs.T[used]
+    averaged = [np.bincount(cells.ravel(), part.ravel()) / np.bincount(cells.ravel()) for part in stress]
+    first, second, third = (points @ [1, 1j])[cells[:, :3].T]
+    clockwise = ((second - first).conj() * (third - second)).imag < 0
+    mirrored = [0, 2, 1, 5, 4, 3] if cells.shape[1] == 6 else [0, 3, 2, 1, 7, 6, 5, 4]
+    cells = np.where(clockwise[:, None], cells[:, mirrored], cells)
+    return Field(name, points, cells, displacement_um.T[used], np.column_stack(averaged))
