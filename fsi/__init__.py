@@ -14,37 +14,66 @@ from fsi.errors import FsiError, GapClosedError, InputError, NoSolutionError
 from fsi.version import __version__
 
 if TYPE_CHECKING:
+    from fsi import lab, plot
     from fsi.case.loading import load, save, units
     from fsi.case.unit import Unit
+    from fsi.coupling.rest import area_zero_mm2
     from fsi.coupling.result import Result
     from fsi.coupling.solver import solve
+    from fsi.report.folder import write_report
     from fsi.solid.lame import lame_lambda_per_MPa
+    from fsi.study.budget import Budget, budget
+    from fsi.study.convergence import Convergence, mesh_convergence
+    from fsi.study.fitting import Fit, fit
+    from fsi.study.reduction import Reduction
+    from fsi.study.sweep import sweep
 
 # Each name is imported on first use, so that no command pays for the libraries of another.
 _HOMES = {
     "case.loading": ["load", "save", "units"],
     "case.unit": ["Unit"],
+    "coupling.rest": ["area_zero_mm2"],
     "coupling.result": ["Result"],
     "coupling.solver": ["solve"],
+    "report.folder": ["write_report"],
     "solid.lame": ["lame_lambda_per_MPa"],
+    "study.budget": ["Budget", "budget"],
+    "study.convergence": ["Convergence", "mesh_convergence"],
+    "study.fitting": ["Fit", "fit"],
+    "study.reduction": ["Reduction"],
+    "study.sweep": ["sweep"],
 }
 __all__ = [
+    "Budget",
+    "Convergence",
+    "Fit",
     "FsiError",
     "GapClosedError",
     "InputError",
     "NoSolutionError",
+    "Reduction",
     "Result",
     "Unit",
     "__version__",
+    "area_zero_mm2",
+    "budget",
+    "fit",
+    "lab",
     "lame_lambda_per_MPa",
     "load",
+    "mesh_convergence",
+    "plot",
     "save",
     "solve",
+    "sweep",
     "units",
+    "write_report",
 ]
 
 
 def __getattr__(name: str) -> Any:
+    if name in ("lab", "plot"):
+        return import_module(f"fsi.{name}")
     for home, names in _HOMES.items():
         if name in names:
             globals()[name] = getattr(import_module(f"fsi.{home}"), name)

@@ -9,6 +9,14 @@ from pydantic import BaseModel, ValidationError
 from fsi.case.schema import Case
 from fsi.errors import InputError, suggest
 
+TEXT_KEYS = (
+    "fluid.name",
+    "piston.profile.interpolation",
+    "cylinder.profile.interpolation",
+    "mesh.cells",
+    "mesh.gap",
+)
+"""The keys that choose among words."""
 _FLUID_DETAILS = ("name", "table", "viscosity_Pa_s", "density_kg_m3", "molar_mass_g_mol")
 
 
@@ -34,6 +42,20 @@ def get(case: Case, key: str) -> Any:
         elif value is not None or step not in _fields(steps[:depth]):
             raise InputError(_unknown(steps[: depth + 1]))
     return value
+
+
+def number_keys(section: BaseModel, prefix: str = "") -> list[str]:
+    """Every key that holds a number, or could."""
+    found = []
+    for name in type(section).model_fields:
+        value = getattr(section, name)
+        if isinstance(value, BaseModel):
+            found += number_keys(value, f"{prefix}{name}.")
+        elif name == "outline_mm" and value:
+            found += [f"{prefix}{name}.{row + 1}.{axis}" for row in range(len(value)) for axis in "rz"]
+        elif isinstance(value, float) or name in _FLUID_DETAILS[2:]:
+            found.append(prefix + name)
+    return found
 
 
 def nest(case: Case, changes: Mapping[str, Any]) -> dict[str, Any]:

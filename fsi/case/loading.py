@@ -3,18 +3,16 @@
 import copy
 import os
 import re
-import tomllib
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 from fsi.case.unit import Unit, build
 from fsi.errors import InputError, suggest
-from fsi.files.source import PathLike, SourceFile
+from fsi.files.source import PathLike
+from fsi.files.toml import read_toml, take_format
 from fsi.files.writing import write_text
-from fsi.version import FORMAT
 
-MAX_CASE_MB = 1
 _MAX_BASES = 20
 _PACKAGE = Path(__file__).parent.parent
 DATA = _PACKAGE / "data" if (_PACKAGE / "data" / "geometries").is_dir() else _PACKAGE.parent
@@ -42,11 +40,7 @@ def _from_file(case: PathLike, folder: Path, chain: list[Path]) -> Unit:
     if path.resolve() in chain or len(chain) > _MAX_BASES:
         circle = " -> ".join(file.name for file in [*chain, path])
         raise InputError(f"base is circular, or more than {_MAX_BASES} deep: {circle}. Remove one of them.")
-    text = SourceFile.read(path, MAX_CASE_MB).text()
-    try:
-        table = tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path.name} is not valid TOML: {error}.{_faulty_line(text, error)}") from None
+    table = read_toml(path)
     table.setdefault("name", path.stem)
     try:
         return _from_table(table, path.parent, [*chain, path.resolve()])
@@ -54,18 +48,8 @@ def _from_file(case: PathLike, folder: Path, chain: list[Path]) -> Unit:
         raise InputError(f"{path.name}: {error}") from None
 
 
-def _faulty_line(text: str, error: Exception) -> str:
-    found = re.search(r"line (\d+)", str(error))
-    line = text.split("\n")[int(found[1]) - 1].strip()[:80] if found else ""
-    hint = " (decimals take a point)" if re.search(r"=\s*\d+,\d", line) else ""
-    return f" The line reads: {line}{hint}" if line else ""
-
-
 def _from_table(table: dict[str, Any], folder: Path, chain: list[Path]) -> Unit:
-    version = table.pop("format", None)
-    if version != FORMAT or isinstance(version, bool):
-        found = "is missing" if version is None else f"is {version!r}, which this version of fsi cannot read"
-        raise InputError(f"The key 'format' {found}. A case starts with: format = {FORMAT}")
+    take_format(table, "case")
     base = table.pop("base", None)
     if not isinstance(base, str | None):
         raise InputError("base must be a built-in unit's name or a path, in quotes.")

@@ -25,6 +25,13 @@ class Shape:
     mesh_files: tuple[SourceFile, ...] = ()
     has_sleeve: bool = False
 
+    def edges(self) -> list[Edge]:
+        if self.polygons:
+            return [edge for polygon in self.polygons for edge in outline.edges(polygon)]
+        from fsi.case.msh import boundary_edges, read_mesh
+
+        return boundary_edges(read_mesh(self.body, self.mesh_files, self.has_sleeve))
+
 
 def shape_of(name: str, body: Body, sleeve: Part | None = None) -> Shape:
     if (body.outline_mm is None) == (body.mesh is None):

@@ -8,7 +8,7 @@ from fsi.flow.fluids import FluidLaw
 from fsi.flow.gases import mean_free_path_mm
 
 _LARGE_ERROR = 5e-3
-_ROUGHNESS_MM = 20e-6
+ROUGHNESS_MM = 20e-6
 _SLIP_KNUDSEN = 0.01
 
 
@@ -32,7 +32,7 @@ def mesh_warnings(error: float) -> list[str]:
 def film_warnings(film: Film, law: FluidLaw) -> list[str]:
     found = law.range_warnings(film.potential.pressure_MPa)
     z, gap, p = film.grid.z.ravel(), film.gap.ravel(), film.pressure.ravel()
-    if gap.min() < _ROUGHNESS_MM:
+    if gap.min() < ROUGHNESS_MM:
         found.append(
             f"The gap narrows to {gap.min() * 1e6:.3g} nm at z = {z[gap.argmin()]:.4g} mm. That is below "
             "20 nm, the size of surface roughness, where a model of smooth walls is in doubt."

@@ -8,10 +8,12 @@ from typing import TYPE_CHECKING, Any
 
 from fsi.arrays import Array
 from fsi.case.unit import Unit
+from fsi.shown import Shown
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+    from fsi.report.table import Table
     from fsi.solid.fields import Field
 
 SCALARS = (
@@ -50,7 +52,7 @@ class Profile:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Result:
+class Result(Shown):
     """A converged operating point. The two errors estimate the mesh's error, not the inputs' uncertainty."""
 
     unit: Unit
@@ -109,12 +111,7 @@ class Result:
 
         return profile(self, ax)
 
-    def __repr__(self) -> str:
+    def _tables(self) -> "list[Table]":
         from fsi.report.tables import results_table
 
-        return results_table([self]).text()
-
-    def _repr_html_(self) -> str:
-        from fsi.report.tables import results_table
-
-        return results_table([self]).html()
+        return [results_table([self])]

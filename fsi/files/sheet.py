@@ -94,11 +94,16 @@ class Sheet:
                 raise self._no_unit(index, f"{name}_mm")
         return columns
 
+    def words(self, key: str) -> list[str]:
+        """A column of text; empty if there is none."""
+        found = self._find(key)
+        return [str(cell or "").strip() for cell in self.raw(found[0])] if found else []
+
     def raw(self, index: int) -> list[object]:
         return [row[index] if index < len(row) else None for _, row in self.cells.rows]
 
     def numbers(self, index: int, factor: float = 1.0) -> Array:
-        return factor * np.array([self._number(cell, row, index) for row, cell in enumerate(self.raw(index))])
+        return np.array([factor * self._number(cell, row, index) for row, cell in enumerate(self.raw(index))])
 
     def ordered_by(self, key: str, columns: Sequence[Array]) -> tuple[Array, list[Array]]:
         """The columns as functions of a rising `key`. Rows that repeat must agree."""

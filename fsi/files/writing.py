@@ -51,9 +51,13 @@ def whole(path: Path) -> Iterator[Path]:
             scratch.unlink()
 
 
-def write_text(path: Path, text: str) -> None:
+def write_bytes(path: Path, content: bytes) -> None:
     with whole(path) as scratch:
-        scratch.write_bytes(text.encode())
+        scratch.write_bytes(content)
+
+
+def write_text(path: Path, text: str) -> None:
+    write_bytes(path, text.encode(errors="backslashreplace"))
 
 
 def document(inputs: Mapping[str, Any], content: Mapping[str, Any]) -> dict[str, Any]:
@@ -61,7 +65,7 @@ def document(inputs: Mapping[str, Any], content: Mapping[str, Any]) -> dict[str,
     return {"format": FORMAT, "version": __version__, "inputs": dict(inputs), **content}
 
 
-def json_text(content: Mapping[str, Any]) -> str:
+def json_text(content: object) -> str:
     return json.dumps(content, indent=1, allow_nan=False, default=lambda value: value.tolist()) + "\n"
 
 

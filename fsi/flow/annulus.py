@@ -18,6 +18,11 @@ def flow_factor(x: Array) -> Array:
     )
 
 
+def dragged_share(radius: float, h: Array) -> Array:
+    """The flow that a falling piston drags back, over the flow that it displaces: (n² − r²)/r²."""
+    return (radius * h + neutral_excess(np.array(radius), h)) / radius**2
+
+
 def neutral_excess(r: Array, h: Array) -> Array:
     """n² − rR, where n² = (R² − r²) / (2 ln(R/r)) = rR sinh t / t is the neutral radius squared."""
     tt = np.log1p(h / r) ** 2

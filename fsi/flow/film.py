@@ -21,7 +21,7 @@ class Film:
         self._settle(resistance)
         if model == 3:
             # The falling piston drags fluid back, by a density that depends a little on the answer.
-            dragged = (radius * gap + annulus.neutral_excess(np.array(radius), gap)) / radius**2
+            dragged = annulus.dragged_share(radius, gap)
             for _ in range(50):
                 before = self.pressure
                 self._settle(resistance * (1 + dragged * potential.density(before) / potential.entry_density))

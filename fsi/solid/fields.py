@@ -10,7 +10,7 @@ from fsi.arrays import Array, Indices
 from fsi.case.outline import TOUCHING_MM
 from fsi.case.unit import Unit
 from fsi.solid.elasticity import ElasticBody
-from fsi.solid.model import solids, splits, true_mesh
+from fsi.solid.model import in_sleeve, solids, splits, true_mesh
 from fsi.threads import single_thread
 
 
@@ -47,9 +47,8 @@ def fields_of(
         forces[body.wall_nodes] += solid.outward * part.radius_mm * (gap_loads @ spread)
         moved = body.displacement(forces).reshape(2, -1)
         stress = _stress_by_cell(body, moved)
-        in_sleeve = np.isin(np.arange(body.mesh.nelements), (body.mesh.subdomains or {}).get("sleeve", []))
         # Stress jumps at a bonded joint, so the two sides keep their own nodes.
-        for name, chosen in (solid.shape.body, ~in_sleeve), ("sleeve", in_sleeve):
+        for name, chosen in (solid.shape.body, ~in_sleeve(body.mesh)), ("sleeve", in_sleeve(body.mesh)):
             if chosen.any():
                 cells = body.basis.element_dofs.T[chosen]
                 found.append(_field(name, body, cells, moved / part.young_modulus_GPa, stress[:, chosen]))
@@ -72,10 +71,10 @@ def _stress_by_cell(body: ElasticBody, moved: Array) -> Array:
 
 def _field(name: str, body: ElasticBody, cells: Indices, displacement_um: Array, stress: Array) -> Field:
     used, numbered = np.unique(cells, return_inverse=True)
-    cells, points = numbered.reshape(cells.shape), body.basis.doflocs.T[used]
+    cells, points = np.asarray(numbered).reshape(cells.shape), body.basis.doflocs.T[used]
     averaged = [np.bincount(cells.ravel(), part.ravel()) / np.bincount(cells.ravel()) for part in stress]
     first, second, third = (points @ [1, 1j])[cells[:, :3].T]
     clockwise = ((second - first).conj() * (third - second)).imag < 0
-    mirrored = [0, 2, 1, 5, 4, 3] if cells.shape[1] == 6 else [0, 3, 2, 1, 7, 6, 5, 4]
+    mirrored = [0, 2, 1, 5, 4, 3] if len(cells.T) == 6 else [0, 3, 2, 1, 7, 6, 5, 4]
     cells = np.where(clockwise[:, None], cells[:, mirrored], cells)
     return Field(name, points, cells, displacement_um.T[used], np.column_stack(averaged))

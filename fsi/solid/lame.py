@@ -1,6 +1,6 @@
 """Lamé's estimate of λ: long tubes, with half the measured pressure in the gap."""
 
-from fsi.case.outline import TOUCHING_MM, Edge, edges
+from fsi.case.outline import TOUCHING_MM
 from fsi.case.shape import Shape
 from fsi.case.unit import Unit, require_unit, shapes
 from fsi.case.values import named_number
@@ -36,16 +36,10 @@ def lame_lambda_per_MPa(unit: Unit, jacket_ratio: float = 0.0) -> float:
 
 def _walls_outside_bore(shape: Shape) -> list[tuple[float, str]]:
     """Radius and kind of each edge that a line from the middle of the bore meets, going outwards."""
-    if shape.polygons:
-        boundary: list[Edge] = [edge for polygon in shape.polygons for edge in edges(polygon)]
-    else:
-        from fsi.case.msh import boundary_edges, read_mesh
-
-        boundary = boundary_edges(read_mesh(shape.body, shape.mesh_files, shape.has_sleeve))
     z = (shape.entry_mm + shape.exit_mm) / 2
     crossed = [
         (a[0] + (b[0] - a[0]) * (z - a[1]) / (b[1] - a[1]), kind)
-        for a, b, kind in boundary
+        for a, b, kind in shape.edges()
         if (a[1] <= z) != (b[1] <= z)
     ]
     return sorted(wall for wall in crossed if wall[0] > shape.radius_mm + TOUCHING_MM)

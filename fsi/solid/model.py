@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fsi.arrays import Array
 from fsi.case import outline
@@ -72,6 +73,17 @@ def true_mesh(solid: Solid, times_split: int, radius_mm: float) -> "Mesh":
     """The mesh with its wall moved to the true radius."""
     mesh = mesh_of(solid, times_split)
     return moved(mesh, radius_mm - solid.shape.radius_mm, solid.shape.radius_mm)
+
+
+def true_meshes(unit: Unit, times_split: int) -> list["Mesh"]:
+    """Of the piston and of the cylinder."""
+    radii = unit.piston.radius_mm, unit.cylinder.radius_mm
+    return [true_mesh(solid, times_split, radius) for solid, radius in zip(solids(unit), radii, strict=True)]
+
+
+def in_sleeve(mesh: "Mesh") -> NDArray[np.bool_]:
+    """For each cell."""
+    return np.isin(np.arange(mesh.nelements), (mesh.subdomains or {}).get("sleeve", []))
 
 
 @lru_cache(maxsize=16)

@@ -1,0 +1,82 @@
+"""The `fsi` command. Each module is one subcommand: its docstring is the help, then `arguments` and `run`."""
+
+import argparse
+import io
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Any, NoReturn
+
+from fsi.cli.output import warn
+from fsi.errors import FsiError, InputError, NoSolutionError, suggest
+from fsi.version import __version__
+
+_COMMANDS = (
+    *("units", "new", "check", "mesh", "solve", "sweep", "budget", "fit"),
+    *(
+        "pressure",
+        "clearance",
+        "cross-float",
+        "jacket-variation",
+        "heydemann-welch",
+        "spin-down",
+        "micro-channel",
+    ),
+)
+_EPILOG = """\
+examples:
+  fsi solve lne-200-5 --pressure 200
+  fsi solve --help
+
+exit status: 0 done, 2 bad input, 3 no solution (such as a closed gap)"""
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        # An abbreviated flag would stop working whenever a similar one is added.
+        super().__init__(formatter_class=argparse.RawDescriptionHelpFormatter, allow_abbrev=False, **options)
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}. See '{self.prog} --help'.")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle threads cost time at start-up
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: warn([str(message)])
+            _dispatch(list(sys.argv[1:] if argv is None else argv))
+        sys.stdout.flush()
+    except FsiError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 3 if isinstance(error, NoSolutionError) else 1
+    except KeyboardInterrupt:
+        print("Interrupted.", file=sys.stderr)
+        return 130
+    except BrokenPipeError:  # as after `| head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return 0
+
+
+def _dispatch(words: list[str]) -> None:
+    if words and not words[0].startswith("-") and words[0] not in _COMMANDS:
+        raise InputError(f"'{words[0]}' is not a command. {suggest(words[0], _COMMANDS)}")
+    parser = _Parser(prog="fsi", description="Simulator of pressure balances.", epilog=_EPILOG)
+    parser.add_argument("--version", action="version", version=f"fsi {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND")
+    for name in _COMMANDS:
+        module = import_module(f"fsi.cli.{name.replace('-', '_')}")
+        summary, _, rest = (module.__doc__ or "").partition("\n\n")
+        command = commands.add_parser(name, help=summary, description=summary, epilog=rest)
+        command.set_defaults(run=module.run)
+        module.arguments(command)
+    args = parser.parse_args(words)
+    if "run" in args:
+        args.run(args)
+    else:
+        parser.print_help()

@@ -1,0 +1,37 @@
+"""Fit keys of a case to measured fall rates.
+
+Columns: pressure_MPa, fall_rate_um_s; optional u_fall_rate_um_s, jacket_ratio, temperature_C.
+
+examples:
+  fsi fit rates.csv --unit lne-200-5 --keys cylinder.radius_mm fluid.viscosity_factor --save fitted.toml
+  fsi fit rates.csv --unit lne-200-5 --keys fluid.viscosity_pressure_exponent --out fit
+"""
+
+from argparse import ArgumentParser, Namespace
+
+import fsi
+from fsi.cli import options
+from fsi.cli.output import present, tell
+from fsi.errors import InputError
+from fsi.files.writing import writable_file
+
+
+def arguments(parser: ArgumentParser) -> None:
+    options.add_sheet(parser)
+    options.add_unit(parser)
+    parser.add_argument(
+        "--keys", nargs="+", action="extend", required=True, metavar="KEY", help="what to fit"
+    )
+    options.add_model(parser)
+    parser.add_argument("--save", metavar="FILE", help="write the fitted case to this new .toml file")
+    options.add_output(parser)
+
+
+def run(args: Namespace) -> None:
+    unit = options.unit_of(args)
+    if args.save and writable_file(args.save, [".toml"]).exists():
+        raise InputError(f"{args.save} exists already. Choose another name for the fitted case.")
+    fit = present(args, lambda: fsi.fit(unit, args.sheet, args.keys, args.model))
+    if args.save:
+        fsi.save(fit.unit, args.save)
+        tell(f"Wrote {args.save}")

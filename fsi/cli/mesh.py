@@ -1,0 +1,42 @@
+"""Write a case's meshes as gmsh files, and draw them.
+
+They are the meshes before their last split in four, so that as a case's `mesh` they give the same results.
+
+example:
+  fsi mesh lne-200-5 --set mesh.fineness=2 --out meshes
+"""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+import fsi
+from fsi.cli import options
+from fsi.cli.output import tell
+from fsi.errors import InputError
+from fsi.files.writing import writable_folder, write_bytes
+
+
+def arguments(parser: ArgumentParser) -> None:
+    options.add_case(parser)
+    parser.add_argument("--out", metavar="DIR", default=".", help="default: the current folder")
+
+
+def run(args: Namespace) -> None:
+    from fsi.case.unit import BODIES, source_files
+    from fsi.plot.style import png
+    from fsi.report.export import write_msh
+    from fsi.solid.model import splits, true_meshes
+
+    unit, folder, stem = options.unit_of(args), writable_folder(args.out), Path(args.case).stem
+    paths = [folder / f"{stem}-{body}.msh" for body in BODIES]
+    for path in {path.resolve() for path in paths} & {
+        file.path.resolve() for file in source_files(unit).values()
+    }:
+        raise InputError(
+            f"The case reads {path.name}, which this would replace. Choose another folder with --out."
+        )
+    for path, mesh in zip(paths, true_meshes(unit, splits(unit) - 1), strict=True):
+        write_msh(mesh, path)
+        print(f"{path}: {mesh.nelements:,} cells, {len(mesh.boundaries['gap'])} along the gap")
+    write_bytes(folder / f"{stem}-mesh.png", png(lambda ax: fsi.plot.mesh(unit, ax)))
+    tell(f"Wrote {folder / stem}-mesh.png")

@@ -1,0 +1,108 @@
+"""The arguments that commands share."""
+
+import tomllib
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from typing import Any
+
+import fsi
+from fsi.errors import InputError
+from fsi.files.quantities import pressure_in_MPa
+
+_CASE = "a built-in unit's name, or a case file"
+
+
+def add_case(parser: ArgumentParser) -> None:
+    parser.add_argument("case", metavar="CASE", help=_CASE)
+    _add_set(parser)
+
+
+def add_sheet(parser: ArgumentParser) -> None:
+    parser.add_argument("sheet", metavar="SHEET", help="a CSV, TSV, text or xlsx file")
+
+
+def add_unit(parser: ArgumentParser, required: bool = True) -> None:
+    parser.add_argument("--unit", dest="case", metavar="CASE", required=required, help=_CASE)
+    _add_set(parser)
+
+
+def add_setup(parser: ArgumentParser) -> None:
+    parser.add_argument("--setup", metavar="FILE", help="a TOML file of the laboratory's constants")
+    parser.add_argument("--constant", **_PAIRS, help="give one of them, as KEY=VALUE or KEY=VALUE+-U")
+
+
+def add_model(parser: ArgumentParser) -> None:
+    models = "1 parallel plates (default), 2 annulus, 3 annulus with the falling piston"
+    parser.add_argument("--model", type=int, choices=(1, 2, 3), default=1, help=models)
+
+
+def add_conditions(parser: ArgumentParser, **for_pressure: Any) -> None:
+    units = "in MPa, or with a unit: 2000bar, 1GPa, 30000psi"
+    parser.add_argument("--pressure", type=_pressure, metavar="P", help=units, **for_pressure)
+    add_jacket_ratio(parser)
+    add_model(parser)
+
+
+def add_jacket_ratio(parser: ArgumentParser) -> None:
+    parser.add_argument("--jacket-ratio", type=float, default=0.0, metavar="K", help="jacket pressure over P")
+
+
+def add_workers(parser: ArgumentParser) -> None:
+    parser.add_argument("--workers", type=int, metavar="N", help="local processes (default: as many as gain)")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+
+
+def add_json(parser: ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print JSON in place of a table")
+
+
+def add_output(parser: ArgumentParser) -> None:
+    add_json(parser)
+    parser.add_argument("--out", metavar="DIR", help="also write JSON, CSV, figures and an HTML report there")
+
+
+def unit_of(args: Namespace) -> "fsi.Unit":
+    return fsi.load(args.case).replace({key: _value(text) for key, text in args.set})
+
+
+def optional_unit_of(args: Namespace) -> "fsi.Unit | None":
+    if args.case is None and args.set:
+        raise InputError("--set changes a case. Name it with --unit.")
+    return None if args.case is None else unit_of(args)
+
+
+def setup_of(args: Namespace) -> dict[str, Any]:
+    from fsi.lab.setup import read_setup
+
+    return read_setup(args.setup) | dict(args.constant)
+
+
+def pair(text: str) -> tuple[str, str]:
+    key, _, value = (part.strip() for part in text.partition("="))
+    if not key or not value:
+        raise ArgumentTypeError(f"'{text}' must have the form KEY=VALUE")
+    return key, value
+
+
+_PAIRS: dict[str, Any] = {"type": pair, "action": "append", "default": [], "metavar": "KEY=VALUE"}
+
+
+def _add_set(parser: ArgumentParser) -> None:
+    parser.add_argument("--set", **_PAIRS, help="change a key of the case; may be repeated")
+
+
+def _pressure(text: str) -> float:
+    try:
+        return pressure_in_MPa(text)
+    except InputError as error:
+        raise ArgumentTypeError(str(error).rstrip(".")) from None
+
+
+def _value(text: str) -> Any:
+    """A number, a TOML value, or else plain text."""
+    try:
+        return float(text)
+    except ValueError:
+        try:
+            return tomllib.loads(f"value = {text}")["value"]
+        except (ValueError, RecursionError):
+            return text

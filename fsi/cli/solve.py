@@ -1,0 +1,39 @@
+"""Compute λ, the effective area and the fall rate.
+
+examples:
+  fsi solve lne-200-5 --pressure 200
+  fsi solve lne-200-4 --pressure 20 70 2000bar --jacket-ratio 0.25 --model 3 --json
+  fsi solve mine.toml --pressure 100 --set cylinder.radius_mm=4.0005 --tolerance 1e-4 --out report
+"""
+
+from argparse import ArgumentParser, Namespace
+
+import fsi
+from fsi.cli import options
+from fsi.cli.output import tell, warn
+from fsi.files.writing import json_text, writable_folder
+
+
+def arguments(parser: ArgumentParser) -> None:
+    options.add_case(parser)
+    options.add_conditions(parser, nargs="+", action="extend", required=True)
+    parser.add_argument("--method", choices=("newton", "fixed-point"), default="newton")
+    parser.add_argument("--tolerance", type=float, metavar="T", help="refine the mesh to this relative error")
+    options.add_output(parser)
+
+
+def run(args: Namespace) -> None:
+    from fsi.coupling.solver import Point
+    from fsi.report.document import results_document, results_warnings
+    from fsi.report.tables import results_table
+
+    unit, settings = options.unit_of(args), (args.jacket_ratio, args.model, args.method)
+    for pressure in args.pressure:
+        Point.on(unit, pressure, *settings)
+    if args.out:
+        writable_folder(args.out)
+    results = [fsi.solve(unit, pressure, *settings, tolerance=args.tolerance) for pressure in args.pressure]
+    print(json_text(results_document(results)).rstrip() if args.json else results_table(results).text())
+    warn(results_warnings(results))
+    if args.out:
+        tell(f"Wrote {fsi.write_report(results, args.out)}")

@@ -1,0 +1,105 @@
+"""Solve a grid or a table of points.
+
+VALUES is A:B:N (N evenly spaced values, ends included) or a list like 1,2,3.
+With --out, the same command resumes a sweep that was stopped.
+
+examples:
+  fsi sweep lne-200-5 --vary pressure_MPa=20:200:10 --vary jacket_ratio=0:0.25:2 --out table.csv
+  fsi sweep lne-200-4 --pressure 200 --vary fluid.name=dehs,dehs-molinar --vary model=1,2,3
+  fsi sweep mine.toml --points points.xlsx --out table.xlsx --plot table.png
+"""
+
+from argparse import ArgumentParser, Namespace
+from functools import partial
+from typing import Any
+
+import fsi
+from fsi.cli import options
+from fsi.cli.output import tell
+from fsi.errors import InputError
+from fsi.files.quantities import pressure_in_MPa
+from fsi.files.writing import writable_file, write_bytes
+
+
+def arguments(parser: ArgumentParser) -> None:
+    options.add_case(parser)
+    points = parser.add_mutually_exclusive_group(required=True)
+    points.add_argument(
+        "--vary", type=options.pair, action="append", metavar="NAME=VALUES", help="an axis of the grid"
+    )
+    points.add_argument("--points", metavar="SHEET", help="a table with one point in each row")
+    options.add_conditions(parser)
+    options.add_workers(parser)
+    parser.add_argument(
+        "--out", metavar="FILE", help="a .csv or .xlsx file (default: CSV on standard output)"
+    )
+    parser.add_argument("--overwrite", action="store_true", help="start afresh, whatever the file holds")
+    parser.add_argument("--plot", metavar="FILE", help="draw λ and the fall rate in this .png file")
+
+
+def run(args: Namespace) -> None:
+    from fsi.files.writing import csv_text
+    from fsi.study.sweep import sweep_rows
+    from fsi.study.workers import Workers
+
+    vary, unit = args.points or _grid(args.vary), options.unit_of(args)
+    figure = args.plot and writable_file(args.plot, [".png"])
+    conditions = {"pressure_MPa": args.pressure, "jacket_ratio": args.jacket_ratio, "model": args.model}
+    workers = Workers(args.workers, args.scheduler)
+    header, rows = sweep_rows(unit, vary, conditions, args.out, args.overwrite, workers, progress=True)
+    if not args.out:
+        print(csv_text([header, *rows]), end="")
+    warned, failed = (sum(bool(row[header.index(name)]) for row in rows) for name in ("warnings", "error"))
+    where = f" Wrote {args.out}" if args.out else ""
+    tell(f"{len(rows):,} points: {failed:,} failed, {warned:,} have warnings.{where}")
+    if figure:
+        import pandas
+
+        from fsi.plot.style import png
+
+        table = pandas.DataFrame(rows, columns=header)
+        write_bytes(
+            figure, png(*(partial(fsi.plot.sweep, table, y) for y in ("lambda_per_MPa", "fall_rate_um_s")))
+        )
+
+
+def _grid(axes: list[tuple[str, str]]) -> dict[str, Any]:
+    from fsi.study.points import check_grid_size
+
+    if len(dict(axes)) < len(axes):
+        raise InputError("A name is varied twice. Give all its values in one --vary.")
+    check_grid_size([_count(name, text) for name, text in axes])  # before any list is made
+    return {name: _values(name, text) for name, text in axes}
+
+
+def _count(name: str, text: str) -> int:
+    if ":" not in text:
+        return text.count(",") + 1
+    count = _number(name, text.rpartition(":")[2], is_pressure=False)
+    if text.count(":") != 2 or "," in text or not (count >= 2 and count.is_integer()):
+        raise InputError(f"--vary {name}={text}: write A:B:N, with N a whole number of at least 2.")
+    return int(count)
+
+
+def _values(name: str, text: str) -> list[Any]:
+    from fsi.case.keys import TEXT_KEYS
+
+    if name in ("fluid", *TEXT_KEYS):
+        return [word.strip() for word in text.split(",")]
+    if ":" not in text:
+        return [_number(name, word, name == "pressure_MPa") for word in text.split(",")]
+    (first, last), steps = (
+        (_number(name, w, name == "pressure_MPa") for w in text.split(":")[:2]),
+        _count(name, text) - 1,
+    )
+    # Rounded, so that the table shows 0.15 and not 0.15000000000000002.
+    return [float(f"{(first * (steps - i) + last * i) / steps:.14g}") for i in range(steps + 1)]
+
+
+def _number(name: str, text: str, is_pressure: bool) -> float:
+    if is_pressure:
+        return pressure_in_MPa(text)
+    try:
+        return float(text)
+    except ValueError:
+        raise InputError(f"--vary {name}: '{text}' is not a number.") from None

@@ -1,0 +1,121 @@
+"""Displacement and stress throughout the bodies."""
+
+import math
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.colors import Normalize
+from matplotlib.tri import Triangulation
+
+from fsi.arrays import Array, Indices
+from fsi.case.unit import shapes
+from fsi.coupling.result import Result
+from fsi.plot import style
+from fsi.plot.geometry import section_axes
+from fsi.solid.fields import Field
+
+_SUBTRIANGLES = {
+    6: [[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]],
+    8: [[0, 4, 7], [4, 1, 5], [5, 2, 6], [6, 3, 7], [4, 5, 6], [4, 6, 7]],
+}
+_STRESS = "von Mises stress (MPa)"
+
+
+def displacement(result: Result, ax: Axes | None = None, *, exaggeration: float | None = None) -> Axes:
+    """Radial displacement, on the exaggerated shape."""
+    values = [field.displacement_um[:, 0] for field in result.fields]
+    largest = max(np.abs(part).max() for part in values)
+    colours = ScalarMappable(Normalize(-largest, largest), "PuOr_r")
+    return _on_shape(result, ax, exaggeration, values, colours, "Radial displacement (µm)")
+
+
+def von_mises(result: Result, ax: Axes | None = None, *, exaggeration: float | None = None) -> Axes:
+    """On the exaggerated shape. The scale leaves out the peaks at sharp corners, which grow with the mesh."""
+    values = [field.von_mises_MPa for field in result.fields]
+    return _on_shape(result, ax, exaggeration, values, _stress_colours(result), _STRESS)
+
+
+def cutaway(result: Result, ax: Axes | None = None) -> Axes:
+    """The bodies revolved and cut open, with the stress on the cut. It takes ordinary 2D axes."""
+    ax = style.axes(ax, style.describe(result), "r (mm)", "z (mm)")
+    colours, tilt = _stress_colours(result), 0.35
+    # Seen from above and in front, the far half of each surface of revolution rises behind the cut.
+    angles = np.linspace(0, np.pi, 41)
+    edges = np.array(
+        [(a, b) for shape in shapes(result.unit) for a, b, kind in shape.edges() if kind != "axis"]
+    )
+    r, z = (edges[:, None, [0, 1, 1, 0], axis] for axis in (0, 1))
+    turn = np.column_stack([angles[:-1], angles[:-1], angles[1:], angles[1:]])
+    patches = np.stack([r * np.cos(turn), z + tilt * r * np.sin(turn)], axis=-1)
+    along = (edges[:, 1] - edges[:, 0]) @ [1, 1j]
+    outward, middle = -1j * along[:, None] / np.abs(along)[:, None], turn.mean(axis=1)
+    facing = tilt * outward.imag - outward.real * np.sin(middle) > 0
+    light = 0.66 + 0.22 * outward.imag + 0.2 * outward.real * np.cos(middle + 0.9)
+    # Of two surfaces on one line of sight, the higher is the nearer.
+    order = np.argsort(
+        np.broadcast_to(z.max(axis=2) + 1e-3 * z.min(axis=2), facing.shape)[facing], kind="stable"
+    )
+    greys = colormaps["gray"](light[facing][order])
+    ax.add_collection(
+        PolyCollection(patches[facing][order], facecolors=greys, edgecolors=greys, linewidths=0.3)
+    )
+    for field in result.fields:
+        for side in (-1, 1):
+            _paint(ax, field, field.points_mm * [side, 1], field.von_mises_MPa, colours)
+    ax.set_aspect("equal")
+    ax.autoscale()
+    ax.figure.colorbar(colours, ax=ax, label=_STRESS, extend="max")
+    return ax
+
+
+def _on_shape(
+    result: Result,
+    ax: Axes | None,
+    times: float | None,
+    values: list[Array],
+    colours: ScalarMappable,
+    label: str,
+) -> Axes:
+    if times is None:
+        radial = max(np.abs(field.displacement_um[:, 0]).max() for field in result.fields)
+        axial = max(np.abs(field.displacement_um[:, 1]).max() for field in result.fields)
+        wanted = 1e3 * result.unit.piston.radius_mm * min(0.25 / radial, 2 / axial)
+        times = round(wanted, -math.floor(math.log10(wanted)))
+    ax = section_axes(ax, f"{style.describe(result)}; displacements × {times:g}")
+    for field, part in zip(result.fields, values, strict=True):
+        _paint(ax, field, (field.points_mm + 1e-3 * times * field.displacement_um)[:, ::-1], part, colours)
+    at_rest = [(a[::-1], b[::-1]) for shape in shapes(result.unit) for a, b, _ in shape.edges()]
+    ax.add_collection(LineCollection(at_rest, colors="0.45", linewidths=0.6, linestyles="dashed", zorder=3))
+    ax.autoscale()
+    extend = "max" if max(part.max() for part in values) > colours.norm.vmax else "neither"
+    ax.figure.colorbar(colours, ax=ax, label=label, location="bottom", shrink=0.7, aspect=35, extend=extend)
+    return ax
+
+
+def _paint(ax: Axes, field: Field, points: Array, values: Array, colours: ScalarMappable) -> None:
+    triangles = field.cells[:, _SUBTRIANGLES[field.cells.shape[1]]].reshape(-1, 3)
+    look: dict[str, Any] = {"norm": colours.norm, "cmap": colours.cmap, "shading": "gouraud", "zorder": 2}
+    ax.tripcolor(Triangulation(points[:, 0], points[:, 1], triangles), values, **look)
+    ax.add_collection(LineCollection(list(points[_rim(triangles)]), colors="k", linewidths=0.6, zorder=2))
+
+
+def _rim(triangles: Indices) -> Indices:
+    """The sides that belong to one triangle only."""
+    sides = np.sort(triangles[:, [[0, 1], [1, 2], [2, 0]]].reshape(-1, 2), axis=1)
+    unique, counts = np.unique(sides, axis=0, return_counts=True)
+    return np.asarray(unique[counts == 1])
+
+
+def _stress_colours(result: Result) -> ScalarMappable:
+    """Up to the stress that 99.9 % of the section's area stays below."""
+    stress, area = [], []
+    for field in result.fields:
+        first, second, third = (field.points_mm @ [1, 1j])[field.cells[:, :3].T]
+        area.append(np.abs(((second - first).conj() * (third - first)).imag))
+        stress.append(field.von_mises_MPa[field.cells].mean(axis=1))
+    top = np.quantile(np.concatenate(stress), 0.999, weights=np.concatenate(area), method="inverted_cdf")
+    return ScalarMappable(Normalize(0, float(top)), "viridis")

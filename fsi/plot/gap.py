@@ -1,0 +1,72 @@
+"""Along the gap."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from fsi.arrays import Array
+from fsi.case import unit as case
+from fsi.case.wall import kinks_mm
+from fsi.coupling.result import Result
+from fsi.plot import style
+
+
+def profile(result: Result, ax: Axes | None = None) -> Axes:
+    """Pressure on the left axis, and the gap on the right."""
+    ax, along = style.axes(ax, style.describe(result), "z (mm)", "Pressure (MPa)"), result.profile
+    right = ax.twinx()
+    right.set_ylabel("Gap (µm)")
+    lines = ax.plot(along.z_mm, along.pressure_MPa, color=style.BLUE, label="pressure")
+    lines += right.plot(along.z_mm, along.gap_um, "--", color=style.VERMILION, label="gap")
+    for side in (ax, right):
+        side.set_ylim(bottom=0)
+    style.legend(ax, handles=lines, loc="lower left")
+    return ax
+
+
+def walls(result: Result, ax: Axes | None = None) -> Axes:
+    """Both walls under pressure, and at rest."""
+    ax, z = _wall_axes(ax, style.describe(result), result.unit), result.profile.z_mm
+    rest = _rest_um(result.unit, z)
+    loaded = rest + np.array([result.profile.piston_displacement_um, result.profile.cylinder_displacement_um])
+    ax.fill_between(z, *loaded, color=style.ORANGE, alpha=0.2, linewidth=0, label="fluid")
+    for name, colour, before, after in zip(("piston", "bore"), style.COLOURS, rest, loaded, strict=False):
+        ax.plot(z, after, color=colour, label=name)
+        ax.plot(z, before, ":", color=colour, label=f"{name} at rest")
+    style.legend(ax)
+    return ax
+
+
+def rest_walls(unit: case.Unit, ax: Axes | None = None) -> Axes:
+    """Both walls at rest. Dotted where a measured wall is extrapolated."""
+    case.require_unit(unit)
+    ax, pair = _wall_axes(ax, f"{unit.name}, at rest", unit), case.walls(unit)
+    z = np.union1d(np.linspace(pair[0].entry_mm, pair[0].exit_mm, 400), kinks_mm(*pair))
+    for name, colour, wall, radius in zip(
+        ("piston", "bore"), style.COLOURS, pair, _rest_um(unit, z), strict=False
+    ):
+        low, high = wall.measured.span_mm if wall.measured else (-np.inf, np.inf)
+        beyond = (z < low) | (z > high)
+        ax.plot(z, np.where(beyond, np.nan, radius), color=colour, linewidth=1, label=name)
+        if beyond.any():
+            ax.plot(z, np.where(beyond, radius, np.nan), ":", color=colour, label=f"{name}, extrapolated")
+    style.legend(ax)
+    return ax
+
+
+def residuals(result: Result, ax: Axes | None = None) -> Axes:
+    title = f"{style.describe(result)}: {result.method}"
+    ax = style.axes(ax, title, "Iteration", "Mismatch of the gap (relative)")
+    ax.semilogy(np.arange(result.iterations) + 1, np.maximum(result.residuals, 1e-17), **style.series(0))
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    return ax
+
+
+def _wall_axes(ax: Axes | None, title: str, unit: case.Unit) -> Axes:
+    return style.axes(ax, title, "z (mm)", f"Radius − {unit.piston.radius_mm:.7g} mm (µm)")
+
+
+def _rest_um(unit: case.Unit, z: Array) -> Array:
+    return 1e3 * np.array(
+        [wall.radius_mm - unit.piston.radius_mm + wall.form_mm(z) for wall in case.walls(unit)]
+    )

@@ -1,0 +1,79 @@
+"""What all figures share."""
+
+import io
+import textwrap
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import ScalarFormatter
+
+from fsi.coupling.result import Result
+
+# Okabe and Ito's colours, which stay apart under colour blindness.
+COLOURS = BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, BLACK = (
+    "#0072B2",
+    "#D55E00",
+    "#009E73",
+    "#E69F00",
+    "#CC79A7",
+    "#56B4E9",
+    "#000000",
+)
+MARKERS = "os^Dv<>P"
+_SIZE = 7.0, 4.8
+_LABELS = {
+    "pressure_MPa": "Pressure (MPa)",
+    "jacket_ratio": "Jacket ratio",
+    "lambda_per_MPa": "λ (1/MPa)",
+    "fall_rate_um_s": "Fall rate (µm/s)",
+    "area_zero_mm2": "A0 (mm²)",
+    "area_mm2": "Effective area (mm²)",
+    "min_gap_um": "Smallest gap (µm)",
+}
+
+
+def label(key: str) -> str:
+    """A key without a label of its own carries its unit in its name."""
+    return _LABELS.get(key, key)
+
+
+def series(index: int) -> dict[str, Any]:
+    return {"color": COLOURS[index % len(COLOURS)], "marker": MARKERS[index % len(MARKERS)], "markersize": 4}
+
+
+def axes(ax: Axes | None, title: str, x: str, y: str) -> Axes:
+    if ax is None:
+        from matplotlib import pyplot  # so that notebooks and pyplot.show() find the figure
+
+        ax = pyplot.figure(figsize=_SIZE, layout="constrained").add_subplot()
+    ax.set_title(textwrap.fill(textwrap.shorten(title, 200), 72), parse_math=False, fontsize=10)
+    ax.set_xlabel(x, parse_math=False)
+    ax.set_ylabel(y, parse_math=False)
+    for axis in (ax.xaxis, ax.yaxis):  # an offset in the corner is easily misread
+        if isinstance(formatter := axis.get_major_formatter(), ScalarFormatter):
+            formatter.set_useOffset(False)
+    return ax
+
+
+def legend(ax: Axes, *arguments: Any, **options: Any) -> None:
+    for text in ax.legend(*arguments, fontsize=8, **options).get_texts():
+        text.set_parse_math(False)
+
+
+def describe(result: Result) -> str:
+    jacket = f", k = {result.jacket_ratio:g}" if result.jacket_ratio else ""
+    return f"{result.unit.name}, {result.pressure_MPa:g} MPa{jacket}"
+
+
+def png(*drawings: Callable[..., Any]) -> bytes:
+    """Draws one above the other, on a figure that pyplot never hears of."""
+    figure, stream = Figure((_SIZE[0], _SIZE[1] * len(drawings) ** 0.5), layout="constrained"), io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")  # a name in a script that the font lacks
+        for row, draw in enumerate(drawings, start=1):
+            draw(ax=figure.add_subplot(len(drawings), 1, row))
+        figure.savefig(stream, format="png", dpi=130, bbox_inches="tight")
+    return stream.getvalue()

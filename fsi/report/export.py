@@ -1,0 +1,51 @@
+"""Meshes and fields for other programs."""
+
+from pathlib import Path
+
+import meshio
+import numpy as np
+
+from fsi.case.msh import Mesh
+from fsi.coupling.result import Result
+from fsi.files.writing import whole
+from fsi.solid.model import in_sleeve
+
+_BODIES = ("piston", "cylinder", "sleeve")
+
+
+def write_vtu(result: Result, path: Path) -> None:
+    """For ParaView: x is r and y is z, in mm. The cell value `body` is 0, 1, 2 for piston, cylinder, sleeve."""
+    fields = result.fields
+    starts = np.cumsum([0, *(len(field.points_mm) for field in fields)])
+    cells = [
+        ("triangle6" if f.cells.shape[1] == 6 else "quad8", f.cells + s)
+        for f, s in zip(fields, starts, strict=False)
+    ]
+    points, displacement, stress, von_mises = (
+        np.concatenate([getattr(field, name) for field in fields])
+        for name in ("points_mm", "displacement_um", "stress_MPa", "von_mises_MPa")
+    )
+    data = {"displacement_um": np.pad(displacement, ((0, 0), (0, 1))), "von_mises_MPa": von_mises}
+    data |= {
+        f"stress_{n}_MPa": s for n, s in zip(("radial", "axial", "hoop", "shear"), stress.T, strict=True)
+    }
+    bodies = {"body": [np.full(len(field.cells), _BODIES.index(field.body)) for field in fields]}
+    with whole(path) as scratch:
+        meshio.vtu.write(scratch, meshio.Mesh(np.pad(points, ((0, 0), (0, 1))), cells, data, bodies))
+
+
+def write_msh(mesh: Mesh, path: Path) -> None:
+    """As gmsh 2.2 text, with the physical groups that a case's `mesh` key reads."""
+    regions = {"body": ~in_sleeve(mesh), "sleeve": in_sleeve(mesh)}
+    face = "triangle" if len(mesh.t) == 3 else "quad"
+    groups = [(kind, 1, "line", mesh.facets[:, facets].T) for kind, facets in mesh.boundaries.items()]
+    groups += [(name, 2, face, mesh.t.T[chosen]) for name, chosen in regions.items() if chosen.any()]
+    tags = [np.full(len(group[3]), tag) for tag, group in enumerate(groups, start=1)]
+    data = meshio.Mesh(
+        np.pad(mesh.p.T, ((0, 0), (0, 1))),
+        [group[2:] for group in groups],
+        cell_data={"gmsh:physical": tags, "gmsh:geometrical": tags},
+        field_data={name: np.array([tag, dim]) for tag, (name, dim, _, _) in enumerate(groups, start=1)},
+    )
+    with whole(path) as scratch:
+        meshio.gmsh.write(scratch, data, fmt_version="2.2", binary=False)

@@ -1,0 +1,101 @@
+"""A result as a folder: JSON, CSV, figures and an HTML report."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from fsi import plot
+from fsi.coupling.result import SCALARS, Result
+from fsi.errors import InputError
+from fsi.files.source import PathLike
+from fsi.files.writing import json_text, writable_folder, write_bytes, write_records, write_table, write_text
+from fsi.plot.fits import reduction
+from fsi.plot.style import png
+from fsi.report.document import results_document, results_warnings
+from fsi.report.export import write_vtu
+from fsi.report.page import page
+from fsi.report.tables import QUANTITIES, results_table
+from fsi.study.budget import Budget
+from fsi.study.reduction import Reduction, records
+
+_Drawings = dict[str, Callable[..., Any]]
+
+
+def write_report(result: Result | Sequence[Result] | Budget | Reduction, folder: PathLike) -> Path:
+    """Write what a command's `--out` writes, and give the path of the HTML report.
+
+    Several results must differ in pressure only.
+    """
+    if isinstance(result, Budget):
+        title, tables, warnings = result.result.unit.name, result._tables(), result.warnings
+        content, write = result.to_dict(), partial(_budget_files, result)
+    elif isinstance(result, Reduction):
+        title, tables, warnings = result.title, result._tables(), result.warnings
+        content, write = result.to_dict(), partial(_reduction_files, result)
+    else:
+        results = _series(result)
+        title, tables, warnings = results[0].unit.name, [results_table(results)], results_warnings(results)
+        content, write = results_document(results), partial(_solution_files, results)
+    out = writable_folder(folder)
+    write_text(out / "results.json", json_text(content))
+    figures = {name: png(draw) for name, draw in write(out).items()}
+    for name, image in figures.items():
+        write_bytes(out / f"{name}.png", image)
+    write_text(out / "report.html", page(title, tables, warnings, figures, content["inputs"]))
+    return out / "report.html"
+
+
+def _series(given: Any) -> list[Result]:
+    results = list(given) if isinstance(given, Sequence) else [given]
+    if not results or not all(isinstance(result, Result) for result in results):
+        raise InputError("write_report takes a result, a list of results, a budget, or a fit.")
+    settings = [(r.unit.replace({"mesh.fineness": 1}), r.jacket_ratio, r.model, r.method) for r in results]
+    if any(other != settings[0] for other in settings):
+        raise InputError(
+            "The results of one report must differ in pressure only. Use a folder for each case."
+        )
+    return results
+
+
+def _solution_files(results: list[Result], out: Path) -> _Drawings:
+    rows = [
+        {"unit": r.unit.name, **{key: getattr(r, key) for key in SCALARS}, "warnings": " ".join(r.warnings)}
+        for r in results
+    ]
+    write_records(out / "results.csv", rows)
+    profiles = [
+        {"measured_pressure_MPa": r.pressure_MPa, **row}
+        for r in results
+        for row in records(**r.profile.to_dict())
+    ]
+    write_records(out / "profiles.csv", profiles)
+    for result in results:
+        write_vtu(result, out / f"fields-{result.pressure_MPa:.12g}MPa.vtu")
+    top = max(results, key=lambda result: result.pressure_MPa)
+    drawings: _Drawings = {"outline": partial(plot.outline, top.unit), "mesh": partial(plot.mesh, top.unit)}
+    views = plot.profile, plot.walls, plot.displacement, plot.von_mises, plot.cutaway, plot.residuals
+    drawings |= {view.__name__: partial(view, top) for view in views}
+    if top.unit.piston.profile or top.unit.cylinder.profile:
+        drawings["rest_walls"] = partial(plot.rest_walls, top.unit)
+    if len(results) > 1:
+        drawings["lambda"] = partial(plot.against_pressure, results, "lambda_per_MPa")
+        drawings["fall_rate"] = partial(plot.against_pressure, results, "fall_rate_um_s")
+    return drawings
+
+
+def _budget_files(budget: Budget, out: Path) -> _Drawings:
+    write_records(out / "budget.csv", budget.rows)
+    drawings: _Drawings = {f"budget_{key}": partial(plot.budget_bars, budget, key) for key in QUANTITIES}
+    if budget.draws:
+        columns = [values.tolist() for values in budget.draws.values()]
+        write_table(out / "draws.csv", [list(budget.draws), *zip(*columns, strict=True)])
+        drawings |= {f"histogram_{key}": partial(plot.histogram, budget, key) for key in QUANTITIES}
+    return drawings
+
+
+def _reduction_files(result: Reduction, out: Path) -> _Drawings:
+    if result.rows:
+        write_records(out / "rows.csv", result.rows)
+    names = ["fit", *(f"fit_{index + 1}" for index in range(1, len(result._charts)))]
+    return {name: partial(reduction, result, index) for index, name in enumerate(names)}

@@ -1,0 +1,1 @@
+"""Many solves: sweeps, uncertainty, mesh convergence, fitting."""

@@ -1,0 +1,106 @@
+"""The names that a study can vary: the operating point, and the keys of the case."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from fsi.arrays import Array
+from fsi.case import keys
+from fsi.case.unit import Unit
+from fsi.coupling.equilibrium import equilibrium
+from fsi.coupling.interface import interface_of
+from fsi.coupling.newton import TOLERANCE
+from fsi.coupling.problem import Problem, State
+from fsi.coupling.solver import Point, distortion
+from fsi.errors import InputError, suggest
+from fsi.flow.fluids import FluidLaw, fluid_law
+from fsi.flow.potential import Potential
+from fsi.solid.compliance import Condenser, condense
+from fsi.solid.materials import Compliances
+from fsi.solid.model import splits
+from fsi.threads import single_thread
+
+OPERATING = ("pressure_MPa", "jacket_ratio", "model")
+OUTPUTS = ("lambda_per_MPa", "fall_rate_um_s", "area_zero_mm2")
+
+
+def apply(unit: Unit, conditions: Mapping[str, Any], changes: Mapping[str, Any]) -> tuple[Unit, Point]:
+    of_case = {name: value for name, value in changes.items() if name not in OPERATING}
+    unit = unit.replace(of_case) if of_case else unit
+    return unit, Point.on(unit, **{**conditions, **{k: changes[k] for k in OPERATING if k in changes}})
+
+
+def value_of(unit: Unit, name: str) -> Any:
+    """The case's value under a name. An outline's `"radius"` is the body's."""
+    try:
+        value = keys.get(unit, name)
+    except InputError as error:
+        near = suggest(name, OPERATING)
+        raise InputError(f"Unknown name '{name}'. {near}" if near.startswith("Did") else str(error)) from None
+    section = name.rpartition(".")[0]
+    if value is None and section and keys.get(unit, section) is None:
+        raise InputError(f"'{name}' cannot change: this unit has no {section}.")
+    return keys.get(unit, name.split(".")[0] + ".radius_mm") if value == "radius" else value
+
+
+def condenser_for(unit: Unit, columns: Mapping[str, Sequence[Any] | Array]) -> Compliances:
+    """For points that take the rows of these equally long columns."""
+    count = len(next(iter(columns.values())))
+
+    def column(name: str) -> Array:
+        values = columns[name] if name in columns else [keys.get(unit, name)]
+        return np.broadcast_to([v if abs(v) < 1e4 else np.nan for v in values], count)
+
+    def materials(*coordinates: Array) -> list[tuple[float, ...]]:
+        rows = np.unique(np.column_stack(coordinates), axis=0)
+        possible = (rows >= 0).all(axis=1) & (rows[:, :2] <= 0.49).all(axis=1)  # the others fail on their own
+        return list(map(tuple, rows[possible].tolist()))
+
+    cylinder = [column("cylinder.poisson_ratio")]
+    if unit.sleeve:
+        sleeve, core = (column(f"{body}.young_modulus_GPa") for body in ("sleeve", "cylinder"))
+        cylinder += [column("sleeve.poisson_ratio"), sleeve.clip(1, 1500) / core.clip(1, 1500)]
+    return Compliances(materials(column("piston.poisson_ratio")), materials(*cylinder))
+
+
+@dataclass(frozen=True, eq=False)
+class Neighbourhood:
+    """Solves variations of one operating point: from its solution, and without an error estimate."""
+
+    unit: Unit
+    conditions: dict[str, Any]
+    opening: Array
+    condenser: Condenser = condense
+    tolerance: float = TOLERANCE
+
+    @classmethod
+    def of(cls, unit: Unit, point: Point) -> "Neighbourhood":
+        return cls(unit, asdict(point), _state(unit, point, fluid_law(unit.fluid), condense).opening)
+
+    @single_thread()
+    def __call__(self, changes: Mapping[str, Any]) -> Array:
+        """The OUTPUTS, then the smallest gap in µm."""
+        unit, point = apply(self.unit, self.conditions, changes)
+        law = fluid_law(unit.fluid)
+        state = _state(unit, point, law, self.condenser, self.opening, self.tolerance)
+        area_zero, lambda_ = distortion(state, law, state.piston_displacement())
+        return np.array([lambda_, state.film.fall_rate_um_s, area_zero, 1e3 * state.film.gap.min()])
+
+
+@single_thread()
+def _state(
+    unit: Unit,
+    point: Point,
+    law: FluidLaw,
+    condenser: Condenser,
+    guess: Array | None = None,
+    tolerance: float = TOLERANCE,
+) -> State:
+    interface = interface_of(unit, splits(unit), condenser)
+    problem = Problem(
+        interface, Potential(law.properties, point.pressure_MPa), point.jacket_ratio, point.model
+    )
+    fits = guess is not None and len(guess) == len(interface.grid.nodes)
+    return equilibrium(problem, law, "newton", guess if fits else None, tolerance)

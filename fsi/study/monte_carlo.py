@@ -1,0 +1,142 @@
+"""Propagation of distributions through the coupled model (GUM Supplement 1)."""
+
+import math
+from contextlib import closing
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from fsi.arrays import Array
+from fsi.coupling.doubts import ROUGHNESS_MM
+from fsi.errors import FsiError, GapClosedError, NoSolutionError, WallsTouchError
+from fsi.study.changes import OUTPUTS, Neighbourhood, condenser_for
+from fsi.study.progress import progress_bar
+from fsi.study.uncertain import Input
+from fsi.study.workers import Workers
+
+MAX_DRAWS = 2_000_000
+_COVERAGE, _NORMAL_QUANTILE = 0.95, 1.959964
+_AGREEMENT = 0.1
+"""In combined standard uncertainties: how far the linear interval's ends may lie from the drawn ones."""
+_DRAW_TOLERANCE = 1e-6
+
+
+def draw_inputs(inputs: list[Input], correlation: Array, count: int, seed: int) -> dict[str, Array]:
+    """By a Gaussian copula, adjusted so that rectangular inputs get the correlation asked for."""
+    flat = np.array([entry.distribution == "rectangular" for entry in inputs])
+    of_normals = np.choose(
+        flat[:, None].astype(int) + flat,
+        [
+            correlation,
+            (correlation * math.sqrt(math.pi / 3)).clip(-1, 1),
+            2 * np.sin(np.pi / 6 * correlation),
+        ],
+    )
+    variances, axes = np.linalg.eigh(of_normals)
+    root = (axes * np.sqrt(variances.clip(0))) @ axes.T
+    standard = np.random.default_rng(seed).standard_normal((count, len(inputs))) @ (
+        root / np.linalg.norm(root, axis=0)
+    )
+    standard[:, flat] = math.sqrt(3) * np.vectorize(math.erf, otypes=[float])(
+        standard[:, flat] / math.sqrt(2)
+    )
+    return {entry.name: entry.value + entry.u * z for entry, z in zip(inputs, standard.T, strict=True)}
+
+
+def propagate(
+    near: Neighbourhood, inputs: dict[str, Array], workers: Workers, progress: bool
+) -> dict[str, Array]:
+    """The inputs with the outputs of each draw. A gap that closes has a `min_gap_um` of 0."""
+    near = replace(near, condenser=condenser_for(near.unit, inputs), tolerance=_DRAW_TOLERANCE)
+    values: Any = np.column_stack(list(inputs.values()))
+    outputs, done = np.empty((len(values), len(OUTPUTS) + 1)), 0
+    with (
+        progress_bar("Monte Carlo", len(values), progress) as advance,
+        closing(workers.map(_SolveDraw(near, tuple(inputs)), values)) as chunks,
+    ):
+        for chunk in chunks:
+            outputs[done : done + len(chunk)] = chunk
+            done += len(chunk)
+            advance(len(chunk))
+    return inputs | dict(zip((*OUTPUTS, "min_gap_um"), outputs.T, strict=True))
+
+
+@dataclass(frozen=True)
+class _SolveDraw:
+    near: Neighbourhood
+    names: tuple[str, ...]
+
+    def __call__(self, values: Array) -> list[float]:
+        try:
+            return list(self.near(dict(zip(self.names, values.tolist(), strict=True))).tolist())
+        except FsiError as error:
+            closed = isinstance(error, GapClosedError | WallsTouchError)
+            return [math.nan] * len(OUTPUTS) + [0.0 if closed else math.nan]
+
+
+def summarise(
+    draws: dict[str, Array], nominal: Array, linear_u: Array, mesh_error: Array, seed: int
+) -> tuple[dict[str, Any], list[str]]:
+    """Statistics of the draws that solved, with the discretisation error added, and warnings."""
+    gaps = draws["min_gap_um"]
+    solved, closed, failed = gaps > 0, int((gaps == 0).sum()), int(np.isnan(gaps).sum())
+    if solved.sum() < 10:
+        raise NoSolutionError(
+            f"Only {solved.sum()} of {len(gaps)} draws have a solution; {closed} close the gap."
+        )
+    summary: dict[str, Any] = {
+        "draws": len(gaps),
+        "seed": seed,
+        "closed_draws": closed,
+        "failed_draws": failed,
+    }
+    summary["coverage_probability"] = _COVERAGE
+    mesh_draws = np.random.default_rng([seed, 1]).standard_normal(solved.sum())
+    verdicts = {}
+    for name, centre, u, error in zip(OUTPUTS, nominal, linear_u, mesh_error, strict=True):
+        statistics = _statistics(draws[name][solved] + error * mesh_draws)
+        summary |= {f"{key}_{name}": value for key, value in statistics.items()}
+        linear = centre + _NORMAL_QUANTILE * u * np.array([-1, 1])
+        miss, noise = np.abs(statistics["interval"] - linear), np.array(statistics["sampling_error_interval"])
+        allowed = _AGREEMENT * u + 1e-12 * abs(centre)
+        agrees = (miss <= allowed).all() and (noise <= allowed / 2).all()
+        verdicts[name] = False if (miss > allowed + 2 * noise).any() else True if agrees else None
+    summary |= {f"linear_holds_{name}": verdict for name, verdict in verdicts.items()}
+    refuted = [name for name, verdict in verdicts.items() if verdict is False]
+    if closed or failed:
+        holds, statement = False, "The linear budget does not hold: some draws have no solution."
+    elif refuted:
+        holds, statement = False, f"The linear budget does not hold for {' and '.join(refuted)}."
+    elif all(verdicts.values()):
+        holds, statement = True, "The linear budget holds."
+    else:
+        holds, statement = None, "More draws are needed to tell whether the linear budget holds."
+    summary |= {"linear_budget_holds": holds, "statement": statement}
+    return summary, _warnings(len(gaps), closed, failed, int((gaps[solved] < 1e3 * ROUGHNESS_MM).sum()))
+
+
+def _statistics(values: Array) -> dict[str, Any]:
+    count, mean, u = len(values), float(values.mean()), float(values.std(ddof=1))
+    tails = np.array([1 - _COVERAGE, 1 + _COVERAGE]) / 2
+    # The share of the draws below a quantile is binomial.
+    blur = np.sqrt(tails * (1 - tails) / count)
+    low, ends, high = np.quantile(values, np.clip([tails - 2 * blur, tails, tails + 2 * blur], 0, 1))
+    return {
+        "mean": mean,
+        "u": u,
+        "interval": ends.tolist(),
+        "sampling_error_mean": u / math.sqrt(count),
+        "sampling_error_u": float(((values - mean) ** 2).std() / (2 * u * math.sqrt(count))) if u else 0.0,
+        "sampling_error_interval": np.maximum((high - low) / 4, u / math.sqrt(count)).tolist(),
+    }
+
+
+def _warnings(count: int, closed: int, failed: int, narrow: int) -> list[str]:
+    left_out = "The Monte Carlo statistics describe the others only."
+    cases = [
+        (closed, f"close the gap. {left_out}"),
+        (failed, f"have an impossible input or no solution. {left_out}"),
+        (narrow, "narrow the gap below 20 nm, the size of surface roughness."),
+    ]
+    return [f"{number:,} of {count:,} draws {what}" for number, what in cases if number]

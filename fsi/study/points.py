@@ -1,0 +1,116 @@
+"""The points of a sweep: a grid, or the rows of a table."""
+
+import math
+import os
+import warnings
+from collections.abc import Iterator, Mapping, Sequence, Sized
+from dataclasses import dataclass
+from itertools import islice, product
+from numbers import Real
+from typing import Any
+
+from fsi.case import keys
+from fsi.case.unit import Unit
+from fsi.errors import InputError, suggest
+from fsi.files.quantities import plain, spellings, split_key
+from fsi.files.sheet import Sheet, read_sheet
+from fsi.study.changes import OPERATING, value_of
+
+MAX_POINTS = 1_000_000
+_ALIASES = {"fluid": "fluid.name"}
+
+
+@dataclass(frozen=True)
+class Points:
+    names: tuple[str, ...]
+    rows: list[tuple[Any, ...]]
+
+
+def check_grid_size(counts: Sequence[int]) -> None:
+    if (size := math.prod(counts)) > MAX_POINTS:
+        shape = f" ({' × '.join(f'{count:,}' for count in counts)})" if len(counts) > 1 else ""
+        raise InputError(f"The sweep has {size:,} points{shape}, more than the limit of {MAX_POINTS:,}.")
+
+
+def points_of(unit: Unit, vary: Any) -> Points:
+    """A mapping is a grid. A DataFrame, a list of mappings or a file is a table with a point in each row."""
+    if isinstance(vary, str | os.PathLike):
+        vary = _read_columns(unit, vary).items()
+    elif isinstance(vary, Mapping) and vary:
+        axes = [_axis(name, values) for name, values in vary.items()]
+        check_grid_size(list(map(len, axes)))
+        names = _checked_names(unit, list(vary))
+        return Points(names, list(product(*map(_values, names, axes))))
+    elif hasattr(vary, "columns") and len(vary.columns):
+        vary = vary.items()
+    elif isinstance(vary, Sequence) and vary and all(isinstance(row, Mapping) and row for row in vary):
+        if any(row.keys() != vary[0].keys() for row in vary):
+            raise InputError("Every point of a sweep must give the same names.")
+        vary = [(name, [row[name] for row in vary]) for name in vary[0]]
+    else:
+        raise InputError(
+            'Nothing to vary. Give a grid like {"pressure_MPa": [20, 200]}, or a table of points.'
+        )
+    given, columns = zip(*vary, strict=True)
+    check_grid_size([len(_axis(given[0], columns[0]))])
+    names = _checked_names(unit, given)
+    return Points(names, list(zip(*map(_values, names, columns), strict=True)))
+
+
+def _axis(name: str, values: Any) -> Any:
+    if isinstance(values, Iterator):
+        values = list(islice(values, MAX_POINTS + 1))
+    elif getattr(values, "ndim", 1) == 0:
+        values = [values.item()]
+    elif isinstance(values, str) or not isinstance(values, Sized):
+        values = [values]
+    if len(values) == 0:
+        raise InputError(f"'{name}' has no values to take.")
+    return values
+
+
+def _checked_names(unit: Unit, given: Sequence[Any]) -> tuple[str, ...]:
+    names = tuple(_ALIASES.get(str(name), str(name)) for name in given)
+    for name in names:
+        if names.count(name) > 1:
+            raise InputError(f"'{name}' is varied twice. Give all its values at once.")
+        if name not in OPERATING:
+            value_of(unit, name)
+        if name not in (*OPERATING, *keys.TEXT_KEYS, *keys.number_keys(unit)):
+            raise InputError(f"'{name}' cannot be varied: it is neither a number nor a choice of words.")
+    return names
+
+
+def _values(name: str, values: Any) -> list[Any]:
+    """Plain floats or words. Whether they make sense is found out point by point."""
+    values, is_text = list(values), name in keys.TEXT_KEYS
+    for value in values:
+        if not isinstance(value, str if is_text else Real) or isinstance(value, bool):
+            raise InputError(f"'{name}' takes {'words' if is_text else 'numbers'}, not {str(value)[:40]!r}.")
+    if is_text:
+        return list(map(str, values))
+    return [int(value) if name == "model" and float(value).is_integer() else float(value) for value in values]
+
+
+def _read_columns(unit: Unit, path: Any) -> dict[str, list[Any]]:
+    known = [*OPERATING, *_ALIASES, *keys.TEXT_KEYS, *keys.number_keys(unit)]
+    sheet = read_sheet(path, *known)
+    by_header = {spelling: name for name in known for spelling in [*spellings(name), split_key(name)[0]]}
+    columns: dict[str, list[Any]] = {}
+    for header in sheet.header:
+        name = by_header.get(plain(header))
+        if name in (*_ALIASES, *keys.TEXT_KEYS):
+            columns[name] = sheet.words(name)
+        elif name:
+            columns[name] = sheet.column(name).tolist()
+        elif header:
+            _pass_over(sheet, header, known)
+    return columns
+
+
+def _pass_over(sheet: Sheet, header: str, known: list[str]) -> None:
+    """A misspelt key must not leave its values unused."""
+    near = suggest(header, known)
+    if near.startswith("Did") or plain(header).split("_")[0] in {plain(name).split("_")[0] for name in known}:
+        raise InputError(f"{sheet.name}: the column '{header}' names no key. {near}")
+    warnings.warn(f"{sheet.name}: the column '{header}' names no key and is not used.", stacklevel=2)

@@ -1,0 +1,107 @@
+"""What measurements are reduced to: a few estimates with uncertainties, and the fit behind them."""
+
+import math
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from fsi.arrays import Array
+from fsi.files.writing import document
+from fsi.shown import Shown
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from fsi.report.table import Table
+
+
+@dataclass(frozen=True)
+class Estimate:
+    value: float
+    u_scatter: float
+    common: dict[str, float] = field(default_factory=dict)
+    """The signed contribution of each input that all rows share. More rows do not reduce these."""
+    u_common: float = 0.0
+
+    @property
+    def u(self) -> float:
+        return math.hypot(self.u_scatter, self.u_common)
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """Points, the fit at each, and a smooth line of the fit."""
+
+    x: Array
+    y: Array
+    fitted: Array
+    line: tuple[Array, Array]
+    u: Array | None = None
+    flagged: Any = None
+    """Marks the points that the fit doubts or leaves out."""
+    label: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    x_label: str
+    y_label: str
+    curves: list[Curve]
+    flag_label: str = "outlier"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Reduction(Shown):
+    """Each key of `values` is an attribute too: `gap_um`, with `u_gap_um` its standard uncertainty.
+
+    That is made of `u_scatter_gap_um`, from the rows' scatter, and `u_common_gap_um`, from what they share.
+    """
+
+    title: str
+    inputs: dict[str, Any]
+    _estimates: dict[str, Estimate]
+    _details: dict[str, Any] = field(default_factory=dict)
+    rows: list[dict[str, Any]] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    _charts: list[Chart] = field(default_factory=list)
+
+    @property
+    def values(self) -> dict[str, Any]:
+        """An uncertainty is None where the data cannot determine the value."""
+        found: dict[str, Any] = {}
+        for name, estimate in self._estimates.items():
+            parts = {"u_": estimate.u, "u_scatter_": estimate.u_scatter, "u_common_": estimate.u_common}
+            found[name] = estimate.value
+            found |= {prefix + name: u if math.isfinite(u) else None for prefix, u in parts.items()}
+        return found | self._details
+
+    @property
+    def contributions(self) -> dict[str, dict[str, float]]:
+        """For each estimate, the signed contribution of every common input: its budget."""
+        return {name: estimate.common for name, estimate in self._estimates.items()}
+
+    def __getattr__(self, name: str) -> Any:
+        if not name.startswith("_") and name in self.values:
+            return self.values[name]
+        raise AttributeError(f"This result has no value '{name}'.")
+
+    def to_dict(self) -> dict[str, Any]:
+        """As in the command's JSON."""
+        rest = {"contributions": self.contributions, "rows": self.rows, "warnings": self.warnings}
+        return document(self.inputs, self.values | rest)
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """The fit, with its residuals beneath."""
+        from fsi.plot.fits import reduction
+
+        return reduction(self, ax=ax)
+
+    def _tables(self) -> "list[Table]":
+        from fsi.report.tables import reduction_tables
+
+        return reduction_tables(self)
+
+
+def records(**columns: Any) -> list[dict[str, Any]]:
+    """Columns as rows of plain values."""
+    lists = [column.tolist() if hasattr(column, "tolist") else column for column in columns.values()]
+    return [dict(zip(columns, row, strict=True)) for row in zip(*lists, strict=True)]
