@@ -21,7 +21,13 @@ Edge = tuple[tuple[float, float], tuple[float, float], str]
 """Start, end and kind. On an anticlockwise polygon the material is on its left."""
 
 
+class _Parsed(tuple[tuple[float | str, float, str], ...]):
+    """Marks an outline as checked, as every change of a unit passes it through again."""
+
+
 def parse_outline(rows: object) -> Outline:
+    if isinstance(rows, _Parsed):
+        return rows
     if not isinstance(rows, Sequence) or isinstance(rows, str) or len(rows) < 3:
         raise InputError('must be a list of at least 3 rows like [4.2, 0, "free"].')
     if len(rows) > MAX_POINTS:
@@ -38,7 +44,7 @@ def parse_outline(rows: object) -> Outline:
         outline.append((r, named_number(f"point {index}: z", z, -5000, 5000, "It is in mm."), kind))
     if outline[0][:2] == outline[-1][:2]:
         outline.pop()  # closed by hand, as drawing programs do
-    return tuple(outline)
+    return _Parsed(outline)
 
 
 def points(polygon: Polygon) -> Array:

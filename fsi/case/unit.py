@@ -113,7 +113,8 @@ def build(base: Unit | None, changes: Mapping[str, Any], radius_shifts_profile: 
         unit = unit.model_copy(update=settled)
     check_gap(*walls(unit))
     check_fluid(unit.fluid)
-    _check_uncertainty(unit)
+    if changes.keys() & {"uncertainty", "correlation"}:
+        _check_uncertainty(unit)
     return unit
 
 

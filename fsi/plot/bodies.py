@@ -54,7 +54,7 @@ def cutaway(result: Result, ax: Axes | None = None) -> Axes:
     along = (edges[:, 1] - edges[:, 0]) @ [1, 1j]
     outward, middle = -1j * along[:, None] / np.abs(along)[:, None], turn.mean(axis=1)
     facing = tilt * outward.imag - outward.real * np.sin(middle) > 0
-    light = 0.66 + 0.22 * outward.imag + 0.2 * outward.real * np.cos(middle + 0.9)
+    light = 0.6 + 0.2 * outward.imag + 0.22 * outward.real * np.cos(middle + 0.9)
     # Of two surfaces on one line of sight, the higher is the nearer.
     order = np.argsort(
         np.broadcast_to(z.max(axis=2) + 1e-3 * z.min(axis=2), facing.shape)[facing], kind="stable"

@@ -1,6 +1,7 @@
 """The tables of each kind of result."""
 
 import math
+import textwrap
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -63,6 +64,7 @@ def results_table(results: Sequence[Result]) -> Table:
         if jacketed:
             rows[-1].append("-" if (n := r.jacket_coefficient_per_MPa) is None else f"{n:#.4g}")
     notes = [f"A0 = {first.area_zero_mm2:#.8g} mm². '± mesh' estimates the discretisation error only."]
+    notes += textwrap.wrap(first.unit.note or "", 100)
     if first.unit.piston.profile or first.unit.cylinder.profile:
         notes.append(f"{first.extrapolated_fraction:.0%} of the gap lies beyond the measured points.")
     return Table(_conditions(first), header + ["Jacket coeff.\n1/MPa"] * jacketed, rows, notes)

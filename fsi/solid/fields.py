@@ -73,8 +73,12 @@ def _field(name: str, body: ElasticBody, cells: Indices, displacement_um: Array,
     used, numbered = np.unique(cells, return_inverse=True)
     cells, points = np.asarray(numbered).reshape(cells.shape), body.basis.doflocs.T[used]
     averaged = [np.bincount(cells.ravel(), part.ravel()) / np.bincount(cells.ravel()) for part in stress]
+    return Field(name, points, anticlockwise(cells, points), displacement_um.T[used], np.column_stack(averaged))
+
+
+def anticlockwise(cells: Indices, points: Array) -> Indices:
+    """Quadratic cells as other programs want them."""
     first, second, third = (points @ [1, 1j])[cells[:, :3].T]
     clockwise = ((second - first).conj() * (third - second)).imag < 0
     mirrored = [0, 2, 1, 5, 4, 3] if len(cells.T) == 6 else [0, 3, 2, 1, 7, 6, 5, 4]
-    cells = np.where(clockwise[:, None], cells[:, mirrored], cells)
-    return Field(name, points, cells, displacement_um.T[used], np.column_stack(averaged))
+    return np.where(clockwise[:, None], cells[:, mirrored], cells)

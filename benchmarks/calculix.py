@@ -1,0 +1,133 @@
+"""The thesis's loop with CalculiX for the solids: an independent check, and what users do today.
+
+Each pass writes an input deck of fsi's own mesh, runs `ccx` on it and reads the walls back.
+
+    python benchmarks/calculix.py
+"""
+
+import shutil
+import subprocess
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+import fsi
+from fsi.coupling.fixed_point import GAP_TOLERANCE, fixed_point
+from fsi.coupling.interface import interface_of
+from fsi.coupling.problem import Problem, State
+from fsi.coupling.solver import distortion
+from fsi.flow.fluids import fluid_law
+from fsi.flow.potential import Potential
+from fsi.solid.compliance import condense
+from fsi.solid.elasticity import ElasticBody
+from fsi.solid.fields import anticlockwise
+from fsi.solid.model import in_sleeve, solids, splits, true_meshes
+
+MISSING = "CalculiX is not installed (apt-get install calculix-ccx), so the comparisons with it are skipped."
+
+
+def available():
+    return shutil.which("ccx") is not None
+
+
+class Deck:
+    """One body as CAX6 elements, with its constant loads as face pressures."""
+
+    def __init__(self, body, parts, outward, face_pressures):
+        self.wall, self.force_per_load = body.wall_nodes + 1, outward * 2 * np.pi * parts[0].radius_mm
+        points, cells = body.basis.doflocs.T, anticlockwise(body.basis.element_dofs.T, body.basis.doflocs.T)
+        lines = ["*NODE", *(f"{n}, {r:.12g}, {z:.12g}" for n, (r, z) in enumerate(points, 1))]
+        for index, part in enumerate(parts):
+            chosen = np.flatnonzero(in_sleeve(body.mesh) == index)
+            lines += [f"*ELEMENT, TYPE=CAX6, ELSET=E{index}"]
+            lines += [", ".join(map(str, [cell + 1, *cells[cell] + 1])) for cell in chosen]
+            lines += [f"*MATERIAL, NAME=M{index}", "*ELASTIC", f"{1e3 * part.young_modulus_GPa}, {part.poisson_ratio}"]
+            lines += [f"*SOLID SECTION, ELSET=E{index}, MATERIAL=M{index}"]
+        lines += ["*NSET, NSET=WALL", *map(str, self.wall), "*BOUNDARY"]
+        lines += [f"{n + 1}, 2, 2" for n in np.unique(body.edge_nodes("support"))]
+        lines += [f"{n + 1}, 1, 1" for n in np.unique(body.edge_nodes("axis"))]
+        lines += ["*STEP", "*STATIC", "*DLOAD"]
+        for kind, pressure in face_pressures.items():
+            faces = np.argwhere(np.isin(cells[:, 3:], body.edge_nodes(kind)[1]))
+            lines += [f"{cell + 1}, P{face + 1}, {pressure}" for cell, face in faces]
+        self.head = lines
+
+    def wall_displacement(self, gap_loads, folder):
+        loads = [f"{n}, 1, {self.force_per_load * load:.12e}" for n, load in zip(self.wall, gap_loads, strict=True)]
+        deck = [*self.head, "*CLOAD", *loads, "*NODE PRINT, NSET=WALL", "U", "*END STEP", ""]
+        (folder / "job.inp").write_text("\n".join(deck))
+        subprocess.run(["ccx", "job"], cwd=folder, check=True, capture_output=True)
+        rows = [line.split() for line in (folder / "job.dat").read_text().splitlines()]
+        radial = {int(row[0]): float(row[1]) for row in rows if len(row) == 4}
+        return np.array([radial[node] for node in self.wall])
+
+
+@dataclass
+class Outcome:
+    lambda_per_MPa: float
+    fall_rate_um_s: float
+    passes: int
+    relaxation: object
+    seconds: float
+
+
+def relaxed(problem, opening_under, relaxation, most=200):
+    """From the gap at rest. None if it does not converge."""
+    opening, residuals = np.zeros(len(problem.grid.nodes)), []
+    if relaxation == "Aitken":
+        return fixed_point(problem, opening, opening_under)
+    while (gap := problem.gap(opening)).min() > 0 and len(residuals) < most:
+        film = problem.film(gap)
+        change = opening_under(film) - opening
+        residuals.append(problem.mismatch(opening, change))
+        if residuals[-1] < GAP_TOLERANCE:
+            return State(problem, opening, film, residuals)
+        opening = opening + relaxation * change
+    return None
+
+
+def best_relaxation(problem):
+    """Found beforehand on the condensed walls, so that the search costs CalculiX nothing."""
+
+    def passes(relaxation):
+        state = relaxed(problem, lambda film: problem.opening_under(film.pressure), relaxation)
+        return len(state.residuals) if state else np.inf
+
+    return min(["Aitken", *(np.arange(1, 25) / 20).tolist()], key=passes)
+
+
+def solve(unit, pressure_MPa, jacket_ratio=0.0):
+    law, level = fluid_law(unit.fluid), splits(unit)
+    problem = Problem(interface_of(unit, level, condense), Potential(law.properties, pressure_MPa), jacket_ratio, 1)
+    parts = [[unit.piston], [unit.cylinder, *filter(None, [unit.sleeve])]]
+    pressures = {"pressure": float(pressure_MPa), "jacket": float(jacket_ratio * pressure_MPa)}
+    decks = [
+        Deck(ElasticBody(mesh, solid.material), part, solid.outward, pressures)
+        for mesh, solid, part in zip(true_meshes(unit, level), solids(unit), parts, strict=True)
+    ]
+    relaxation, walls = best_relaxation(problem), []
+    with tempfile.TemporaryDirectory() as folder:
+
+        def opening_under(film):
+            walls[:] = [deck.wall_displacement(problem.grid.loads(film.pressure), Path(folder)) for deck in decks]
+            return walls[1] - walls[0]
+
+        started = time.perf_counter()
+        state = relaxed(problem, opening_under, relaxation)
+        seconds = time.perf_counter() - started
+    lambda_ = distortion(state, law, problem.grid.field(walls[0]))[1]
+    return Outcome(lambda_, state.film.fall_rate_um_s, len(state.residuals), relaxation, seconds)
+
+
+if __name__ == "__main__":
+    cases = [("lne-200-5", 200, 0), ("lne-200-5", 200, 0.25), ("lne-1000-2", 1000, 0)]
+    if not available():
+        print(MISSING)
+    for name, pressure, ratio in cases if available() else []:
+        ours, theirs = (program(fsi.load(name), pressure, ratio) for program in (fsi.solve, solve))
+        print(f"{name}, {pressure} MPa, k = {ratio}: {theirs.passes} passes, relaxation {theirs.relaxation}")
+        for program, result in ("fsi", ours), ("CalculiX", theirs):
+            print(f"  {program:9} λ = {1e7 * result.lambda_per_MPa:.4f}e-7/MPa, {result.fall_rate_um_s:.5f} µm/s")

@@ -1,0 +1,88 @@
+"""What the studies share: the published tables, and how a comparison is printed and stored."""
+
+import argparse
+import sys
+from functools import cache
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import pandas as pd
+
+import fsi
+
+DATA = Path(__file__).parent / "data"
+LAMBDA, FALL_RATE = "λ (1e-7/MPa)", "Fall rate (µm/s)"
+load = cache(fsi.load)
+
+
+def published(name):
+    return pd.read_csv(DATA / f"{name}.csv", dtype={"table": str})
+
+
+def solve_rows(table, changes=None):
+    """A result for each row of a table with the columns unit and pressure_MPa."""
+    return [
+        fsi.solve(load(row["unit"]).replace(changes or {}), row["pressure_MPa"], row.get("jacket_ratio", 0), row.get("model", 1))
+        for row in table.to_dict("records")
+    ]
+
+
+def beside(table, results, keys):
+    """Our results beside a table's, with the differences."""
+    both = table[keys].copy()
+    both["lambda_1e-7"] = [1e7 * result.lambda_per_MPa for result in results]
+    both["published_1e-7"] = 1e7 * table.lambda_per_MPa
+    both["difference_1e-7"] = both["lambda_1e-7"] - both["published_1e-7"]
+    both["fall_rate_um_s"] = [result.fall_rate_um_s for result in results]
+    both["published_um_s"] = table.fall_rate_um_s
+    both["difference_percent"] = 100 * (both.fall_rate_um_s / both.published_um_s - 1)
+    return both
+
+
+class Output:
+    def __init__(self, folder):
+        self.folder = Path(folder)
+        self.folder.mkdir(parents=True, exist_ok=True)
+        (self.folder / ".probe").touch()
+        (self.folder / ".probe").unlink()
+
+    def table(self, name, title, table, note="", digits=4):
+        print(f"\n{title}")
+        print(table.to_string(index=False, float_format=lambda x: f"{x:.{digits}g}", na_rep="-"))
+        print(note, end="\n" if note else "")
+        self.store(name, table)
+        return table
+
+    def store(self, name, table):
+        self._whole(f"{name}.csv", lambda path: table.to_csv(path, index=False))
+        return self.folder / f"{name}.csv"
+
+    def figure(self, name, figure):
+        self._whole(f"{name}.png", lambda path: figure.savefig(path, format="png", dpi=130))
+        plt.close(figure)
+
+    def _whole(self, name, write):
+        scratch = self.folder / f".{name}.part"
+        write(scratch)
+        scratch.replace(self.folder / name)
+
+
+def panels(rows, columns):
+    plt.style.use("tableau-colorblind10")
+    figure, _ = plt.subplots(rows, columns, figsize=(5.2 * columns, 3.8 * rows), layout="constrained")
+    return figure, figure.axes
+
+
+def run(*studies):
+    """The command line of every study."""
+    sys.stdout.reconfigure(errors="backslashreplace")
+    parser = argparse.ArgumentParser(description=sys.modules["__main__"].__doc__)
+    parser.add_argument("--out", default="output", help="folder for CSV files and figures (default: output)")
+    folder = parser.parse_args().out
+    try:
+        out = Output(folder)
+    except OSError as error:
+        parser.error(f"cannot write in {folder}: {error.strerror}")
+    for study in studies:
+        study(out)
+    print(f"\nTables and figures are in {out.folder}")

@@ -1,0 +1,27 @@
+"""Every study, one after the other."""
+
+import euromet_256
+import euromet_463
+import fall_rate_deficit
+import thesis_budget
+import thesis_computed
+import thesis_form_errors
+import thesis_laboratory
+import thesis_measured
+import thesis_micro_channel
+from common import run
+
+STUDIES = [
+    euromet_256,
+    euromet_463,
+    thesis_laboratory,
+    thesis_computed,
+    thesis_measured,
+    thesis_form_errors,
+    thesis_budget,
+    thesis_micro_channel,
+    fall_rate_deficit,
+]
+
+if __name__ == "__main__":
+    run(*(module.study for module in STUDIES))

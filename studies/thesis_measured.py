@@ -1,0 +1,56 @@
+"""Thesis section 4.2: the computed fall rates and λ against LNE's measurements."""
+
+import pandas as pd
+
+import fsi
+
+from common import FALL_RATE, LAMBDA, load, panels, published, run, solve_rows
+
+FAR_OFF = "The thesis never computed the 1 GPa unit under a jacket. There the model is far from the measurements."
+
+
+def study(out):
+    table = published("measured_fall_rates")
+    results = solve_rows(table)
+    rates = table.rename(columns={"fall_rate_um_s": "measured_um_s", "u_fall_rate_um_s": "u_um_s"})
+    rates["fall_rate_um_s"] = [result.fall_rate_um_s for result in results]
+    rates["difference_percent"] = 100 * (rates.fall_rate_um_s / rates.measured_um_s - 1)
+    rates["difference_in_u"] = (rates.fall_rate_um_s - rates.measured_um_s) / rates.u_um_s
+    rates["min_gap_um"] = [result.min_gap_um for result in results]
+    figure, axes = panels(3, 3)
+    for ax, ((unit, ratio), rows) in zip(axes, rates.groupby(["unit", "jacket_ratio"]), strict=True):
+        ax.errorbar(rows.pressure_MPa, rows.measured_um_s, 2 * rows.u_um_s, fmt="ko", ms=4, label="measured ± 2u")
+        ax.plot(rows.pressure_MPa, rows.fall_rate_um_s, "s-", ms=3, label="fsi")
+        ax.set(title=title(unit, ratio), xlabel="Pressure (MPa)", ylabel=FALL_RATE)
+        ax.legend()
+    out.figure("thesis_measured_fall_rates", figure)
+    out.table("thesis_measured_fall_rates", "Tables 2.14 to 2.25: measured fall rates", rates, FAR_OFF)
+    return rates, lambdas(out, table.assign(ours=[1e7 * result.lambda_per_MPa for result in results]))
+
+
+def lambdas(out, table):
+    constants, rows = published("unit_constants").set_index("unit").dropna(), []
+    figure, axes = panels(3, 2)
+    series = table[table.unit.isin(constants.index)].groupby(["unit", "jacket_ratio"])
+    for ax, ((unit, ratio), curve) in zip(axes, series, strict=True):
+        measured = 1e7 * constants.loc[unit, "lambda_jacket_per_MPa" if ratio else "lambda_free_per_MPa"]
+        ours = curve.ours
+        rows.append([unit, ratio, ours.min(), ours.max(), ours.mean(), measured, ours.mean() - measured])
+        # Table 2.33 prints no uncertainties, so the bars are those of the computed values.
+        expanded = [1e7 * fsi.budget(load(unit), p, ratio).expanded["U_lambda_per_MPa"] for p in curve.pressure_MPa]
+        ax.errorbar(curve.pressure_MPa, ours, expanded, fmt="s-", ms=3, capsize=3, label="fsi ± 2u")
+        ax.axhline(measured, color="k", ls="--", label="measured")
+        ax.set(title=title(unit, ratio), xlabel="Pressure (MPa)", ylabel=LAMBDA)
+        ax.legend()
+    out.figure("thesis_measured_lambda", figure)
+    columns = ["unit", "jacket_ratio", "lowest_1e-7", "highest_1e-7", "mean_1e-7", "measured_1e-7", "difference_1e-7"]
+    both = pd.DataFrame(rows, columns=columns)
+    return out.table("thesis_measured_lambda", "Table 2.33: measured λ, and ours over the same pressures", both, FAR_OFF)
+
+
+def title(unit, ratio):
+    return f"{load(unit).name}, k = {ratio:g}" + (": far off" if ratio and unit == "lne-1000-2" else "")
+
+
+if __name__ == "__main__":
+    run(study)
