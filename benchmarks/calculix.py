@@ -44,7 +44,11 @@ class Deck:
             chosen = np.flatnonzero(in_sleeve(body.mesh) == index)
             lines += [f"*ELEMENT, TYPE=CAX6, ELSET=E{index}"]
             lines += [", ".join(map(str, [cell + 1, *cells[cell] + 1])) for cell in chosen]
-            lines += [f"*MATERIAL, NAME=M{index}", "*ELASTIC", f"{1e3 * part.young_modulus_GPa}, {part.poisson_ratio}"]
+            lines += [
+                f"*MATERIAL, NAME=M{index}",
+                "*ELASTIC",
+                f"{1e3 * part.young_modulus_GPa}, {part.poisson_ratio}",
+            ]
             lines += [f"*SOLID SECTION, ELSET=E{index}, MATERIAL=M{index}"]
         lines += ["*NSET, NSET=WALL", *map(str, self.wall), "*BOUNDARY"]
         lines += [f"{n + 1}, 2, 2" for n in np.unique(body.edge_nodes("support"))]
@@ -56,7 +60,9 @@ class Deck:
         self.head = lines
 
     def wall_displacement(self, gap_loads, folder):
-        loads = [f"{n}, 1, {self.force_per_load * load:.12e}" for n, load in zip(self.wall, gap_loads, strict=True)]
+        loads = [
+            f"{n}, 1, {self.force_per_load * load:.12e}" for n, load in zip(self.wall, gap_loads, strict=True)
+        ]
         deck = [*self.head, "*CLOAD", *loads, "*NODE PRINT, NSET=WALL", "U", "*END STEP", ""]
         (folder / "job.inp").write_text("\n".join(deck))
         subprocess.run(["ccx", "job"], cwd=folder, check=True, capture_output=True)
@@ -101,7 +107,9 @@ def best_relaxation(problem):
 
 def solve(unit, pressure_MPa, jacket_ratio=0.0):
     law, level = fluid_law(unit.fluid), splits(unit)
-    problem = Problem(interface_of(unit, level, condense), Potential(law.properties, pressure_MPa), jacket_ratio, 1)
+    problem = Problem(
+        interface_of(unit, level, condense), Potential(law.properties, pressure_MPa), jacket_ratio, 1
+    )
     parts = [[unit.piston], [unit.cylinder, *filter(None, [unit.sleeve])]]
     pressures = {"pressure": float(pressure_MPa), "jacket": float(jacket_ratio * pressure_MPa)}
     decks = [
@@ -112,7 +120,9 @@ def solve(unit, pressure_MPa, jacket_ratio=0.0):
     with tempfile.TemporaryDirectory() as folder:
 
         def opening_under(film):
-            walls[:] = [deck.wall_displacement(problem.grid.loads(film.pressure), Path(folder)) for deck in decks]
+            walls[:] = [
+                deck.wall_displacement(problem.grid.loads(film.pressure), Path(folder)) for deck in decks
+            ]
             return walls[1] - walls[0]
 
         started = time.perf_counter()
@@ -130,4 +140,6 @@ if __name__ == "__main__":
         ours, theirs = (program(fsi.load(name), pressure, ratio) for program in (fsi.solve, solve))
         print(f"{name}, {pressure} MPa, k = {ratio}: {theirs.passes} passes, relaxation {theirs.relaxation}")
         for program, result in ("fsi", ours), ("CalculiX", theirs):
-            print(f"  {program:9} λ = {1e7 * result.lambda_per_MPa:.4f}e-7/MPa, {result.fall_rate_um_s:.5f} µm/s")
+            print(
+                f"  {program:9} λ = {1e7 * result.lambda_per_MPa:.4f}e-7/MPa, {result.fall_rate_um_s:.5f} µm/s"
+            )

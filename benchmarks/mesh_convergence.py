@@ -1,6 +1,6 @@
 """Mesh convergence for graded and uniform gaps, triangles and 8-node quadrilaterals. It takes a few minutes.
 
-    python benchmarks/mesh_convergence.py [--out DIR]
+python benchmarks/mesh_convergence.py [--out DIR]
 """
 
 import argparse
@@ -13,7 +13,12 @@ import fsi
 
 TABLE_3_6 = Path(__file__).parent.parent / "studies" / "data" / "mesh_convergence.csv"
 FAMILIES = [(gap, cells) for gap in ("graded", "uniform") for cells in ("triangles", "quadrilaterals")]
-HARD_CASES = [("lne-200-5", 200, 0.25), ("lne-200-5", 200, 0.45), ("lne-1000-2", 1000, 0), ("lne-1000-2", 1000, 0.2)]
+HARD_CASES = [
+    ("lne-200-5", 200, 0.25),
+    ("lne-200-5", 200, 0.45),
+    ("lne-1000-2", 1000, 0),
+    ("lne-1000-2", 1000, 0.2),
+]
 SIZES = {"nodes": "Nodes", "elements": "Elements", "gap_nodes": "Gap nodes", "seconds": "Time (s)"}
 QUANTITIES = {
     "lambda_per_MPa": ("lambda_error_per_MPa", 1e7, "λ (1e-7/MPa)"),
@@ -40,8 +45,11 @@ def draw(families, everything):
             if size in thesis:
                 ax.semilogx(thesis[size], scale * thesis[key], "k+", label="thesis Table 3.6")
             ax.set(xlabel=size_label, ylabel=label)
+            ax.tick_params(axis="x", which="minor", labelbottom=False)
         for (gap, table), marker in zip(everything.groupby("gap"), "o^", strict=True):
-            row[-1].loglog(scale * table[f"true_{error}"], scale * table[error], marker, ms=4, label=f"{gap}, all cases")
+            row[-1].loglog(
+                scale * table[f"true_{error}"], scale * table[error], marker, ms=4, label=f"{gap}, all cases"
+            )
         row[-1].axline((1e-3, 1e-3), (1e-2, 1e-2), color="k", lw=0.8, label="estimate = true")
         row[-1].set(xlabel=f"True error: {label}", ylabel=f"Estimated error: {label}")
     axes[0, 0].legend()
@@ -55,6 +63,7 @@ if __name__ == "__main__":
     parser.add_argument("--out", type=Path, default="output")
     out = parser.parse_args().out
     out.mkdir(parents=True, exist_ok=True)
+    fsi.solve(fsi.load("euromet-463"), 1)  # so that no time includes the imports
     families = [converge("euromet-256", 200, 0, *family) for family in FAMILIES]
     hard = [converge(*case, *family) for case in HARD_CASES for family in FAMILIES[:2]]
     everything = pd.concat(families + hard)

@@ -1,6 +1,6 @@
 """The speed and memory targets, as ratios taken in one run. It takes about five minutes.
 
-    python benchmarks/speed.py [solve] [calculix] [sweep]
+python benchmarks/speed.py [solve] [calculix] [sweep]
 """
 
 import os
@@ -29,7 +29,9 @@ missed = []
 def report(what, ratio, relation, target, detail=""):
     met = {"≤": operator.le, "≥": operator.ge}[relation](ratio, target)
     missed.extend([] if met else [what])
-    print(f"{what:52} {ratio:9.4g}  {relation} {target:<6g} {'ok' if met else 'MISSED':6} {detail}", flush=True)
+    print(
+        f"{what:52} {ratio:9.4g}  {relation} {target:<6g} {'ok' if met else 'MISSED':6} {detail}", flush=True
+    )
 
 
 @cache
@@ -59,24 +61,37 @@ def solve_targets():
     report("fsi solve / import skfem", command / bare, "≤", 3, f"{command:.2f} s")
     report("fsi solve, peak memory in MB", peak_MB(*SOLVE), "≤", 500)
     report("fsi budget / fsi solve", budget / command, "≤", 3, f"{budget:.2f} s")
-    fineness = 3.5
-    nodes = [sum(len(f.points_mm) for f in fsi.solve(UNIT.replace({"mesh.fineness": x}), 200).fields) for x in (1, fineness)]
+    fineness = 3
+    nodes = [
+        sum(len(f.points_mm) for f in fsi.solve(UNIT.replace({"mesh.fineness": x}), 200).fields)
+        for x in (1, fineness)
+    ]
     finer = (*SOLVE, "--set", f"mesh.fineness={fineness}")
     seconds = best_seconds(python(*finer), rounds=2)[0]
-    print(f"With {nodes[1]:,} nodes, {nodes[1] / nodes[0]:.1f} times the default: {seconds:.1f} s, {peak_MB(*finer):.0f} MB")
+    size = f"{nodes[1]:,} nodes, {nodes[1] / nodes[0]:.1f} times the default"
+    print(f"fsi solve with {size}: {seconds:.1f} s, {peak_MB(*finer):.0f} MB")
 
 
 def calculix_targets():
     budgets = []
-    draws_s = best_seconds(lambda: budgets.append(fsi.budget(UNIT, 200, monte_carlo=10_000, progress=False)), rounds=1)[0]
+    draws_s = best_seconds(
+        lambda: budgets.append(fsi.budget(UNIT, 200, monte_carlo=10_000, progress=False)), rounds=1
+    )[0]
     check_draws(budgets[0].draws)
     if not calculix.available():
         print(f"10,000 draws: {draws_s:.1f} s. {calculix.MISSING}")
         return
     loop, ours = calculix.solve(UNIT, 200), fsi.solve(UNIT, 200)
-    print(f"CalculiX loop: {loop.seconds:.1f} s, {loop.passes} passes at the best relaxation, {loop.relaxation}")
+    print(
+        f"CalculiX loop: {loop.seconds:.1f} s, {loop.passes} passes at the best relaxation, {loop.relaxation}"
+    )
     for key in ("lambda_per_MPa", "fall_rate_um_s"):  # the fall rate goes as the gap cubed
-        report(f"CalculiX against fsi, relative, {key}", abs(getattr(loop, key) / getattr(ours, key) - 1), "≤", 4.5e-4)
+        report(
+            f"CalculiX against fsi, relative, {key}",
+            abs(getattr(loop, key) / getattr(ours, key) - 1),
+            "≤",
+            4.5e-4,
+        )
     report("CalculiX loop / fsi solve", loop.seconds / command_s()[0], "≥", 10)
     report("CalculiX loop / further point", loop.seconds / further_point_s()[0], "≥", 3000)
     report("10,000 draws / CalculiX loop", draws_s / loop.seconds, "≤", 2, f"{draws_s:.1f} s")
@@ -98,11 +113,18 @@ def sweep_targets():
     with tempfile.TemporaryDirectory() as folder:
 
         def sweep(points, workers):
-            vary = "--vary", f"pressure_MPa=20:200:{points // 10}", "--vary", "cylinder.taper_nm_per_mm=-4:4:10"
+            vary = (
+                "--vary",
+                f"pressure_MPa=20:200:{points // 10}",
+                "--vary",
+                "cylinder.taper_nm_per_mm=-4:4:10",
+            )
             out = "--out", Path(folder) / "table.csv", "--overwrite"
             return "-m", "fsi", "sweep", "lne-200-5", *vary, *out, "--workers", workers
 
-        short, one, two = best_seconds(*(python(*sweep(*s)) for s in [(1000, 1), (10_000, 1), (10_000, 2)]), rounds=2)
+        short, one, two = best_seconds(
+            *(python(*sweep(*s)) for s in [(1000, 1), (10_000, 1), (10_000, 2)]), rounds=2
+        )
         report("Sweep of 10,000 points: one worker / two", one / two, "≥", 1.6, f"{one:.1f} s, {two:.1f} s")
         report("Sweep: 10,000 points / 1,000 points", one / short, "≤", 11, f"{short:.1f} s for 1,000")
         print(f"Their peak memory: {peak_MB(*sweep(10_000, 1)):.0f} MB and {peak_MB(*sweep(1000, 1)):.0f} MB")

@@ -22,7 +22,12 @@ def published(name):
 def solve_rows(table, changes=None):
     """A result for each row of a table with the columns unit and pressure_MPa."""
     return [
-        fsi.solve(load(row["unit"]).replace(changes or {}), row["pressure_MPa"], row.get("jacket_ratio", 0), row.get("model", 1))
+        fsi.solve(
+            load(row["unit"]).replace(changes or {}),
+            row["pressure_MPa"],
+            row.get("jacket_ratio", 0),
+            row.get("model", 1),
+        )
         for row in table.to_dict("records")
     ]
 

@@ -53,10 +53,22 @@ def jacket_points(measured):
     """Table 2.31 gives no uncertainties: these are No. 5's relative ones, interpolated in the jacket ratio."""
     table = published("jacket_variation_lne_200_5")
     names = ["pressure_MPa", "jacket_ratio", "temperature_C", "fall_rate_um_s"]
-    halves = [table[["pressure_MPa", f"jacket_ratio_{i}", f"temperature_{i}_C", f"fall_rate_{i}_um_s"]] for i in (1, 2)]
-    points = pd.concat(half.set_axis(names, axis=1) for half in halves).groupby(names[:2], as_index=False).mean()
-    known = measured.query("unit == 'lne-200-5'").eval("relative = u_fall_rate_um_s / fall_rate_um_s").set_index("pressure_MPa")
-    relative = [np.interp(k, known.jacket_ratio[p], known.relative[p]) for p, k in zip(points.pressure_MPa, points.jacket_ratio, strict=True)]
+    halves = [
+        table[["pressure_MPa", f"jacket_ratio_{i}", f"temperature_{i}_C", f"fall_rate_{i}_um_s"]]
+        for i in (1, 2)
+    ]
+    points = (
+        pd.concat(half.set_axis(names, axis=1) for half in halves).groupby(names[:2], as_index=False).mean()
+    )
+    known = (
+        measured.query("unit == 'lne-200-5'")
+        .eval("relative = u_fall_rate_um_s / fall_rate_um_s")
+        .set_index("pressure_MPa")
+    )
+    relative = [
+        np.interp(k, known.jacket_ratio[p], known.relative[p])
+        for p, k in zip(points.pressure_MPa, points.jacket_ratio, strict=True)
+    ]
     return points.assign(unit="lne-200-5", u_fall_rate_um_s=relative * points.fall_rate_um_s)
 
 
@@ -71,9 +83,14 @@ def study(out):
     for (candidate, names), left, right in zip(CANDIDATES.items(), axes[::2], axes[1::2], strict=True):
         on_all = fitted(measured, names)
         without = {unit: fitted(measured[measured.unit != unit], names) for unit in measured.unit.unique()}
-        unseen = pd.concat(rows.assign(miss_u=misses(rows, without[unit])) for unit, rows in measured.groupby("unit"))
+        unseen = pd.concat(
+            rows.assign(miss_u=misses(rows, without[unit])) for unit, rows in measured.groupby("unit")
+        )
         jacketed = jacket.assign(miss_u=misses(jacket, without["lne-200-5"]))
-        details += [rows.assign(candidate=candidate, test=test) for test, rows in (("left out", unseen), ("jacket", jacketed))]
+        details += [
+            rows.assign(candidate=candidate, test=test)
+            for test, rows in (("left out", unseen), ("jacket", jacketed))
+        ]
         summary.append(
             {
                 "candidate": candidate,
@@ -85,18 +102,29 @@ def study(out):
                 "jacket_worst": jacketed.miss_u.abs().max(),
             }
         )
-        for marker, ((unit, ratio), rows) in zip("os^vD<>", unseen.groupby(["unit", "jacket_ratio"]), strict=True):
+        for marker, ((unit, ratio), rows) in zip(
+            "os^vD<>", unseen.groupby(["unit", "jacket_ratio"]), strict=True
+        ):
             left.plot(rows.pressure_MPa, rows.miss_u, f"{marker}-", ms=4, label=f"{unit}, k = {ratio:g}")
         for marker, (pressure, rows) in zip("os^v", jacketed.groupby("pressure_MPa"), strict=True):
             right.plot(rows.jacket_ratio, rows.miss_u, f"{marker}-", ms=4, label=f"{pressure} MPa")
-        for ax, label, test in (left, "Pressure (MPa)", "units left out"), (right, "Jacket ratio", "Table 2.31"):
+        for ax, label, test in (
+            (left, "Pressure (MPa)", "units left out"),
+            (right, "Jacket ratio", "Table 2.31"),
+        ):
             ax.axhspan(-2, 2, color="0.92", zorder=0)
             ax.set(title=f"{candidate}: {test}", xlabel=label, ylabel="Predicted − measured (u)")
             ax.legend(fontsize=7, ncols=2)
     out.figure("fall_rate_deficit", figure)
     out.store("fall_rate_deficit_points", pd.concat(details).drop(columns="table"))
     note = "A candidate that works has a root mean square near 1 or below, and a worst miss below about 3."
-    return out.table("fall_rate_deficit", "Misses in standard uncertainties of the measurements", pd.DataFrame(summary), note, digits=3)
+    return out.table(
+        "fall_rate_deficit",
+        "Misses in standard uncertainties of the measurements",
+        pd.DataFrame(summary),
+        note,
+        digits=3,
+    )
 
 
 if __name__ == "__main__":

@@ -15,13 +15,30 @@ def against_pressure(out):
     table = published("computed")
     results = solve_rows(table)
     both = beside(table, results, KEYS)
-    both["lame_1e-7"] = [1e7 * fsi.lame_lambda_per_MPa(result.unit, result.jacket_ratio) for result in results]
+    both["lame_1e-7"] = [
+        1e7 * fsi.lame_lambda_per_MPa(result.unit, result.jacket_ratio) for result in results
+    ]
     for (number, unit, ratio), rows in both.groupby(KEYS[:3]):
         figure, (of_lambda, of_rate, of_profile, of_walls) = panels(2, 2)
         for (model, curve), marker in zip(rows.groupby("model"), "os^", strict=True):
-            for ax, ours, theirs in (of_lambda, "lambda_1e-7", "published_1e-7"), (of_rate, "fall_rate_um_s", "published_um_s"):
-                ax.plot(curve.pressure_MPa, curve[ours], f"C{model - 1}", ls=("-", "--", ":")[model - 1], label=f"fsi, model {model}")
-                ax.plot(curve.pressure_MPa, curve[theirs], f"C{model - 1}{marker}", mfc="none", label=f"thesis, model {model}")
+            for ax, ours, theirs in (
+                (of_lambda, "lambda_1e-7", "published_1e-7"),
+                (of_rate, "fall_rate_um_s", "published_um_s"),
+            ):
+                ax.plot(
+                    curve.pressure_MPa,
+                    curve[ours],
+                    f"C{model - 1}",
+                    ls=("-", "--", ":")[model - 1],
+                    label=f"fsi, model {model}",
+                )
+                ax.plot(
+                    curve.pressure_MPa,
+                    curve[theirs],
+                    f"C{model - 1}{marker}",
+                    mfc="none",
+                    label=f"thesis, model {model}",
+                )
         of_lambda.axhline(rows["lame_1e-7"].iloc[0], color="k", lw=0.8, ls="-.", label="Lamé")
         for ax, label in (of_lambda, LAMBDA), (of_rate, FALL_RATE):
             ax.set(xlabel="Pressure (MPa)", ylabel=label)
@@ -30,7 +47,14 @@ def against_pressure(out):
         fsi.plot.profile(highest[0], of_profile)
         for result, marker in zip(highest[1:], "s^", strict=True):
             along = result.profile
-            of_profile.plot(along.z_mm, along.pressure_MPa, f"k{marker}", ms=4, mfc="none", markevery=(0.04 * result.model, 0.08))
+            of_profile.plot(
+                along.z_mm,
+                along.pressure_MPa,
+                f"k{marker}",
+                ms=4,
+                mfc="none",
+                markevery=(0.04 * result.model, 0.08),
+            )
         of_profile.set_title("Model 1; squares and triangles: pressure by models 2 and 3", fontsize=10)
         fsi.plot.walls(highest[0], of_walls)
         figure.suptitle(f"Table {number}: {load(unit).name}, k = {ratio:g}")
@@ -40,7 +64,9 @@ def against_pressure(out):
 
 def walls(out):
     table = published("wall_displacements")
-    both = table.melt(KEYS, var_name="quantity", value_name="published_um", ignore_index=False).sort_index(kind="stable")
+    both = table.melt(KEYS, var_name="quantity", value_name="published_um", ignore_index=False).sort_index(
+        kind="stable"
+    )
     results = solve_rows(table)
 
     def ours(row, quantity):

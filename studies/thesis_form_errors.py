@@ -16,7 +16,10 @@ ENTRY_MM = 22  # Table 4.6's heights are taken to count from the gap's entry
 
 
 def radii(shift_mm):
-    return {"piston.radius_mm": UNIT.piston.radius_mm - shift_mm, "cylinder.radius_mm": UNIT.cylinder.radius_mm + shift_mm}
+    return {
+        "piston.radius_mm": UNIT.piston.radius_mm - shift_mm,
+        "cylinder.radius_mm": UNIT.cylinder.radius_mm + shift_mm,
+    }
 
 
 def tapers(piston, bore):
@@ -59,12 +62,17 @@ def measured_units(out):
     """Table 4.6's diameters alone, and with a made-up trace that stops 1 mm short of both ends."""
     alone, traced, noise = {}, {}, np.random.default_rng(1)
     for body, rows in published("diameters_lne_200_4").groupby("body"):
-        diameters = out.store(f"{body}_diameters", rows.assign(z_mm=ENTRY_MM + rows.height_mm).drop(columns="height_mm"))
+        diameters = out.store(
+            f"{body}_diameters", rows.assign(z_mm=ENTRY_MM + rows.height_mm).drop(columns="height_mm")
+        )
         z = np.arange(1, 39.01, 0.1)
         radius_nm = 5e5 * (rows.diameter_0_mm + rows.diameter_90_mm - 16) / 2
         form = np.interp(z, [13, 23, 33], radius_nm - radius_nm.mean())
         smooth_noise = np.convolve(noise.normal(0, 1, len(z) + 14), np.hanning(15) / 3, "valid")
-        trace = out.store(f"{body}_synthetic_trace", pd.DataFrame({"z_mm": ENTRY_MM + z, "deviation_nm": form + smooth_noise}))
+        trace = out.store(
+            f"{body}_synthetic_trace",
+            pd.DataFrame({"z_mm": ENTRY_MM + z, "deviation_nm": form + smooth_noise}),
+        )
         alone |= {f"{body}.profile.file": diameters}
         traced |= {f"{body}.profile.file": trace, f"{body}.profile.diameters": diameters}
     return {"three diameters": UNIT.replace(alone), "synthetic trace": UNIT.replace(traced)}
@@ -75,7 +83,9 @@ def study(out):
     units = measured_units(out)
     for reading, linear in units.items():
         for method in ("cubic", "nearest", "spline"):
-            other = linear.replace({f"{body}.profile.interpolation": method for body in ("piston", "cylinder")})
+            other = linear.replace(
+                {f"{body}.profile.interpolation": method for body in ("piston", "cylinder")}
+            )
             rows += changes(method, reading, other, linear)
     both = pd.DataFrame(rows)
     both.insert(5, "difference_1e-7", both["lambda_change_1e-7"] - both["published_1e-7"])
@@ -97,7 +107,9 @@ def study(out):
         "The synthetic trace is made up. Three diameters leave half of the gap to extrapolation.\n"
         "The bow here keeps the mean gap; the thesis does not say whether its own does."
     )
-    return out.table("thesis_form_errors", "Tables 4.11 to 4.15 and 4.20: changes of λ and fall rate", both, note)
+    return out.table(
+        "thesis_form_errors", "Tables 4.11 to 4.15 and 4.20: changes of λ and fall rate", both, note
+    )
 
 
 if __name__ == "__main__":

@@ -6,7 +6,9 @@ import fsi
 
 from common import FALL_RATE, LAMBDA, load, panels, published, run, solve_rows
 
-FAR_OFF = "The thesis never computed the 1 GPa unit under a jacket. There the model is far from the measurements."
+FAR_OFF = (
+    "The thesis never computed the 1 GPa unit under a jacket. There the model is far from the measurements."
+)
 
 
 def study(out):
@@ -19,7 +21,9 @@ def study(out):
     rates["min_gap_um"] = [result.min_gap_um for result in results]
     figure, axes = panels(3, 3)
     for ax, ((unit, ratio), rows) in zip(axes, rates.groupby(["unit", "jacket_ratio"]), strict=True):
-        ax.errorbar(rows.pressure_MPa, rows.measured_um_s, 2 * rows.u_um_s, fmt="ko", ms=4, label="measured ± 2u")
+        ax.errorbar(
+            rows.pressure_MPa, rows.measured_um_s, 2 * rows.u_um_s, fmt="ko", ms=4, label="measured ± 2u"
+        )
         ax.plot(rows.pressure_MPa, rows.fall_rate_um_s, "s-", ms=3, label="fsi")
         ax.set(title=title(unit, ratio), xlabel="Pressure (MPa)", ylabel=FALL_RATE)
         ax.legend()
@@ -37,15 +41,27 @@ def lambdas(out, table):
         ours = curve.ours
         rows.append([unit, ratio, ours.min(), ours.max(), ours.mean(), measured, ours.mean() - measured])
         # Table 2.33 prints no uncertainties, so the bars are those of the computed values.
-        expanded = [1e7 * fsi.budget(load(unit), p, ratio).expanded["U_lambda_per_MPa"] for p in curve.pressure_MPa]
+        expanded = [
+            1e7 * fsi.budget(load(unit), p, ratio).expanded["U_lambda_per_MPa"] for p in curve.pressure_MPa
+        ]
         ax.errorbar(curve.pressure_MPa, ours, expanded, fmt="s-", ms=3, capsize=3, label="fsi ± 2u")
         ax.axhline(measured, color="k", ls="--", label="measured")
         ax.set(title=title(unit, ratio), xlabel="Pressure (MPa)", ylabel=LAMBDA)
         ax.legend()
     out.figure("thesis_measured_lambda", figure)
-    columns = ["unit", "jacket_ratio", "lowest_1e-7", "highest_1e-7", "mean_1e-7", "measured_1e-7", "difference_1e-7"]
+    columns = [
+        "unit",
+        "jacket_ratio",
+        "lowest_1e-7",
+        "highest_1e-7",
+        "mean_1e-7",
+        "measured_1e-7",
+        "difference_1e-7",
+    ]
     both = pd.DataFrame(rows, columns=columns)
-    return out.table("thesis_measured_lambda", "Table 2.33: measured λ, and ours over the same pressures", both, FAR_OFF)
+    return out.table(
+        "thesis_measured_lambda", "Table 2.33: measured λ, and ours over the same pressures", both, FAR_OFF
+    )
 
 
 def title(unit, ratio):

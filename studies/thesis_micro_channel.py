@@ -25,13 +25,23 @@ def study(out):
     both["reynolds"], both["published_reynolds"] = ours.reynolds, table.reynolds
     both["C"], both["published_C"] = ours.relative_poiseuille, table.relative_poiseuille
     both["difference_C"] = both.C - both.published_C
-    both["apparent_um_s"] = [result.fall_rate_um_s for result in solve_rows(table, {"fluid.name": "dehs-apparent"})]
+    both["apparent_um_s"] = [
+        result.fall_rate_um_s for result in solve_rows(table, {"fluid.name": "dehs-apparent"})
+    ]
     both["published_um_s"] = table.apparent_viscosity_fall_rate_um_s
     both["difference_percent"] = 100 * (both.apparent_um_s / both.published_um_s - 1)
-    out.table("thesis_micro_channel", "Tables 5.4 and 5.5: Re, C*, and fall rates with dehs-apparent", both, NOTE)
-    rows = [[n, key, analysis.values[key], analysis.values[f"u_{key}"], x] for key, (n, x) in EQUATIONS.items()]
+    out.table(
+        "thesis_micro_channel", "Tables 5.4 and 5.5: Re, C*, and fall rates with dehs-apparent", both, NOTE
+    )
+    rows = [
+        [n, key, analysis.values[key], analysis.values[f"u_{key}"], x] for key, (n, x) in EQUATIONS.items()
+    ]
     fits = pd.DataFrame(rows, columns=["equation", "coefficient", "fsi", "u", "published"])
-    out.table("thesis_micro_channel_fits", "Equations 5.8 to 5.11", fits.assign(difference=fits.fsi - fits.published))
+    out.table(
+        "thesis_micro_channel_fits",
+        "Equations 5.8 to 5.11",
+        fits.assign(difference=fits.fsi - fits.published),
+    )
     figure, (of_fit, of_reynolds) = panels(1, 2)
     analysis.plot(of_fit).set_title("C* of the 200 MPa units (equation 5.9)")
     of_reynolds.plot(1e5 * both.reynolds, both.C, "o", ms=4, label="fsi")

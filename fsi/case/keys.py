@@ -99,7 +99,7 @@ def override(base: Any, changes: Mapping[str, Any], section: str = "") -> dict[s
     elif section and (changes.get("mesh") or changes.get("outline_mm")):
         stale = ("mesh", "outline_mm")
     elif not section and merged.get("sleeve") and _has_mesh(changes.get("cylinder")):
-        merged["sleeve"] = override(merged["sleeve"], {"outline_mm": None})
+        merged["sleeve"] = override(merged["sleeve"], {"outline_mm": None}, "sleeve")
     for key in stale:
         merged.pop(key, None)
     for key, value in changes.items():

@@ -14,7 +14,7 @@ from fsi.flow.film import Film
 from fsi.flow.grid import Grid
 from fsi.flow.potential import vanishing_pressure
 from fsi.solid.compliance import Condenser
-from fsi.solid.model import solids
+from fsi.solid.model import check_size, solids, splits
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +49,9 @@ class Interface:
 def interface_of(unit: Unit, times_split: int, condense: Condenser) -> Interface:
     piston_wall, bore_wall = walls(unit)
     pair = solids(unit)
+    if splits(unit) > 1:  # refuse at once, not after minutes on the coarser mesh
+        for solid in pair:
+            check_size(solid, splits(unit))
     compliances = [condense(solid, times_split) for solid in pair]
     ends = quadratic.merged(*(compliance.ends_mm for compliance in compliances))
     piston, bore = (

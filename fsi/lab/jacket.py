@@ -41,6 +41,10 @@ def jacket_variation(sheet: Any, unit: Unit, setup: Any = None) -> Reduction:
     masses, airs = _readings(table, "trim_mass_kg", 100), constants.air_densities(table)
     temperatures = _temperatures(table, unit)
     expansion, radius = constants.get("balance.expansion_per_C", 0), common.of_case(unit, "piston.radius_mm")
+    # The gap's shape under load depends on the case's gap at rest, whose uncertainty therefore counts.
+    gap = common.of_case(unit, "cylinder.radius_mm") - radius
+    wider = unit.replace({"cylinder.radius_mm": unit.cylinder.radius_mm + 0.05 * gap.x})
+    widening = (gap - gap.x) / (0.05 * gap.x)
     steps, warnings = [], []
     for row, p in enumerate(pressure):
         (k1, k2), (t1, t2) = ratios[row], temperatures[row]
@@ -49,10 +53,14 @@ def jacket_variation(sheet: Any, unit: Unit, setup: Any = None) -> Reduction:
                 raise InputError(
                     "the jacket ratios must differ, and the fall rate be lower at the higher one."
                 )
-            models = [solve(unit.replace({"fluid.temperature_C": t}), p, k) for k, t in ((k1, t1), (k2, t2))]
+            models, others = (
+                [solve(case.replace({"fluid.temperature_C": t}), p, k) for k, t in ((k1, t1), (k2, t2))]
+                for case in (unit, wider)
+            )
             shrinkage = math.copysign(1, k2 - k1) * weight_N(constants, "balance", masses[row], airs[row]) / p
             shrinkage += models[0].area_mm2 * expansion * (t2 - t1)
-            steps.append(_step(models, rates[row], shrinkage, radius))
+            step, other = (_step(pair, rates[row], shrinkage, radius) for pair in (models, others))
+            steps.append({name: x + (other[name].x - x.x) * widening for name, x in step.items()})
         except FsiError as error:
             raise in_row(table, row, error) from None
         warnings += [warning for model in models for warning in model.warnings]

@@ -110,7 +110,12 @@ def _free_spin(sheet: Sheet) -> _Analysis:
     curve = Curve(
         time, turns, fitted, (smooth, _turns(smooth, total, decay)), flagged=np.flatnonzero(~viscous)
     )
-    return results, rows, warnings, Chart("Time (s)", "Rotation (turns)", [curve], flag_label="solid friction")
+    return (
+        results,
+        rows,
+        warnings,
+        Chart("Time (s)", "Rotation (turns)", [curve], flag_label="solid friction"),
+    )
 
 
 def _counted_turns(sheet: Sheet) -> tuple[Array, Array]:

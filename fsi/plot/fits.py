@@ -3,6 +3,7 @@
 from typing import Any
 
 from matplotlib.axes import Axes
+from mpl_toolkits.axes_grid1 import make_axes_locatable
 
 from fsi.plot import style
 from fsi.study.reduction import Reduction
@@ -14,7 +15,8 @@ def reduction(result: Reduction, index: int = 0, ax: Axes | None = None) -> Axes
     chart = result._charts[index]
     ax = style.axes(ax, result.title, "", chart.y_label)
     unit = chart.y_label[chart.y_label.find(" (") :] if " (" in chart.y_label else ""
-    below = style.axes(ax.inset_axes((0, -0.5, 1, 0.38), sharex=ax), "", chart.x_label, f"Residual{unit}")
+    below = make_axes_locatable(ax).append_axes("bottom", "45%", pad=0.25, sharex=ax)
+    style.axes(below, "", chart.x_label, f"Residual{unit}")
     ax.tick_params(labelbottom=False)
     ax.xaxis.offsetText.set_visible(False)
     below.axhline(0, color="0.5", linewidth=0.8)

@@ -73,7 +73,9 @@ def _field(name: str, body: ElasticBody, cells: Indices, displacement_um: Array,
     used, numbered = np.unique(cells, return_inverse=True)
     cells, points = np.asarray(numbered).reshape(cells.shape), body.basis.doflocs.T[used]
     averaged = [np.bincount(cells.ravel(), part.ravel()) / np.bincount(cells.ravel()) for part in stress]
-    return Field(name, points, anticlockwise(cells, points), displacement_um.T[used], np.column_stack(averaged))
+    return Field(
+        name, points, anticlockwise(cells, points), displacement_um.T[used], np.column_stack(averaged)
+    )
 
 
 def anticlockwise(cells: Indices, points: Array) -> Indices:

@@ -66,6 +66,7 @@ def solids(unit: Unit) -> tuple[Solid, Solid]:
 
 
 def mesh_of(solid: Solid, times_split: int) -> "Mesh":
+    check_size(solid, max(times_split, 1))  # no result comes from the base mesh alone
     return _split_mesh(solid.shape, solid.plan, times_split)
 
 
@@ -86,20 +87,23 @@ def in_sleeve(mesh: "Mesh") -> NDArray[np.bool_]:
     return np.isin(np.arange(mesh.nelements), (mesh.subdomains or {}).get("sleeve", []))
 
 
+def check_size(solid: Solid, times_split: int) -> None:
+    base = _split_mesh(solid.shape, solid.plan, 0)
+    cells, along_gap = base.nelements * 4**times_split, len(base.boundaries["gap"]) * 2**times_split
+    if cells > MAX_CELLS or along_gap > MAX_GAP_ELEMENTS:
+        raise InputError(
+            f"The {solid.shape.body} would be solved on {cells:,} cells, {along_gap:,} of them along the gap; the "
+            f"limits are {MAX_CELLS:,} and {MAX_GAP_ELEMENTS:,}. Lower mesh.fineness, or give a coarser mesh."
+        )
+
+
 @lru_cache(maxsize=16)
 def _split_mesh(shape: Shape, plan: MeshPlan | None, times: int) -> "Mesh":
     from fsi.case.msh import read_mesh
 
-    if times == 0:
-        return _planned_mesh(plan) if plan else read_mesh(shape.body, shape.mesh_files, shape.has_sleeve)
-    base = _split_mesh(shape, plan, 0)
-    cells, along_gap = base.nelements * 4**times, len(base.boundaries["gap"]) * 2**times
-    if cells > MAX_CELLS or along_gap > MAX_GAP_ELEMENTS:
-        raise InputError(
-            f"The {shape.body} would be solved on {cells:,} cells, {along_gap:,} of them along the gap; the "
-            f"limits are {MAX_CELLS:,} and {MAX_GAP_ELEMENTS:,}. Lower mesh.fineness, or give a coarser mesh."
-        )
-    return _split_mesh(shape, plan, times - 1).refined()
+    if times:
+        return _split_mesh(shape, plan, times - 1).refined()
+    return _planned_mesh(plan) if plan else read_mesh(shape.body, shape.mesh_files, shape.has_sleeve)
 
 
 def _planned_mesh(plan: MeshPlan) -> "Mesh":

@@ -67,7 +67,7 @@ def plan_mesh(shape: Shape, partner: Shape, fineness: float, cells: str, gap: st
     """The partner's corners count too, so that both bodies get the same nodes along the gap."""
     quadrilaterals = cells == "quadrilaterals"
     if quadrilaterals:
-        fineness /= 2  # gmsh splits each cell once, to leave no triangle
+        fineness /= 1.5  # gmsh halves each cell to leave no triangle, but does not grade the halves
     nodes = _gap_nodes(shape, partner, fineness) if gap == "graded" else _uniform_nodes(shape, fineness)
     steps = np.diff(nodes)
     local = np.minimum(np.append(steps, np.inf), np.append(np.inf, steps))

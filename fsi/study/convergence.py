@@ -111,6 +111,6 @@ def _row(unit: Unit, point: Point) -> dict[str, Any]:
 
 def _extrapolate(values: list[float]) -> tuple[float | None, float]:
     first, second = values[-2] - values[-3], values[-1] - values[-2]
-    if second == 0 or first / second < 1.2:
+    if second == 0 or abs(first / second) < 1.2:
         return None, values[-1]
-    return math.log2(first / second), values[-1] + second / (first / second - 1)
+    return math.log2(abs(first / second)), values[-1] + second / (first / second - 1)

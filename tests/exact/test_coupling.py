@@ -1,0 +1,160 @@
+"""The coupled solver: reference values, convergence, error estimates, warnings."""
+
+import csv
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+import fsi
+from fsi.coupling import newton
+from fsi.solid.compliance import condense
+
+from helpers import FIXTURES, NO_4, NO_5, ONE_GPA, close, needs_gmsh
+
+# From a separately written solver: P2 triangles, about 600 nodes along the gap.
+REFERENCE = list(csv.DictReader((FIXTURES / "converged.csv").read_text().splitlines()))
+
+
+@pytest.mark.parametrize("row", REFERENCE, ids=lambda row: " ".join(list(row.values())[:3]))
+def test_reference_results(row):
+    unit, expected = fsi.load(row["unit"]), {key: float(value) for key, value in list(row.items())[1:]}
+    result = fsi.solve(unit, expected["pressure_MPa"], expected["jacket_ratio"])
+    assert result.lambda_per_MPa == close(
+        expected["lambda_per_MPa"], abs=expected["lambda_tolerance_per_MPa"]
+    )
+    assert result.fall_rate_um_s == close(
+        expected["fall_rate_um_s"], rel=expected["fall_rate_relative_tolerance"]
+    )
+    assert result.area_zero_mm2 == close(expected["area_zero_mm2"], abs=1e-7)
+
+
+@pytest.mark.parametrize(
+    "point", [(NO_5, 200, 0, 1), (NO_5, 200, 0.25, 3), (NO_4, 20, 0.45, 2), (ONE_GPA, 1000, 0.2, 1)]
+)
+def test_newton_and_fixed_point_agree(point):
+    first, second = (fsi.solve(*point, method=method) for method in ("newton", "fixed-point"))
+    assert second.lambda_per_MPa == close(first.lambda_per_MPa, rel=1e-4)
+    assert second.fall_rate_um_s == close(first.fall_rate_um_s, rel=1e-4)
+    assert first.iterations < second.iterations
+    assert first.residuals[-1] < 1e-8 < second.residuals[-1] < 1e-6 < second.residuals[0]
+
+
+@pytest.mark.parametrize("name", fsi.units())
+def test_newton_converges_over_the_whole_range(name):
+    unit = fsi.load(name)
+    points = [(p, 0) for p in np.geomspace(0.01, 1000, 11)]
+    if unit.piston.radius_mm > 3:
+        points += [(p, k) for p in (0.01, 20, 120, 200) for k in (0.1, 0.3, 0.45)]
+    for point in points:
+        result = fsi.solve(unit, *point)
+        assert result.iterations <= 8
+        assert (np.diff(result.profile.pressure_MPa) <= 0).all()
+
+
+def test_lambda_has_a_limit_at_low_pressure():
+    for model in (1, 2, 3):
+        assert fsi.solve(NO_5, 1e-4, model=model).lambda_per_MPa == close(
+            fsi.solve(NO_5, 0.01, model=model).lambda_per_MPa, rel=1e-3
+        )
+
+
+def test_models_differ_by_the_annular_terms():
+    plates, annular, falling = (fsi.solve(NO_5, 200, model=model) for model in (1, 2, 3))
+    assert 1 < annular.fall_rate_um_s / plates.fall_rate_um_s < 1.002
+    assert falling.fall_rate_um_s < annular.fall_rate_um_s
+    assert 1e7 * (falling.lambda_per_MPa - annular.lambda_per_MPa) == close(0.003, abs=0.002)
+
+
+def test_jacket_coefficient():
+    free, jacketed = fsi.solve(NO_5, 120), fsi.solve(NO_5, 120, 0.25)
+    expected = free.area_zero_mm2 * (1 + free.lambda_per_MPa * 120 - jacketed.jacket_coefficient_per_MPa * 30)
+    assert jacketed.area_mm2 == close(expected, rel=1e-13)
+    assert free.jacket_coefficient_per_MPa is None
+
+
+@pytest.mark.parametrize(
+    ("unit", "points"),
+    [(NO_5, [(20, 0), (200, 0), (200, 0.25), (200, 0.45)]), (ONE_GPA, [(1000, 0), (1000, 0.2)])],
+)
+def test_error_estimate_covers_the_distance_to_a_much_finer_mesh(unit, points):
+    for point in points:
+        default, fine = fsi.solve(unit, *point), fsi.solve(unit.replace({"mesh.fineness": 4}), *point)
+        assert abs(default.lambda_per_MPa - fine.lambda_per_MPa) < default.lambda_error_per_MPa < 1e-9
+        assert (
+            abs(default.fall_rate_um_s - fine.fall_rate_um_s)
+            < default.fall_rate_error_um_s
+            < 0.005 * fine.fall_rate_um_s
+        )
+
+
+@needs_gmsh
+def test_a_mesh_that_misses_the_exit_says_so():
+    good, poor = fsi.solve(NO_5, 200, 0.3), fsi.solve(NO_5.replace({"mesh.gap": "uniform"}), 200, 0.3)
+    assert abs(poor.fall_rate_um_s - good.fall_rate_um_s) < poor.fall_rate_error_um_s
+    assert "discretisation error" in " ".join(poor.warnings)
+    assert good.warnings == []
+
+
+def test_tolerance_refines_the_mesh():
+    result = fsi.solve(NO_5, 200, tolerance=1e-4)
+    assert result.mesh_fineness == 2
+    assert (
+        result.fall_rate_error_um_s < 1e-4 * result.fall_rate_um_s < fsi.solve(NO_5, 200).fall_rate_error_um_s
+    )
+
+
+@needs_gmsh
+def test_mesh_convergence_study():
+    study = fsi.mesh_convergence(NO_5, 200, fineness=[0.5, 1, 2])
+    assert [row["nodes"] for row in study.rows] == sorted({row["nodes"] for row in study.rows})
+    assert study.order["fall_rate_um_s"] > 2
+    assert study.limit["fall_rate_um_s"] == close(5.28726, rel=2e-5)
+    assert all(row["true_lambda_error_per_MPa"] < row["lambda_error_per_MPa"] for row in study.rows)
+    assert "observed order" in repr(study)
+    assert len(study.plot().lines) == 2
+    with pytest.raises(fsi.InputError, match="double"):
+        fsi.mesh_convergence(NO_5, 200, fineness=[1, 2, 3])
+
+
+@pytest.mark.parametrize(
+    ("unit", "point", "words"),
+    [
+        (ONE_GPA, (1000, 0.2), "below 20 nm"),
+        (NO_5, (1100, 0), "covers 0 to 1000 MPa"),
+        (NO_5.replace({"fluid.name": "dehs-apparent"}), (250, 0), "covers 0 to 200 MPa"),
+        (NO_5.replace({"fluid.name": "dehs-molinar", "fluid.temperature_C": 23}), (20, 0), "20 °C only"),
+    ],
+)
+def test_warnings(unit, point, words):
+    assert words in " ".join(fsi.solve(unit, *point).warnings)
+
+
+@pytest.mark.parametrize("method", ["newton", "fixed-point"])
+def test_a_closed_gap_says_where(method):
+    with pytest.raises(fsi.GapClosedError, match=r"closes at z = 6\d.* mm"):
+        fsi.solve(NO_5, 200, 0.9, method=method)
+
+
+def test_an_unconverged_iterate_is_not_a_result(monkeypatch):
+    monkeypatch.setattr(newton, "_MOST_STEPS", 1)
+    with pytest.raises(fsi.NoSolutionError):
+        fsi.solve(NO_5, 200)
+
+
+def test_small_changes_need_no_finite_element_work():
+    fsi.solve(NO_5.replace({"fluid.density_factor": 1.01}), 20)
+    before = condense.cache_info().misses
+    changes = {"cylinder.radius_mm": 4.0009, "piston.young_modulus_GPa": 210, "piston.bow_nm": 50}
+    fsi.solve(
+        NO_5.replace({**changes, "cylinder.taper_nm_per_mm": 2, "fluid.name": "dehs-molinar"}), 150, 0.2, 3
+    )
+    assert condense.cache_info().misses == before
+
+
+def test_threads_get_the_same_results():
+    def lambda_at(pressure):
+        return fsi.solve(NO_4, pressure).lambda_per_MPa
+
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(lambda_at, range(10, 200, 10))) == list(map(lambda_at, range(10, 200, 10)))

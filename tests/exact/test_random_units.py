@@ -1,0 +1,76 @@
+"""Any plausible unit is solved as well as the built-in ones, or cleanly refused."""
+
+import tomllib
+
+import numpy as np
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import fsi
+from fsi.case.template import case_text
+
+from helpers import NO_5, needs_gmsh
+
+
+def check(result):
+    along = result.profile
+    assert result.residuals[-1] < 1e-8
+    assert (np.diff(along.pressure_MPa) <= 1e-12 * result.pressure_MPa).all()
+    assert (along.pressure_MPa[0], along.pressure_MPa[-1]) == (result.pressure_MPa, 0)
+    assert along.gap_um.min() > 0
+    assert result.fall_rate_um_s > 0
+
+
+@settings(max_examples=150, deadline=None, derandomize=True, database=None)
+@given(
+    changes=st.fixed_dictionaries(
+        {
+            "cylinder.radius_mm": st.floats(4.00014, 4.003),
+            "cylinder.young_modulus_GPa": st.floats(100, 700),
+            "piston.young_modulus_GPa": st.floats(100, 700),
+            "cylinder.taper_nm_per_mm": st.floats(-10, 10),
+            "piston.bow_nm": st.floats(-300, 300),
+            "fluid.name": st.sampled_from(["dehs", "dehs-molinar", "dehs-apparent"]),
+        }
+    ),
+    decades=st.floats(-2, 3),
+    ratio=st.floats(0, 0.7),
+    model=st.integers(1, 3),
+)
+def test_random_forms_and_operating_points(changes, decades, ratio, model):
+    try:
+        check(fsi.solve(NO_5.replace(changes), 10**decades, ratio, model))
+    except fsi.FsiError as error:
+        assert "z = " in str(error)
+
+
+@needs_gmsh
+@settings(max_examples=8, deadline=None, derandomize=True, database=None)
+@given(seed=st.integers(0, 10**6))
+def test_random_outlines_stay_within_their_error_estimates(seed):
+    random = np.random.default_rng(seed)
+    radius, mounting = (
+        10 ** random.uniform(0, 1.3),
+        random.choice(["free", "controlled-clearance", "re-entrant"]),
+    )
+    dimensions = (
+        radius,
+        random.uniform(0.2, 1.5),
+        radius * random.uniform(2, 12),
+        radius * random.uniform(1.6, 6),
+    )
+    materials = tuple(random.choice(["steel", "tungsten-carbide"], 2))
+    unit = fsi.load(tomllib.loads(case_text("random", *dimensions, mounting, materials, "dehs")))
+    point = (
+        random.uniform(50, 800) / radius**1.5,
+        random.uniform(0, 0.3) * (mounting == "controlled-clearance"),
+    )
+    try:
+        default, fine = fsi.solve(unit, *point), fsi.solve(unit.replace({"mesh.fineness": 2}), *point)
+    except fsi.NoSolutionError as error:
+        assert "z = " in str(error)
+        return
+    check(default)
+    assert abs(default.lambda_per_MPa - fine.lambda_per_MPa) <= default.lambda_error_per_MPa
+    assert abs(default.fall_rate_um_s - fine.fall_rate_um_s) <= default.fall_rate_error_um_s
+    assert default.warnings or abs(default.fall_rate_um_s / fine.fall_rate_um_s - 1) < 1e-3

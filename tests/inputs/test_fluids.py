@@ -1,0 +1,97 @@
+"""Fluid laws, tables, functions and gases."""
+
+import math
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import fsi
+from fsi.flow.fluids import fluid_law
+
+from helpers import NO_5, close, write_sheet
+
+IDEAL = {"fluid.name": "ideal-gas", "fluid.viscosity_Pa_s": 1.76e-5}
+
+
+def properties(pressures, **fluid):
+    return fluid_law(NO_5.replace({"fluid": fluid}).fluid).properties(np.array(pressures, dtype=float))
+
+
+def test_dehs_against_thesis_tables_1_2_and_1_3():
+    # The table rounds its pressures to 1 MPa, which is worth 0.6 % of viscosity.
+    assert properties([0, 99, 313, 703, 1032], temperature_C=25)[0] == close(
+        [0.0173, 0.0786, 0.7870, 25.53, 352.38], rel=6e-3
+    )
+    assert properties([0, 100, 500, 1000])[1] == close([912.670, 962.582, 1066.244, 1120.095], abs=1e-3)
+    assert properties([0, 100, 500, 600, 1000], name="dehs-molinar")[1] == close(
+        [912.666, 972.883, 1059.533, 1080.590, 1139.611], abs=1e-3
+    )
+
+
+def test_a_table_and_functions_give_the_laws_result():
+    p = np.linspace(0, 15, 40) ** 2
+    viscosity, density = properties(p)
+    table = write_sheet(
+        Path("oil.csv"),
+        **{"Pressure (bar)": 10 * p, "viscosity_mPa_s": 1e3 * viscosity, "density_kg_m3": density},
+    )
+    functions = {
+        "fluid.viscosity_Pa_s": lambda p: properties(p)[0],
+        "fluid.density_kg_m3": lambda p: (
+            912.67 * math.fsum([540, 1.35 * p]) / (540 + p)
+        ),  # one number at a time
+    }
+    expected = fsi.solve(NO_5, 200).fall_rate_um_s
+    assert fsi.solve(NO_5.replace({"fluid.table": table}), 200).fall_rate_um_s == close(expected, rel=1e-5)
+    assert fsi.solve(NO_5.replace(functions), 200).fall_rate_um_s == close(expected, rel=1e-12)
+    assert "outside its range" in fsi.solve(NO_5.replace({"fluid.table": table}), 300).warnings[0]
+
+
+def test_factors():
+    plain, scaled = (
+        fsi.solve(NO_5, 100),
+        fsi.solve(NO_5.replace({"fluid.viscosity_factor": 2, "fluid.density_factor": 3}), 100),
+    )
+    assert [scaled.lambda_per_MPa, 2 * scaled.fall_rate_um_s] == close(
+        [plain.lambda_per_MPa, plain.fall_rate_um_s], rel=1e-9
+    )
+    assert properties([0, 200], viscosity_pressure_exponent=0)[0] == close(properties([0, 0])[0], rel=1e-15)
+
+
+@pytest.mark.parametrize("viscosity", [lambda p: 0.02 - 1e-3 * p, lambda p: p * math.nan, lambda p: 1 / 0])
+def test_a_faulty_function_is_bad_input(viscosity):
+    with pytest.raises(fsi.InputError, match="viscosity"):
+        fsi.solve(NO_5.replace({"fluid.viscosity_Pa_s": viscosity, "fluid.density_kg_m3": 900}), 100)
+
+
+@pytest.mark.parametrize("ambient", [101.325, 0])
+def test_lambda_hardly_depends_on_the_gas(ambient):
+    pytest.importorskip("CoolProp")
+    gases = [IDEAL, {"fluid.name": "nitrogen"}, {"fluid.name": "helium"}]
+    ideal, nitrogen, helium = (
+        fsi.solve(NO_5.replace({**gas, "fluid.ambient_pressure_kPa": ambient}), 7.5) for gas in gases
+    )
+    assert [nitrogen.lambda_per_MPa, helium.lambda_per_MPa] == close([ideal.lambda_per_MPa] * 2, rel=1e-3)
+    assert nitrogen.fall_rate_um_s == close(ideal.fall_rate_um_s, rel=0.06)
+    assert helium.fall_rate_um_s < 0.97 * nitrogen.fall_rate_um_s
+
+
+def test_absolute_mode_keeps_lambda_finite_on_tapered_walls():
+    unit = NO_5.replace({**IDEAL, "fluid.ambient_pressure_kPa": 0, "cylinder.taper_nm_per_mm": 2})
+    assert fsi.solve(unit, 0.01).lambda_per_MPa == close(fsi.solve(unit, 0.1).lambda_per_MPa, rel=0.01)
+    assert fsi.area_zero_mm2(unit) == close(fsi.solve(unit, 1).area_zero_mm2, rel=1e-10)
+
+
+def test_knudsen_warning():
+    unit = NO_5.replace({**IDEAL, "cylinder.radius_mm": 4.001})
+    assert "Knudsen" in fsi.solve(unit, 0.06).warnings[0]
+    assert "Knudsen" in fsi.solve(unit.replace({"fluid.ambient_pressure_kPa": 0}), 7.5).warnings[0]
+    assert fsi.solve(unit, 7.5).warnings == []
+
+
+def test_a_real_gas_without_coolprop_names_the_extra(monkeypatch):
+    monkeypatch.setitem(sys.modules, "CoolProp", None)
+    with pytest.raises(fsi.InputError, match=r"\[coolprop\]"):
+        fsi.solve(NO_5.replace({"fluid.name": "argon"}), 1)

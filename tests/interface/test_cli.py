@@ -1,0 +1,116 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import fsi
+from fsi.cli import _COMMANDS
+
+from helpers import NO_5, close, needs_gmsh, run
+
+NEW = "new", "mine.toml", "--radius", 2.5, "--gap", 0.8, "--length", 25, "--outer-radius", 12
+
+
+def test_the_first_command_needs_neither_gmsh_nor_the_slow_libraries():
+    blocked = "gmsh", "matplotlib", "pandas", "GTC", "loky"
+    code = f"import sys; sys.modules.update(dict.fromkeys({blocked})); from fsi.cli import main; sys.exit(main())"
+    words = [sys.executable, "-c", code, "solve", "lne-200-5", "--pressure", "200"]
+    done = subprocess.run(
+        words, capture_output=True, text=True, env={**os.environ, "PYTHONIOENCODING": "ascii"}
+    )
+    assert (done.returncode, done.stderr) == (0, "")
+    assert "7.877e-07" in done.stdout
+    assert " 5.287 " in done.stdout
+
+
+def test_json_holds_the_results_in_order_and_can_be_computed_again():
+    words = (
+        "--pressure",
+        "1200bar",
+        20,
+        "--jacket-ratio",
+        0.25,
+        "--model",
+        3,
+        "--set",
+        "cylinder.radius_mm=4.0005",
+    )
+    document = run("solve", "lne-200-5", *words, "--set", "fluid.name=dehs-molinar", "--json").json
+    assert (document["format"], document["version"]) == (1, fsi.__version__)
+    unit = fsi.load(document["inputs"]["case"])
+    assert unit == NO_5.replace({"cylinder.radius_mm": 4.0005, "fluid.name": "dehs-molinar"})
+    assert document["results"] == [fsi.solve(unit, pressure, 0.25, 3).to_dict() for pressure in (120, 20)]
+
+
+def test_warnings_go_to_standard_error():
+    done = run("solve", "lne-1000-2", "--pressure", 100, "1GPa", "--jacket-ratio", 0.2)
+    assert done.err.startswith("Warning: At 1000 MPa: The gap narrows")
+    assert "the model is far from" in done.out
+
+
+@pytest.mark.parametrize(
+    ("words", "status", "message"),
+    [
+        ("solve lne-200-5 --pressure 200 --jacket-ratio 0.9", 3, "The gap closes at z ="),
+        ("solve lne-200-5 --pressure 20furlongs", 2, "not a pressure"),
+        ("solve lne-200-5 --pressure 200000000", 2, "It is in MPa"),
+        ("solve lne-200-5", 2, "--pressure"),
+        ("solve lne-200-5 --pressure 20 --set radius", 2, "KEY=VALUE"),
+        ("solve lne-200-5 --pressure 20 --set piston.radius_mm=nan", 2, "finite number"),
+        ("solve lne-200-5 --pressure 20 --set piston=3", 2, "must be a table"),
+        ("solve missing.toml --pressure 20", 2, "neither a file nor a built-in unit"),
+        ("solve . --pressure 20", 2, "Cannot read"),
+        ("slove", 2, "Did you mean 'solve'"),
+    ],
+)
+def test_errors_are_one_line(words, status, message):
+    done = run(*words.split())
+    assert (done.status, done.out, done.err.count("\n")) == (status, "", 1)
+    assert message in done.err
+
+
+@pytest.mark.parametrize("command", _COMMANDS)
+def test_help_has_an_example(command, capsys):
+    with pytest.raises(SystemExit):
+        fsi.cli.main([command, "--help"])
+    assert f"\n  fsi {command}" in capsys.readouterr().out
+
+
+def test_units():
+    assert [row["case"] for row in run("units", "--json").json["units"]] == fsi.units()
+    assert "lne-1000-2" in run("units").out
+
+
+@needs_gmsh
+@pytest.mark.parametrize(
+    ("mounting", "ratio"), [("free", 0), ("controlled-clearance", 0.2), ("re-entrant", 0)]
+)
+def test_a_new_case_checks_and_solves(mounting, ratio):
+    assert (
+        run(
+            *NEW, "--mounting", mounting, "--piston-material", "630,0.218", "--cylinder-material", "steel"
+        ).status
+        == 0
+    )
+    checked = run("check", "mine.toml", "--json").json
+    assert checked["area_zero_mm2"] == close(3.14159265 * 2.5 * 2.5008, rel=1e-8)
+    assert Path("mine-check.png").exists()
+    result = fsi.solve(fsi.load("mine.toml"), 20, ratio)
+    lame = fsi.lame_lambda_per_MPa(result.unit, ratio)
+    assert (result.warnings, result.unit.cylinder.young_modulus_GPa) == ([], 206)
+    assert (
+        result.lambda_per_MPa < 0
+        if mounting == "re-entrant"
+        else result.lambda_per_MPa == close(lame, rel=0.1)
+    )
+
+
+def test_new_writes_no_faulty_case_and_replaces_none():
+    assert [
+        run(*NEW, *extra).status for extra in (["--gap", 0.0003], ["--fluid", "water"], ["--outer-radius", 2])
+    ] == [2] * 3
+    assert list(Path().iterdir()) == []
+    assert [run(*NEW, "--fluid", "ideal-gas").status, run(*NEW).status] == [0, 2]
+    assert "no 'jacket' edge" in run("solve", "mine.toml", "--pressure", 1, "--jacket-ratio", 0.1).err

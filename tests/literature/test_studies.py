@@ -1,0 +1,123 @@
+"""The studies, held to the differences that docs/validation.md reports."""
+
+import subprocess
+import sys
+
+import pytest
+import run_all
+
+import fsi
+
+import calculix
+import euromet_256
+import euromet_463
+import fall_rate_deficit
+import thesis_budget
+import thesis_computed
+import thesis_form_errors
+import thesis_laboratory
+import thesis_measured
+import thesis_micro_channel
+from common import Output
+from helpers import NO_5, ROOT, close
+
+
+@pytest.fixture
+def out(tmp_path):
+    return Output(tmp_path)
+
+
+def within(values, low, high, digits):
+    """As far as the bounds are printed."""
+    return len(values) > 0 and low <= round(values.min(), digits) and round(values.max(), digits) <= high
+
+
+def test_euromet(out):
+    first, second = (study.study(out).groupby("fluid").first() for study in (euromet_256, euromet_463))
+    assert list(first["lambda_1e-7"]) == close([8.02, 8.027], abs=0.003)
+    assert list(first.fall_rate_um_s) == close([4.95, 4.760], rel=1e-3)
+    assert second["lambda_1e-7"]["dehs-molinar"] == close(7.425, abs=0.002)
+    assert list(second.fall_rate_um_s) == close([6.00, 5.261], rel=1e-3)
+
+
+def test_chapter_3(out):
+    both, walls = thesis_computed.study(out)
+    plates = both.query("model == 1").assign(percent=100 * both["difference_1e-7"] / both["published_1e-7"])
+    free, no_4, no_5, one_gpa = (
+        plates[plates.table.isin(t)] for t in (["3.9", "3.13"], ["3.11"], ["3.15"], ["3.17"])
+    )
+    assert within(free.percent, -0.2, 0.2, 1) and within(free.difference_percent, -0.3, 0.3, 1)
+    assert within(no_4["difference_1e-7"], -0.02, 0.02, 2) and within(no_4.difference_percent, -0.4, 0.4, 1)
+    assert within(no_5["difference_1e-7"], -0.12, 0, 2) and within(no_5.difference_percent, 0, 2.4, 1)
+    assert within(one_gpa.percent, 0.4, 1.1, 1) and within(one_gpa.difference_percent, 0.5, 2.9, 1)
+    assert within(walls.query("model == 1").difference_um, -0.03, 0.03, 2)
+    assert len(list(out.folder.glob("thesis_table_*.png"))) == 5
+
+
+def test_measurements(out):
+    rates, lambdas = thesis_measured.study(out)
+    far_off = rates.eval("unit == 'lne-1000-2' and jacket_ratio > 0")
+    assert len(rates) == 53
+    assert within(rates[~far_off].query("pressure_MPa >= 70").difference_percent, -54, -18, 0)
+    assert within(rates[far_off].difference_percent, -89, -57, 0)
+    jacketed = lambdas.query("jacket_ratio == 0.2").iloc[0]
+    assert [jacketed["lowest_1e-7"], jacketed["highest_1e-7"]] == close([-3.9, -2.6], abs=0.05)
+
+
+def test_form_errors(out):
+    both = thesis_form_errors.study(out)
+    assert within(both[both.variant.str.startswith("viscosity")].difference_points, -0.3, 0.3, 1)
+    width_and_taper = both[both.reading.isin(["160 nm", "4 nm/mm, each wall"])]
+    assert within(width_and_taper.query("pressure_MPa >= 70").difference_points, -1, 1, 1)
+    assert within(both.query("reading == 'synthetic trace'").fall_rate_change_percent, -0.5, 0.5, 1)
+
+
+def test_budget(out):
+    both = thesis_budget.study(out)
+    rates = both[both.input.str.contains("young|poisson|radius|viscosity")]
+    lambdas = both[both.input.str.contains("young|poisson") & (both.jacket_ratio == 0)]
+    assert list(rates.u_fall_rate_um_s) == close(list(rates.published_um_s), rel=0.07)
+    assert list(lambdas["u_lambda_1e-7"]) == close(list(lambdas["published_1e-7"]), rel=0.07)
+
+
+def test_laboratory(out):
+    values = list(thesis_laboratory.study(out).fsi)
+    assert values[1:6] == close([0.362, 0.537, 0.275, 0.302, 0.211], abs=1e-3)
+    assert values[6:8] == [close(50.2718, abs=5e-5), close(-0.75e-7, abs=0.005e-7)]
+    assert values[8:] == [close(127.2, rel=0.01), close(0.00809, rel=0.01), close(26, abs=1)]
+
+
+def test_micro_channel(out):
+    both, fits = thesis_micro_channel.study(out)
+    assert within(both.query("unit == 'lne-200-4'").difference_C, -0.005, 0.005, 3)
+    assert within(both.difference_percent, -6, -2, 0)
+    assert list(fits.fsi[2:]) == close(list(fits.published[2:]), rel=0.02)
+
+
+def test_fall_rate_deficit(out):
+    summary = fall_rate_deficit.study(out).set_index("candidate")
+    assert summary.left_out_rms.idxmin() == "viscosity factor and exponent"
+    assert (summary.left_out_rms >= summary.fit_rms - 1e-9).all()
+    assert (summary.jacket_worst > 3).all()
+
+
+def test_one_command_lists_every_study():
+    scripts = {
+        path.stem for path in (ROOT / "studies").glob("*.py") if "\ndef study(" in path.read_text("utf-8")
+    }
+    assert {module.__name__ for module in run_all.STUDIES} == scripts
+
+
+def test_a_study_runs_from_any_folder(tmp_path):
+    done = subprocess.run(
+        [sys.executable, ROOT / "studies" / "euromet_463.py"], capture_output=True, check=True
+    )
+    assert b"7.35" in done.stdout
+    assert {path.name for path in (tmp_path / "output").iterdir()} == {"euromet_463.csv", "euromet_463.png"}
+
+
+@pytest.mark.skipif(not calculix.available(), reason=calculix.MISSING)
+def test_calculix_agrees():
+    theirs, ours = calculix.solve(NO_5, 20), fsi.solve(NO_5, 20)
+    assert theirs.lambda_per_MPa == close(ours.lambda_per_MPa, rel=2e-4)
+    assert theirs.fall_rate_um_s == close(ours.fall_rate_um_s, rel=4.5e-4)

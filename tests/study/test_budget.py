@@ -1,0 +1,130 @@
+import math
+
+import numpy as np
+import pytest
+
+import fsi
+from fsi.study.monte_carlo import draw_inputs
+from fsi.study.uncertain import Input
+
+from helpers import NO_4, NO_5, ONE_GPA, close, run
+
+
+def uncertain(unit, correlations=(), **entries):
+    table = {key.replace("__", "."): {"u": u} if isinstance(u, float) else u for key, u in entries.items()}
+    pairs = [{"inputs": pair, "coefficient": coefficient} for *pair, coefficient in correlations]
+    return unit.replace({"uncertainty": None}).replace({"uncertainty": table, "correlation": pairs})
+
+
+def test_the_json_adds_up():
+    budget = run("budget", "lne-200-4", "--pressure", "2000bar", "--json").json
+    assert [row["input"] for row in budget["rows"]] == [*NO_4.uncertainty, "discretisation"]
+    for key, share in (
+        ("lambda_per_MPa", "lambda"),
+        ("fall_rate_um_s", "fall_rate"),
+        ("area_zero_mm2", "area_zero"),
+    ):
+        assert budget["combined"][f"u_{key}"] == close(
+            math.hypot(*(row[f"u_{key}"] for row in budget["rows"])), rel=1e-12
+        )
+        assert budget["expanded"][f"U_{key}"] == 2 * budget["combined"][f"u_{key}"]
+        assert sum(row[f"share_{share}"] for row in budget["rows"]) == close(1, rel=1e-12)
+    assert budget["rows"][-1]["u_lambda_per_MPa"] == fsi.solve(NO_4, 200).lambda_error_per_MPa
+
+
+def test_sensitivities_against_closed_forms():
+    unit = uncertain(
+        NO_5,
+        fluid__viscosity_factor=1e-3,
+        cylinder__radius_mm=0.0,
+        piston__poisson_ratio=1e-3,
+        pressure_MPa=0.01,
+    )
+    budget = fsi.budget(unit, 100)
+    viscosity, bore, poisson, pressure, _ = budget.rows
+    assert viscosity["sensitivity_fall_rate_um_s"] == close(-budget.result.fall_rate_um_s, rel=1e-5)
+    assert (bore["sensitivity_area_zero_mm2"], bore["u_area_zero_mm2"]) == (
+        close(math.pi * 4.000116, rel=1e-6),
+        0,
+    )
+    assert poisson["sensitivity_lambda_per_MPa"] == close(3 / (2 * 626.8e3), rel=0.01)
+    assert pressure["sensitivity_fall_rate_um_s"] == close(
+        (fsi.solve(unit, 101).fall_rate_um_s - fsi.solve(unit, 99).fall_rate_um_s) / 2, rel=1e-3
+    )
+
+
+def test_fully_correlated_radii_cancel_in_the_gap_and_add_in_the_area():
+    unit = uncertain(
+        NO_5,
+        [("piston.radius_mm", "cylinder.radius_mm", 1)],
+        piston__radius_mm=4e-5,
+        cylinder__radius_mm=4e-5,
+    )
+    budget = fsi.budget(unit, 200, monte_carlo=200)
+    assert budget.combined["u_area_zero_mm2"] == close(2 * math.pi * 4 * 4e-5, rel=1e-3)
+    assert budget.combined["correlation_share_area_zero"] == close(0.5, rel=1e-6)
+    for part in (budget.combined, budget.monte_carlo):
+        assert part["u_fall_rate_um_s"] == close(budget.result.fall_rate_error_um_s, rel=0.2)
+
+
+@pytest.mark.parametrize(
+    "kinds", [("normal", "normal"), ("normal", "rectangular"), ("rectangular", "rectangular")]
+)
+def test_draws_have_their_moments_and_correlation(kinds):
+    inputs = [Input(name, 5.0, 2.0, kind) for name, kind in zip("ab", kinds, strict=True)]
+    draws = np.array(list(draw_inputs(inputs, np.array([[1, 0.6], [0.6, 1]]), 400_000, 0).values()))
+    assert [*draws.mean(axis=1), *draws.std(axis=1), np.corrcoef(draws)[0, 1]] == close(
+        [5, 5, 2, 2, 0.6], rel=4e-3
+    )
+    assert [np.ptp(row) <= 4 * math.sqrt(3) for row in draws] == [kind == "rectangular" for kind in kinds]
+
+
+def test_draws_equal_full_solves_and_follow_the_seed():
+    first, again, other = (fsi.budget(NO_4, 200, 0.25, monte_carlo=30, seed=seed) for seed in (1, 1, 2))
+    assert first.monte_carlo == again.monte_carlo != other.monte_carlo
+    assert first.monte_carlo["linear_budget_holds"] is not True
+    for row in range(3):
+        exact = fsi.solve(NO_4.replace({key: first.draws[key][row] for key in NO_4.uncertainty}), 200, 0.25)
+        assert first.draws["lambda_per_MPa"][row] == close(exact.lambda_per_MPa, abs=1e-12)
+        assert first.draws["fall_rate_um_s"][row] == close(exact.fall_rate_um_s, rel=1e-5)
+
+
+def test_the_verdict_on_the_linear_budget():
+    mild = fsi.budget(uncertain(NO_5, cylinder__radius_mm=1e-6), 20, monte_carlo=4000, workers=1)
+    assert mild.monte_carlo["linear_budget_holds"] is True
+    u = mild.combined["u_fall_rate_um_s"]
+    assert mild.monte_carlo["sampling_error_u_fall_rate_um_s"] == close(u / math.sqrt(8000), rel=0.1)
+    assert mild.monte_carlo["u_fall_rate_um_s"] == close(u, rel=0.04)
+    skewed = fsi.budget(uncertain(NO_5, cylinder__radius_mm=5e-5), 5, monte_carlo=1000, workers=1)
+    assert (
+        skewed.monte_carlo["linear_holds_fall_rate_um_s"]
+        is skewed.monte_carlo["linear_budget_holds"]
+        is False
+    )
+
+
+def test_draws_that_close_the_gap_are_counted():
+    budget = fsi.budget(uncertain(NO_5, cylinder__radius_mm=3e-4), 20, monte_carlo=200)
+    closed = int((budget.draws["cylinder.radius_mm"] < NO_5.piston.radius_mm + 1e-7).sum())
+    assert 20 < closed <= budget.monte_carlo["closed_draws"] == np.isnan(budget.draws["lambda_per_MPa"]).sum()
+    assert "one-sided" in budget.warnings[0]
+    assert "of 200 draws close the gap" in budget.warnings[1]
+    assert budget.monte_carlo["linear_budget_holds"] is False
+    assert "Draws per bin" in fsi.plot.histogram(budget).get_ylabel()
+
+
+def test_the_sleeve_is_in_the_budget_of_the_1_gpa_unit():
+    rows = {row["input"]: row for row in fsi.budget(ONE_GPA, 500).rows}
+    stiffer, softer = (
+        fsi.lame_lambda_per_MPa(ONE_GPA.replace({"sleeve.young_modulus_GPa": e})) for e in (213, 199)
+    )
+    assert rows["sleeve.young_modulus_GPa"]["u_lambda_per_MPa"] == close((softer - stiffer) / 2, rel=0.3)
+
+
+def test_bad_budgets():
+    with pytest.raises(fsi.InputError, match="no uncertain inputs"):
+        fsi.budget(uncertain(NO_5), 200)
+    a, b, c = "piston.radius_mm", "cylinder.radius_mm", "piston.bow_nm"
+    with pytest.raises(fsi.InputError, match="contradict"):
+        fsi.budget(uncertain(NO_5, [(a, b, 1), (b, c, 1)], **dict.fromkeys([a, b, c], 1e-6)), 200)
+    assert run("budget", "lne-200-5", "--pressure", 200, "--monte-carlo", 10**12).status == 2

@@ -1,0 +1,89 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import fsi
+
+from helpers import NO_5, close, run, write_sheet
+
+EXACT = NO_5.replace({"uncertainty": None})
+PRESSURES, RATIOS = np.tile([20.0, 70, 120, 200], 2), np.repeat([0, 0.25], 4)
+
+
+def readings(truth, noise=0.0, seed=0):
+    rates = np.array(
+        [
+            fsi.solve(NO_5.replace(truth), *point).fall_rate_um_s
+            for point in zip(PRESSURES, RATIOS, strict=True)
+        ]
+    )
+    rates *= np.exp(np.random.default_rng(seed).normal(0, noise, len(rates)))
+    return {
+        "pressure_MPa": PRESSURES,
+        "jacket_ratio": RATIOS,
+        "fall_rate_um_s": rates,
+        "u_fall_rate_um_s": 0.01 * rates,
+    }
+
+
+def test_four_known_values_come_back():
+    truth = {"cylinder.radius_mm": 4.00045, "cylinder.taper_nm_per_mm": 2.0}
+    truth |= {"fluid.viscosity_factor": 0.8, "fluid.viscosity_pressure_exponent": 0.9}
+    fit = fsi.fit(EXACT, readings(truth), list(truth))
+    assert [fit.values[key] for key in truth] == [
+        close(x, abs=1e-3 * fit.values[f"u_{key}"]) for key, x in truth.items()
+    ]
+    assert np.sqrt(np.diag(fit.covariance)) == close([fit.values[f"u_{key}"] for key in truth], rel=1e-12)
+
+
+def test_the_uncertainty_matches_the_scatter_of_repeated_fits():
+    key = "fluid.viscosity_factor"
+    fits = [fsi.fit(EXACT, readings({key: 0.8}, 0.01, seed), key) for seed in range(20)]
+    assert min(fit.values[f"u_{key}"] for fit in fits) == close(0.8 * 0.01 / np.sqrt(8), rel=0.01)
+    assert np.std([fit.values[key] for fit in fits]) == close(0.8 * 0.01 / np.sqrt(8), rel=0.4)
+
+
+def test_the_pistons_radius_is_common_to_a_fitted_bore():
+    unit = EXACT.replace({'uncertainty."piston.radius_mm"': {"u": 4e-5}})
+    fit = fsi.fit(unit, readings({}), ["cylinder.radius_mm"])
+    assert fit.contributions["cylinder.radius_mm"] == {"piston.radius_mm": close(4e-5, rel=1e-3)}
+    assert fit.values["u_scatter_cylinder.radius_mm"] < 1e-6
+
+
+@pytest.mark.parametrize("keys", [["piston.radius_mm", "cylinder.radius_mm"], ["fluid.density_factor"]])
+def test_keys_that_the_data_cannot_separate(keys):
+    fit = fsi.fit(EXACT, readings({"cylinder.radius_mm": 4.0004}), keys)
+    assert "cannot separate" in fit.warnings[0]
+    assert fit.to_dict()[f"u_{keys[0]}"] is None
+    assert "undetermined" in repr(fit)
+
+
+def test_a_narrow_range_can_hardly_separate_gap_from_viscosity():
+    pressures = np.array([195.0, 197, 200])
+    sheet = {
+        "pressure_MPa": pressures,
+        "fall_rate_um_s": [fsi.solve(NO_5, p).fall_rate_um_s for p in pressures],
+    }
+    assert (
+        "hardly separate"
+        in fsi.fit(EXACT, sheet, ["cylinder.radius_mm", "fluid.viscosity_factor"]).warnings[0]
+    )
+
+
+def test_a_model_that_misses_the_data_says_so():
+    assert (
+        "misses the data"
+        in fsi.fit(EXACT, readings({"cylinder.radius_mm": 4.0005}), "fluid.viscosity_factor").warnings[0]
+    )
+
+
+def test_the_command_writes_the_fitted_case():
+    sheet = write_sheet(Path("rates.csv"), **readings({"cylinder.radius_mm": 4.0005}))
+    words = "fit", sheet, "--unit", "lne-200-5", "--save", "fitted.toml", "--keys"
+    assert run(*words, "cylinder.radius_mm", "--json", "--out", "fit").json["cylinder.radius_mm"] == close(
+        4.0005, abs=1e-9
+    )
+    assert fsi.load("fitted.toml").cylinder.radius_mm == close(4.0005, abs=1e-9)
+    assert "exists already" in run(*words, "cylinder.radius_mm").err
+    assert "cannot be fitted" in run(*words[:4], "--keys", "fluid.name").err
