@@ -1,6 +1,6 @@
 """The speed and memory targets, as ratios taken in one run. It takes about five minutes.
 
-python benchmarks/speed.py [solve] [calculix] [sweep]
+python benchmarks/speed.py [solve] [calculix] [sweep] [sheet]
 """
 
 import os
@@ -130,8 +130,32 @@ def sweep_targets():
         print(f"Their peak memory: {peak_MB(*sweep(10_000, 1)):.0f} MB and {peak_MB(*sweep(1000, 1)):.0f} MB")
 
 
+def sheet_targets():
+    with tempfile.TemporaryDirectory() as folder:
+        costs = []
+        for count in (100_000, 1_000_000):
+            trace, z = Path(folder) / "trace.csv", np.linspace(22, 62, count)
+            noise = np.random.default_rng(0).normal(0, 3, count)
+            np.savetxt(trace, np.c_[z, noise], "%.6f", ",", header="z_mm,deviation_nm", comments="")
+            words = *SOLVE, "--set", f"cylinder.profile.file={trace}"
+            costs.append([best_seconds(python(*words), rounds=1)[0], peak_MB(*words)])
+        for what, (small, large) in zip(("seconds", "MB"), np.transpose(costs), strict=True):
+            report(
+                f"Trace: 1,000,000 / 100,000 points, {what}",
+                large / small,
+                "≤",
+                11,
+                f"{small:.1f} for 100,000",
+            )
+
+
 if __name__ == "__main__":
-    parts = {"solve": solve_targets, "calculix": calculix_targets, "sweep": sweep_targets}
+    parts = {
+        "solve": solve_targets,
+        "calculix": calculix_targets,
+        "sweep": sweep_targets,
+        "sheet": sheet_targets,
+    }
     if set(sys.argv[1:]) - set(parts):
         sys.exit(__doc__)
     for name in sys.argv[1:] or parts:

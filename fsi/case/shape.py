@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import pairwise
 
 from fsi.case import outline
@@ -24,6 +24,11 @@ class Shape:
     polygons: tuple[Polygon, ...] = ()
     mesh_files: tuple[SourceFile, ...] = ()
     has_sleeve: bool = False
+
+    @cached_property
+    def lifted_share(self) -> float:
+        """The part of the wall's section on which the measured pressure pushes upwards."""
+        return _lift(self.edges()) / self.radius_mm**2
 
     def edges(self) -> list[Edge]:
         if self.polygons:
@@ -101,6 +106,10 @@ def _meshed(name: str, files: tuple[SourceFile, ...], has_sleeve: bool) -> Shape
     return Shape(name, radius, *ends, mesh_files=files, has_sleeve=has_sleeve)
 
 
+def _lift(edges: list[Edge]) -> float:
+    return sum(b[0] ** 2 - a[0] ** 2 for a, b, kind in edges if kind == "pressure")
+
+
 def _check_edges(name: str, key: str, edges: list[Edge], radius: float) -> tuple[float, float, bool]:
     """Refuse loads and supports that no pressure balance has. Gives the entry, exit, and whether jacketed."""
     kinds = {kind for _, _, kind in edges}
@@ -137,6 +146,6 @@ def _check_edges(name: str, key: str, edges: list[Edge], radius: float) -> tuple
             and min(math.dist(a, (radius, exit_)), math.dist(b, (radius, exit_))) < TOUCHING_MM
         ):
             raise InputError(f"{key}: a pressure edge meets the gap's exit at z = {exit_:g}. {upside_down}")
-    if name == "piston" and sum(b[0] ** 2 - a[0] ** 2 for a, b, kind in edges if kind == "pressure") <= 0:
+    if name == "piston" and _lift(edges) <= 0:
         raise InputError(f"{key}: no 'pressure' edge lifts the piston. {upside_down}")
     return entry, exit_, "jacket" in kinds

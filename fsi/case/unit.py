@@ -70,8 +70,14 @@ def gap_length_mm(unit: Unit) -> float:
     return shapes(unit)[0].exit_mm - shapes(unit)[0].entry_mm
 
 
-def wall_warnings(unit: Unit) -> list[str]:
-    return [warning for wall in walls(unit) for warning in wall.warnings(gap_mm(unit))]
+def case_warnings(unit: Unit) -> list[str]:
+    found = [warning for wall in walls(unit) for warning in wall.warnings(gap_mm(unit))]
+    if abs((share := shapes(unit)[0].lifted_share) - 1) > 0.01:
+        found.append(
+            f"The piston's 'pressure' edges cover {share:.0%} of its section, so its axial load is not the "
+            "weights'. Mark all that the fluid wets below the gap."
+        )
+    return found
 
 
 def source_files(unit: Unit) -> dict[str, SourceFile]:

@@ -34,7 +34,7 @@ def run(args: Namespace) -> None:
     }
     values["area_zero_mm2"] = fsi.area_zero_mm2(unit, args.model)
     values["lame_lambda_per_MPa"] = fsi.lame_lambda_per_MPa(unit)
-    warnings = case.wall_warnings(unit)
+    warnings = case.case_warnings(unit)
     if args.json:
         print(
             json_text(

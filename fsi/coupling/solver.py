@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from fsi.arrays import Array
-from fsi.case.unit import Unit, require_unit, shapes, wall_warnings, walls
+from fsi.case.unit import Unit, case_warnings, require_unit, shapes, walls
 from fsi.case.values import named_number, whole_number
 from fsi.coupling import doubts
 from fsi.coupling.equilibrium import METHODS, equilibrium
@@ -178,7 +178,7 @@ def _result(
         extrapolated_fraction=max(wall.extrapolated_fraction for wall in walls(unit)),
         mesh_fineness=fineness,
         residuals=tuple(fine.residuals),
-        warnings=wall_warnings(unit) + doubts.film_warnings(film, law),
+        warnings=case_warnings(unit) + doubts.film_warnings(film, law),
         profile=Profile(grid.flat(grid.z), pressure, *map(grid.flat, along_gap)),
         _wall_loads=(grid.nodes, grid.loads(film.pressure)),
         _free_lambda=partial(_free_lambda, unit, point, condenser),

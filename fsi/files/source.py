@@ -3,6 +3,7 @@
 import codecs
 import hashlib
 import os
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -45,20 +46,21 @@ class SourceFile:
 
     def text(self) -> str:
         """The content in whichever encoding it was saved, with plain line ends."""
-        for encoding in self._encodings():
-            try:
-                text = self.content.decode(encoding)
-            except UnicodeDecodeError:
-                continue
-            if "\0" not in text:
-                return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
-        raise InputError(f"{self} is not a text file in UTF-8, UTF-16 or cp1252. Save it as UTF-8.")
+        try:
+            # Bytes that are not UTF-8 are cp1252, also where one editor added them to another's file.
+            text = self.content.decode(self._encoding(), "surrogateescape")
+            text = re.sub("[\udc80-\udcff]", lambda byte: bytes([ord(byte[0]) % 256]).decode("cp1252"), text)
+        except UnicodeDecodeError:
+            text = "\0"
+        if "\0" in text:
+            raise InputError(f"{self} is not a text file in UTF-8, UTF-16 or cp1252. Save it as UTF-8.")
+        return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
-    def _encodings(self) -> list[str]:
+    def _encoding(self) -> str:
         for mark, encoding in _MARKS:
             if self.content.startswith(mark):
-                return [encoding]
+                return encoding
         head = self.content[:200]
         if head.count(0) > len(head) / 4:
-            return ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
-        return ["utf-8", "cp1252"]
+            return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+        return "utf-8"

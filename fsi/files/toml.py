@@ -13,7 +13,7 @@ MAX_TOML_MB = 1
 
 def read_toml(path: PathLike) -> dict[str, Any]:
     file = SourceFile.read(path, MAX_TOML_MB)
-    text = file.text()
+    text = re.sub("[\u00a0\u202f]", " ", file.text())  # French keyboards type no-break spaces
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:

@@ -22,6 +22,7 @@ _ALONG_GAP = 0.4  # largest size on the gap, in radii: the bore's strain decays 
 _GAP_GROWTH = 0.9  # of the size along the gap, per distance
 _GROWTH = 0.65  # of the size within a body, per distance
 _CORNER = 0.02  # size at a corner with singular stress, per distance from the gap
+_SUPPORT_EDGE = 0.001  # the same where a support ends on a flat face: worse, and it tilts the whole bore
 _UNIFORM_ELEMENTS = 32
 
 Spot = tuple[float, float, float]
@@ -120,7 +121,9 @@ def _corners(shape: Shape) -> tuple[Spot, ...]:
             if "gap" in kinds:
                 continue
             size = 2 * apart[i].min()
-            if turn[i] < -0.3 or (len(kinds) > 1 and kinds & {"support", "bonded"} and "axis" not in kinds):
+            if shape.body == "cylinder" and len(kinds) > 1 and "support" in kinds and turn[i] < 0.8:
+                size = min(size, _SUPPORT_EDGE * from_gap[i])
+            elif turn[i] < -0.3 or (len(kinds) > 1 and kinds & {"support", "bonded"} and "axis" not in kinds):
                 size = min(size, _CORNER * from_gap[i])
             elif len(kinds) > 1 and "axis" not in kinds:
                 size = min(size, 0.2 * from_gap[i])

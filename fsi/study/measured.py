@@ -9,6 +9,7 @@ from fsi.arrays import Array
 from fsi.case.unit import Unit
 from fsi.coupling.solver import Point
 from fsi.errors import FsiError, InputError
+from fsi.files.quantities import plain
 from fsi.files.sheet import Sheet, read_sheet
 
 
@@ -24,6 +25,11 @@ class FallRates:
     @classmethod
     def read(cls, source: Any) -> "FallRates":
         sheet = read_sheet(source, "pressure_MPa", "fall_rate_um_s")
+        # A column that was meant for one of these must not leave its default in force.
+        for start, key in ("temp", "temperature_C"), ("jacket", "jacket_ratio"), ("visc", "viscosity_Pa_s"):
+            for header in sheet.header:
+                if plain(header).startswith(start) and not sheet.has(key):
+                    raise InputError(f"{sheet.name}, column '{header}': give it as '{key}', or remove it.")
         return cls(
             sheet,
             sheet.column("pressure_MPa", 0, 3000),

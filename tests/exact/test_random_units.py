@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import fsi
 from fsi.case.template import case_text
 
-from helpers import NO_5, needs_gmsh
+from helpers import NO_5, close, needs_gmsh
 
 
 def check(result):
@@ -74,3 +74,13 @@ def test_random_outlines_stay_within_their_error_estimates(seed):
     assert abs(default.lambda_per_MPa - fine.lambda_per_MPa) <= default.lambda_error_per_MPa
     assert abs(default.fall_rate_um_s - fine.fall_rate_um_s) <= default.fall_rate_error_um_s
     assert default.warnings or abs(default.fall_rate_um_s / fine.fall_rate_um_s - 1) < 1e-3
+
+
+@needs_gmsh
+def test_a_heavily_loaded_support_that_ends_on_a_flat_face():
+    text = case_text("thick", 14.8, 1, 100, 102, "re-entrant", ("steel", "tungsten-carbide"), "dehs")
+    default, fine = (
+        fsi.solve(fsi.load(tomllib.loads(text)).replace({"mesh.fineness": x}), 12) for x in (1, 3)
+    )
+    assert default.lambda_per_MPa == close(fine.lambda_per_MPa, abs=2e-10)
+    assert default.fall_rate_um_s == close(fine.fall_rate_um_s, rel=5e-4)

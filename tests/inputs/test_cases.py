@@ -96,6 +96,17 @@ def test_a_mesh_beyond_the_limit_is_refused_before_any_work():
     assert condense.cache_info().misses == before
 
 
+def test_mixed_encodings_and_no_break_spaces(tmp_path):
+    (tmp_path / "case.toml").write_bytes(TEXT.replace(" = ", "\u00a0= ").encode() + "# é".encode("cp1252"))
+    assert fsi.load("case.toml") == NO_5.replace({"name": "LNE 200 MPa N° 5 à Paris"})
+
+
+def test_a_partly_wetted_piston_is_warned_of():
+    rows = [[0, 8.1, "free"], [2, 8.1, "pressure"], *NO_5.piston.outline_mm[1:]]
+    fsi.save(NO_5.replace({"piston.outline_mm": rows}), "case.toml")
+    assert "cover 75% of its section" in run("check", "case.toml").err
+
+
 def test_replace_leaves_the_unit_alone():
     wider = NO_5.replace({"cylinder.radius_mm": 4.0005})
     assert (wider.cylinder.radius_mm, NO_5.cylinder.radius_mm) == (4.0005, 4.000388)
