@@ -73,7 +73,7 @@ def _parse(file: SourceFile, key: str) -> tuple[Array, list[_Block]]:
                 raise ValueError("it is cut short")
         except Exception as error:  # a damaged file fails in many ways
             raise InputError(
-                f"{key} cannot be read ({error or 'wrong format'}). Save it from gmsh as .msh 2.2 or 4.1, "
+                f"{key} cannot be read ({str(error) or 'wrong format'}). Save it from gmsh as .msh 2.2 or 4.1, "
                 "with physical groups and without 'Save all elements'."
             ) from None
     points = data.points

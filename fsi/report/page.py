@@ -19,7 +19,7 @@ caption { text-align: left; font-weight: 600; padding-bottom: .3rem; white-space
 th, td { padding: .2rem .7rem; border-bottom: 1px solid #e2e2e2; vertical-align: top } th { background: #f3f3f3 }
 .warning { background: #fff4e0; border-left: 4px solid #e69f00; padding: .5rem .8rem }
 .figures { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(28rem, 100%), 1fr)); gap: 1rem }
-img { width: 100%; break-inside: avoid }
+img { width: 100%; max-height: 28rem; object-fit: contain; break-inside: avoid }
 """
 
 
