@@ -1,4 +1,4 @@
-"""The speed and memory targets, as ratios taken in one run. It takes about five minutes.
+"""The speed and memory targets, as ratios taken in one run. It takes about six minutes.
 
 python benchmarks/speed.py [solve] [calculix] [sweep] [sheet]
 """

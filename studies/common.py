@@ -72,9 +72,9 @@ class Output:
         scratch.replace(self.folder / name)
 
 
-def panels(rows, columns):
+def panels(rows, columns, height=3.8):
     plt.style.use("tableau-colorblind10")
-    figure, _ = plt.subplots(rows, columns, figsize=(5.2 * columns, 3.8 * rows), layout="constrained")
+    figure, _ = plt.subplots(rows, columns, figsize=(5.2 * columns, height * rows), layout="constrained")
     return figure, figure.axes
 
 

@@ -9,7 +9,7 @@ from common import DATA, load, panels, published, run
 
 def study(out):
     constants, rows = published("unit_constants").set_index("unit"), []
-    figure, axes = panels(4, 3)
+    figure, axes = panels(4, 3, height=4.6)
 
     def add(source, reduction, key, printed):
         rows.append([source, key, reduction.values[key], reduction.values[f"u_{key}"], printed])

@@ -40,7 +40,7 @@ def heydemann_welch(sheet: Any) -> Reduction:
             {"pressure_MPa": pressure, "closing_jacket_MPa": closing.x, "u_closing_jacket_MPa": closing.u}
         )
         curves.append(line.curve(to_x=closing.x, label=f"{pressure:.4g} MPa"))
-        if _is_curved(line):
+        if line.is_curved(negligible=1e-4 * root.max()):
             bent.append(f"{pressure:.4g}")
     warnings = []
     if bent:
@@ -73,13 +73,3 @@ def _readings(sheet: Sheet) -> Array:
     if sheet.has("jacket_ratio_1"):  # one step's second reading is often the next one's first
         return np.unique(np.vstack([columns("_1"), columns("_2")]), axis=0)
     return columns("")[np.argsort(pressure)]
-
-
-def _is_curved(line: Line) -> bool:
-    """Whether a parabola's bend is more than three times its uncertainty."""
-    if len(np.unique(line.x)) < 5:
-        return False
-    coefficients, covariance = np.polyfit(line.x - line.x.mean(), line.y, 2, cov=True)
-    return bool(
-        coefficients[0] ** 2 > 9 * covariance[0, 0] and np.ptp(line.residuals) > 1e-4 * np.ptp(line.y)
-    )

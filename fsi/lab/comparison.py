@@ -41,6 +41,10 @@ def cross_float(sheet: Any, setup: Any = None) -> Reduction:
         "the line. It is kept in the fit."
         for row in outliers
     ]
+    if line.is_curved(negligible=1e-7 * area_zero.x):
+        warnings.append(
+            "The areas are curved in pressure: λ is a mean over their range, and A0 may be biased."
+        )
     pair = area_zero, lambda_
     details = {
         "covariance": [[float(GTC.get_covariance(a, b)) for b in pair] for a in pair],

@@ -55,6 +55,13 @@ class Line:
             kept[np.flatnonzero(kept)[worst]] = False
         return np.flatnonzero(~kept)
 
+    def is_curved(self, negligible: float) -> bool:
+        """Whether a parabola's bend is more than three times its uncertainty."""
+        if len(np.unique(self.x)) < 5 or np.ptp(self.residuals) <= negligible:
+            return False
+        coefficients, covariance = np.polyfit(self.x - self.x.mean(), self.residuals, 2, cov=True)
+        return bool(coefficients[0] ** 2 > 9 * covariance[0, 0])
+
     def curve(self, to_x: float = 0.0, flagged: Indices | None = None, label: str = "") -> Curve:
         """For a plot, with the line drawn out to `to_x`."""
         ends = np.array([min(self.x.min(), to_x), max(self.x.max(), to_x)])

@@ -3,7 +3,6 @@
 from typing import Any
 
 from matplotlib.axes import Axes
-from mpl_toolkits.axes_grid1 import make_axes_locatable
 
 from fsi.plot import style
 from fsi.study.reduction import Reduction
@@ -15,8 +14,7 @@ def reduction(result: Reduction, index: int = 0, ax: Axes | None = None) -> Axes
     chart = result._charts[index]
     ax = style.axes(ax, result.title, "", chart.y_label)
     unit = chart.y_label[chart.y_label.find(" (") :] if " (" in chart.y_label else ""
-    below = make_axes_locatable(ax).append_axes("bottom", "45%", pad=0.25, sharex=ax)
-    style.axes(below, "", chart.x_label, f"Residual{unit}")
+    below = style.axes(_split_off_below(ax), "", chart.x_label, f"Residual{unit}")
     ax.tick_params(labelbottom=False)
     ax.xaxis.offsetText.set_visible(False)
     below.axhline(0, color="0.5", linewidth=0.8)
@@ -35,6 +33,18 @@ def reduction(result: Reduction, index: int = 0, ax: Axes | None = None) -> Axes
                 target.plot(curve.x[curve.flagged], y[curve.flagged], "o", **ring)
     style.legend(ax, ncols=1 + len(chart.curves) // 6)
     return ax
+
+
+def _split_off_below(ax: Axes) -> Axes:
+    """New axes in the lower part of the room that these had."""
+    box = ax.get_position()
+    room = (
+        ax.get_subplotspec()
+        or ax.figure.add_gridspec(left=box.x0, right=box.x1, bottom=box.y0, top=box.y1)[0]
+    )
+    rows = room.subgridspec(2, 1, height_ratios=(2, 1))
+    ax.set_subplotspec(rows[0])
+    return ax.figure.add_subplot(rows[1], sharex=ax)
 
 
 def _contributions(result: Reduction, ax: Axes | None) -> Axes:

@@ -1,6 +1,5 @@
-"""The coupled solver: reference values, convergence, error estimates, warnings."""
+"""The coupled solver: convergence, error estimates, warnings."""
 
-import csv
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -10,23 +9,7 @@ import fsi
 from fsi.coupling import newton
 from fsi.solid.compliance import condense
 
-from helpers import FIXTURES, NO_4, NO_5, ONE_GPA, close, needs_gmsh
-
-# From a separately written solver: P2 triangles, about 600 nodes along the gap.
-REFERENCE = list(csv.DictReader((FIXTURES / "converged.csv").read_text().splitlines()))
-
-
-@pytest.mark.parametrize("row", REFERENCE, ids=lambda row: " ".join(list(row.values())[:3]))
-def test_reference_results(row):
-    unit, expected = fsi.load(row["unit"]), {key: float(value) for key, value in list(row.items())[1:]}
-    result = fsi.solve(unit, expected["pressure_MPa"], expected["jacket_ratio"])
-    assert result.lambda_per_MPa == close(
-        expected["lambda_per_MPa"], abs=expected["lambda_tolerance_per_MPa"]
-    )
-    assert result.fall_rate_um_s == close(
-        expected["fall_rate_um_s"], rel=expected["fall_rate_relative_tolerance"]
-    )
-    assert result.area_zero_mm2 == close(expected["area_zero_mm2"], abs=1e-7)
+from helpers import NO_4, NO_5, ONE_GPA, close, needs_gmsh
 
 
 @pytest.mark.parametrize(

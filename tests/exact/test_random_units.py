@@ -3,6 +3,7 @@
 import tomllib
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -45,8 +46,7 @@ def test_random_forms_and_operating_points(changes, decades, ratio, model):
 
 
 @needs_gmsh
-@settings(max_examples=8, deadline=None, derandomize=True, database=None)
-@given(seed=st.integers(0, 10**6))
+@pytest.mark.parametrize("seed", range(10))
 def test_random_outlines_stay_within_their_error_estimates(seed):
     random = np.random.default_rng(seed)
     radius, mounting = (

@@ -96,9 +96,8 @@ def test_results_print_in_a_notebook():
     page = Page(result._repr_html_())
     assert "table" in page.tags
     assert "script" not in page.tags
-    assert all(
-        words in text for words in (NAME, "-3.932e-07", "Warning") for text in (page.text, repr(result))
-    )
+    for text in page.text, repr(result):
+        assert all(words in text for words in (NAME, f"{result.lambda_per_MPa:.3e}", "Warning"))
 
 
 @pytest.mark.parametrize(

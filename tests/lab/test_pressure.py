@@ -159,6 +159,7 @@ def test_scatter_and_covariance_are_those_of_least_squares():
     assert [found["area_zero_mm2"], found["lambda_per_MPa"]] == close(
         [50 + intercept, slope / (50 + intercept)], rel=1e-8
     )
+    assert "curved" in " ".join(found["warnings"])
     scale = np.array([1, 1 / found["area_zero_mm2"]])
     assert np.array(found["covariance"]) == close(covariance[::-1, ::-1] * np.outer(scale, scale), rel=1e-3)
 
