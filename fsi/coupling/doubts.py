@@ -37,6 +37,11 @@ def film_warnings(film: Film, law: FluidLaw) -> list[str]:
             f"The gap narrows to {gap.min() * 1e6:.3g} nm at z = {z[gap.argmin()]:.4g} mm. That is below "
             "20 nm, the size of surface roughness, where a model of smooth walls is in doubt."
         )
+    if (steep := film.unresolved_at_mm()) is not None:
+        found.append(
+            f"The gap changes too steeply at z = {steep:.5g} mm to be resolved, so the error may exceed its "
+            "estimate. Raise mesh.fineness, or look for a spike in a measured wall."
+        )
     if law.is_gas:
         absolute = p + law.fluid.ambient_pressure_kPa / 1e3
         knudsen = mean_free_path_mm(absolute, film.potential.viscosity(p), film.potential.density(p)) / gap

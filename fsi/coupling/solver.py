@@ -160,7 +160,7 @@ def _result(
     area_zero, lambda_ = distortion(fine, law, piston)
     lambda_error, fall_rate_error = _error_estimates(coarse, fine, law, lambda_)
     along_gap = 1e3 * film.gap, 1e3 * piston, 1e3 * (piston + grid.field(fine.opening))
-    pressure = grid.flat(film.pressure)
+    pressure = np.minimum.accumulate(grid.flat(film.pressure))  # an unresolved cell, which warns, can ripple
     pressure[[0, -1]] = point.pressure_MPa, 0  # exactly, not to rounding
     return Result(
         unit,

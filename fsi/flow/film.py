@@ -39,6 +39,11 @@ class Film:
         """v = Q / (π r² ρ(P)), with Q = π r Φ(P) / (6 ∫ dz/h³)."""
         return 1e9 * self.potential.total / (6 * self.radius * self.potential.entry_density * self._total)
 
+    def unresolved_at_mm(self) -> float | None:
+        """Where the pressure rises along the flow, as it does only if the gap collapses within one cell."""
+        rises = np.diff(self._share.ravel())
+        return float(self.grid.z.flat[rises.argmax()]) if rises.max() > 1e-12 else None
+
     def load_jacobian(self) -> Array:
         """Derivative of the pressure's nodal loads by the nodal gap, less terms of the order of h/r."""
         opening = self._resistance * (-3 / self._total) / self.gap

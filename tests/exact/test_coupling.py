@@ -119,6 +119,14 @@ def test_a_closed_gap_says_where(method):
         fsi.solve(NO_5, 200, 0.9, method=method)
 
 
+def test_a_gap_that_collapses_within_one_cell_is_warned_of():
+    soft = {"cylinder.young_modulus_GPa": 100, "piston.young_modulus_GPa": 423, "fluid.name": "dehs-molinar"}
+    unit = NO_5.replace({**soft, "cylinder.radius_mm": 4.0018462, "piston.bow_nm": -254})
+    result = fsi.solve(unit, 358.66, 0.40625)
+    assert "too steeply at z = 6" in " ".join(result.warnings)
+    assert (np.diff(result.profile.pressure_MPa) <= 0).all()
+
+
 def test_an_unconverged_iterate_is_not_a_result(monkeypatch):
     monkeypatch.setattr(newton, "_MOST_STEPS", 1)
     with pytest.raises(fsi.NoSolutionError):

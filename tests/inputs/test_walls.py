@@ -82,6 +82,12 @@ def test_a_noisy_trace_agrees_with_a_fine_mesh(ratio):
     assert default.area_zero_mm2 == close(fsi.area_zero_mm2(unit), rel=1e-12)
 
 
+def test_a_spike_that_the_film_cannot_resolve_is_warned_of():
+    mild, deep = (with_bore(z_mm=Z, deviation_nm=np.where(Z == 40, -depth, 0)) for depth in (150, 230))
+    assert fsi.solve(mild, 0.01).warnings == []
+    assert "too steeply at z = 39.9" in fsi.solve(deep, 0.01).warnings[0]
+
+
 def test_a_trace_of_100_000_points():
     z = np.linspace(22, 62, 100_001)
     assert same(with_bore(z_mm=z, deviation_nm=2 * z), NO_5.replace({"cylinder.taper_nm_per_mm": 2}))
