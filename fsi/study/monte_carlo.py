@@ -3,6 +3,7 @@
 import math
 from contextlib import closing
 from dataclasses import dataclass, replace
+from statistics import NormalDist
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,8 @@ from fsi.study.uncertain import Input
 from fsi.study.workers import Workers
 
 MAX_DRAWS = 2_000_000
-_COVERAGE, _NORMAL_QUANTILE = 0.95, 1.959964
+_COVERAGE = 0.95
+_NORMAL_QUANTILE = NormalDist().inv_cdf((1 + _COVERAGE) / 2)
 _AGREEMENT = 0.1
 """In combined standard uncertainties: how far the linear interval's ends may lie from the drawn ones."""
 _DRAW_TOLERANCE = 1e-6
@@ -101,7 +103,7 @@ def summarise(
         miss, noise = np.abs(statistics["interval"] - linear), np.array(statistics["sampling_error_interval"])
         allowed = _AGREEMENT * u + 1e-12 * abs(centre)
         agrees = (miss <= allowed).all() and (noise <= allowed / 2).all()
-        verdicts[name] = False if (miss > allowed + 2 * noise).any() else True if agrees else None
+        verdicts[name] = False if (miss > allowed + 3 * noise).any() else True if agrees else None
     summary |= {f"linear_holds_{name}": verdict for name, verdict in verdicts.items()}
     refuted = [name for name, verdict in verdicts.items() if verdict is False]
     if closed or failed:
@@ -122,13 +124,15 @@ def _statistics(values: Array) -> dict[str, Any]:
     # The share of the draws below a quantile is binomial.
     blur = np.sqrt(tails * (1 - tails) / count)
     low, ends, high = np.quantile(values, np.clip([tails - 2 * blur, tails, tails + 2 * blur], 0, 1))
+    # A few draws do not show how long the tails are, so a normal distribution's are the least assumed.
+    floor = u * blur / NormalDist().pdf(_NORMAL_QUANTILE) if count < 1000 else 0
     return {
         "mean": mean,
         "u": u,
         "interval": ends.tolist(),
         "sampling_error_mean": u / math.sqrt(count),
         "sampling_error_u": float(((values - mean) ** 2).std() / (2 * u * math.sqrt(count))) if u else 0.0,
-        "sampling_error_interval": np.maximum((high - low) / 4, u / math.sqrt(count)).tolist(),
+        "sampling_error_interval": np.maximum((high - low) / 4, floor).tolist(),
     }
 
 

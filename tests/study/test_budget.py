@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import fsi
-from fsi.study.monte_carlo import draw_inputs
+from fsi.study.changes import OUTPUTS
+from fsi.study.monte_carlo import draw_inputs, summarise
 from fsi.study.uncertain import Input
 
 from helpers import NO_4, NO_5, ONE_GPA, close, run
@@ -101,6 +102,18 @@ def test_the_verdict_on_the_linear_budget():
         is skewed.monte_carlo["linear_budget_holds"]
         is False
     )
+
+
+@pytest.mark.parametrize("count", [10, 100, 1000])
+def test_few_draws_do_not_refute_a_linear_model(count):
+    verdicts = []
+    for seed in range(100):
+        values = np.random.default_rng(seed).normal(size=count)
+        draws = dict.fromkeys(OUTPUTS, values) | {"min_gap_um": np.ones(count)}
+        verdicts.append(
+            summarise(draws, np.zeros(3), np.ones(3), np.zeros(3), seed)[0]["linear_budget_holds"]
+        )
+    assert verdicts.count(None) >= 98
 
 
 def test_draws_that_close_the_gap_are_counted():
