@@ -1,5 +1,7 @@
 """Thesis chapter 3: λ, fall rates and wall displacements by the three models, free and with a jacket."""
 
+import pandas as pd
+
 import fsi
 
 from common import FALL_RATE, LAMBDA, beside, load, panels, published, run, solve_rows
@@ -44,22 +46,21 @@ def against_pressure(out):
             ax.set(xlabel="Pressure (MPa)", ylabel=label)
             ax.legend(fontsize=7, ncols=2)
         highest = [fsi.solve(load(unit), rows.pressure_MPa.max(), ratio, model) for model in (1, 2, 3)]
-        fsi.plot.profile(highest[0], of_profile)
-        for result, marker in zip(highest[1:], "s^", strict=True):
-            along = result.profile
-            of_profile.plot(
-                along.z_mm,
-                along.pressure_MPa,
-                f"k{marker}",
-                ms=4,
-                mfc="none",
-                markevery=(0.04 * result.model, 0.08),
-            )
-        of_profile.set_title("Model 1; squares and triangles: pressure by models 2 and 3", fontsize=10)
+        profiles(out, number, highest, of_profile)
         fsi.plot.walls(highest[0], of_walls)
         figure.suptitle(f"Table {number}: {load(unit).name}, k = {ratio:g}")
         out.figure(f"thesis_table_{number.replace('.', '_')}", figure)
     return out.table("thesis_computed", "Tables 3.9 to 3.17: λ and fall rate", both, NOTE)
+
+
+def profiles(out, number, results, ax):
+    fsi.plot.profile(results[0], ax).set_title("Model 1; squares and triangles: models 2 and 3", fontsize=10)
+    for result, marker in zip(results[1:], "s^", strict=True):
+        marks = {"ms": 4, "mfc": "none", "markevery": (0.04 * result.model, 0.08)}
+        for side, key in (ax, "pressure_MPa"), (ax.figure.axes[-1], "gap_um"):
+            side.plot(result.profile.z_mm, result.profile[key], f"k{marker}", **marks)
+    table = pd.concat(pd.DataFrame(result.profile.to_dict()).assign(model=result.model) for result in results)
+    out.store(f"thesis_profiles_{number.replace('.', '_')}", table)
 
 
 def walls(out):

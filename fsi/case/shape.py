@@ -27,8 +27,9 @@ class Shape:
 
     @cached_property
     def lifted_share(self) -> float:
-        """The part of the wall's section on which the measured pressure pushes upwards."""
-        return _lift(self.edges()) / self.radius_mm**2
+        """The part of the piston's section, less any hole through it, on which the pressure pushes upwards."""
+        hole = min(start[0] for start, _, _ in self.edges())
+        return _lift(self.edges()) / (self.radius_mm**2 - hole**2)
 
     def edges(self) -> list[Edge]:
         if self.polygons:

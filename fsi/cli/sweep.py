@@ -46,7 +46,12 @@ def run(args: Namespace) -> None:
     figure = args.plot and writable_file(args.plot, [".png"])
     conditions = {"pressure_MPa": args.pressure, "jacket_ratio": args.jacket_ratio, "model": args.model}
     workers = Workers(args.workers, args.scheduler)
-    header, rows = sweep_rows(unit, vary, conditions, args.out, args.overwrite, workers, progress=True)
+    try:
+        header, rows = sweep_rows(unit, vary, conditions, args.out, args.overwrite, workers, progress=True)
+    except KeyboardInterrupt:
+        if args.out:
+            tell("The finished points are kept. The same command, without --overwrite, resumes.")
+        raise
     if not args.out:
         print(csv_text([header, *rows]), end="")
     warned, failed = (sum(bool(row[header.index(name)]) for row in rows) for name in ("warnings", "error"))

@@ -21,6 +21,7 @@ _COVERAGE = 0.95
 _NORMAL_QUANTILE = NormalDist().inv_cdf((1 + _COVERAGE) / 2)
 _AGREEMENT = 0.1
 """In combined standard uncertainties: how far the linear interval's ends may lie from the drawn ones."""
+_FEWEST_TO_JUDGE = 100
 _DRAW_TOLERANCE = 1e-6
 
 
@@ -103,7 +104,8 @@ def summarise(
         miss, noise = np.abs(statistics["interval"] - linear), np.array(statistics["sampling_error_interval"])
         allowed = _AGREEMENT * u + 1e-12 * abs(centre)
         agrees = (miss <= allowed).all() and (noise <= allowed / 2).all()
-        verdicts[name] = False if (miss > allowed + 3 * noise).any() else True if agrees else None
+        differs = solved.sum() >= _FEWEST_TO_JUDGE and (miss > allowed + 3 * noise).any()
+        verdicts[name] = False if differs else True if agrees else None
     summary |= {f"linear_holds_{name}": verdict for name, verdict in verdicts.items()}
     refuted = [name for name, verdict in verdicts.items() if verdict is False]
     if closed or failed:

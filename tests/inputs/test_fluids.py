@@ -10,7 +10,7 @@ import pytest
 import fsi
 from fsi.flow.fluids import fluid_law
 
-from helpers import NO_5, close, write_sheet
+from helpers import NO_5, close, needs_gmsh, write_sheet
 
 IDEAL = {"fluid.name": "ideal-gas", "fluid.viscosity_Pa_s": 1.76e-5}
 
@@ -82,6 +82,20 @@ def test_absolute_mode_keeps_lambda_finite_on_tapered_walls():
     unit = NO_5.replace({**IDEAL, "fluid.ambient_pressure_kPa": 0, "cylinder.taper_nm_per_mm": 2})
     assert fsi.solve(unit, 0.01).lambda_per_MPa == close(fsi.solve(unit, 0.1).lambda_per_MPa, rel=0.01)
     assert fsi.area_zero_mm2(unit) == close(fsi.solve(unit, 1).area_zero_mm2, rel=1e-10)
+
+
+@needs_gmsh
+def test_a_floating_cylinder_on_a_hollow_piston():
+    piston = [[3, 0, "pressure"], ["radius", 0, "gap"], ["radius", 120, "free"], ["radius", 140, "support"]]
+    cup = [[0, -5, "pressure"], ["radius", -5, "pressure"], ["radius", 0, "gap"], ["radius", 120, "free"]]
+    cup += [[20, 120, "free"], [20, -15, "support"], [0, -15, "axis"]]
+    outlines = {"piston.outline_mm": [*piston, [3, 140, "pressure"]], "cylinder.outline_mm": cup}
+    unit = NO_5.replace({**IDEAL, **outlines, "piston.radius_mm": 8, "cylinder.radius_mm": 8.001})
+    result, mu = fsi.solve(unit, 5), 0.2122
+    # Lamé: the piston has P inside and on its end, and both walls have P/2 on average.
+    hollow = (2 * 3**2 - (8**2 + 3**2) / 2) / (8**2 - 3**2) + 1.5 * mu
+    bore = ((20**2 + 8**2) / (20**2 - 8**2) + mu) / 2
+    assert (result.lambda_per_MPa, result.warnings) == (close((hollow + bore) / 626.8e3, rel=0.03), [])
 
 
 def test_knudsen_warning():
