@@ -23,15 +23,17 @@ def simulated(unit, pressures, model=1):
 
 @pytest.mark.parametrize("model", [1, 2, 3])
 def test_clearance_recovers_the_simulated_gap_and_radii(model):
-    wide = NO_5.replace({"cylinder.radius_mm": 4.008116, "fluid.name": "dehs-molinar"})
+    wide = NO_5.replace(
+        {"piston.radius_mm": 3.9965, "cylinder.radius_mm": 4.0035, "fluid.name": "dehs-molinar"}
+    )
     found = fsi.lab.clearance(
         simulated(wide, [1, 2, 3, 4], model),
         wide.replace({"cylinder.radius_mm": 4.001}),
         model,
         area_zero_mm2=fsi.area_zero_mm2(wide),
     )
-    assert found.gap_um == close(8, rel=1e-4)
-    assert [found.piston_radius_mm, found.cylinder_radius_mm] == close([4.000116, 4.008116], abs=5e-7)
+    assert found.gap_um == close(7, rel=1e-4)
+    assert [found.piston_radius_mm, found.cylinder_radius_mm] == close([3.9965, 4.0035], abs=5e-7)
 
 
 @pytest.mark.parametrize("ambient", [0, 101.325])
