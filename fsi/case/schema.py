@@ -18,6 +18,9 @@ from fsi.case.outline import Outline, parse_outline
 from fsi.case.values import number
 from fsi.files.source import SourceFile
 
+YOUNG_RANGE_GPA = 1, 1500
+MAX_POISSON_RATIO = 0.49
+
 
 def _between(low: float, high: float, hint: str = "Check the value and its unit.") -> PlainValidator:
     return PlainValidator(lambda value: number(value, low, high, hint))
@@ -58,8 +61,10 @@ class Profile(Section):
 
 
 class Part(Section):
-    young_modulus_GPa: Annotated[float, _between(1, 1500, "It is in GPa: steel has about 206.")]
-    poisson_ratio: Annotated[float, _between(0, 0.49, "Real materials lie in it: steel has about 0.3.")]
+    young_modulus_GPa: Annotated[float, _between(*YOUNG_RANGE_GPA, "It is in GPa: steel has about 206.")]
+    poisson_ratio: Annotated[
+        float, _between(0, MAX_POISSON_RATIO, "Real materials lie in it: steel has about 0.3.")
+    ]
     outline_mm: OutlineKey | None = None
     mesh: File | None = None
 

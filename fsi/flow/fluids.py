@@ -44,6 +44,9 @@ class FluidLaw:
             )
         return viscosity * self.fluid.viscosity_factor, density * self.fluid.density_factor
 
+    def viscosity_at(self, pressure_MPa: float) -> float:
+        return float(self.properties(np.array([pressure_MPa], dtype=float))[0][0])
+
     @property
     def exits_to_vacuum(self) -> bool:
         return self.is_gas and self.fluid.ambient_pressure_kPa == 0

@@ -1,6 +1,7 @@
 """The gap from fall rates at low pressure (thesis section 2.2), and the radii from the gap and A0."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import GTC
@@ -16,7 +17,7 @@ from fsi.flow.potential import Potential
 from fsi.lab.common import Common, Uncertain, viscosity_warnings
 from fsi.lab.line import Line
 from fsi.study.measured import FallRates, require_one_unit, require_spread
-from fsi.study.reduction import Chart, Curve, Reduction, records
+from fsi.study.reduction import Chart, Reduction, records
 
 
 def clearance(
@@ -51,7 +52,7 @@ def clearance(
     outliers = whole.outliers(negligible=2e-3 * gaps.mean())
     flags = np.isin(np.arange(len(table)), outliers)
     cleaned = Line.through(pressure[~flags], gaps[~flags])
-    line = cleaned if drop_outliers else whole
+    line = replace(cleaned, x=pressure, y=gaps) if drop_outliers else whole  # every row keeps its residual
     if line.intercept.x <= 0:
         raise NoSolutionError(
             f"The gaps of {table.name} extrapolate to {line.intercept.x:.3g} µm. Check the rows."
@@ -68,7 +69,6 @@ def clearance(
     if area_zero_mm2 is not None:
         area = common.add("area_zero_mm2", area_zero_mm2, *(math.pi * radius.x**2 * f for f in (0.96, 1.04)))
         results |= _radii(1e-3 * results["gap_um"], area)
-    ends, fitted = np.array([0, pressure.max()]), line.at(pressure)
     return Reduction(
         f"Clearance of {unit.name}, model {model}",
         resolved_inputs(unit, sheet=table.name, model=model, drop_outliers=drop_outliers, **common.to_dict()),
@@ -79,17 +79,11 @@ def clearance(
             fall_rate_um_s=data.fall_rate_um_s,
             viscosity_Pa_s=viscosity,
             gap_um=gaps,
-            residual_um=gaps - fitted,
+            residual_um=line.residuals,
             outlier=flags,
         ),
         warnings + viscosity_warnings(unit),
-        [
-            Chart(
-                "Pressure (MPa)",
-                "Mean gap (µm)",
-                [Curve(pressure, gaps, fitted, (ends, line.at(ends)), None, outliers)],
-            )
-        ],
+        [Chart("Pressure (MPa)", "Mean gap (µm)", [line.curve(flagged=outliers)])],
     )
 
 
@@ -99,7 +93,7 @@ def _viscosities(unit: Unit, data: FallRates) -> tuple[Array, list[str]]:
     found, warnings = [], []
     for row, pressure in enumerate(data.pressure_MPa):
         law = fluid_law(data.at_temperature(unit, row).fluid)
-        viscosity = law.properties(np.array([pressure]))[0][0]
+        viscosity = law.viscosity_at(pressure)
         effective = viscosity
         if law.is_gas:
             potential = Potential(law.properties, pressure)

@@ -56,7 +56,7 @@ def micro_channel(sheet: Any, unit: Unit | None = None) -> Reduction:
         except FsiError as error:
             raise in_row(data.sheet, row, error) from None
         numbers.append(micro_channel_numbers(result, data.fall_rate_um_s[row]))
-        viscosities.append(float(fluid_law(result.unit.fluid).properties(data.pressure_MPa[[row]])[0][0]))
+        viscosities.append(fluid_law(result.unit.fluid).viscosity_at(result.pressure_MPa))
         warnings += result.warnings
     # An error of the viscosity law moves C* and Re of every row, and leaves the apparent viscosity alone.
     scale = common.viscosity_scale(units[0])

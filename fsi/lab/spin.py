@@ -33,7 +33,7 @@ def spin_down(
         raise InputError("The gap needs the piston's radius and length. Give the unit (--unit CASE).")
     if unit is not None and not is_driven and inertia_kg_m2 is None:
         raise InputError("The gap from a free spin needs the moment of inertia (--inertia, in kg·m²).")
-    results, rows, warnings, chart = (_driven if is_driven else _free_spin)(table)
+    results, details, rows, warnings, chart = (_driven if is_driven else _free_spin)(table)
     inputs: dict[str, Any] = {"sheet": table.name}
     if unit is not None:
         require_unit(unit)
@@ -42,10 +42,9 @@ def spin_down(
                 "inertia_kg_m2", inertia_kg_m2, 1e-12, 1e4
             )
         if viscosity_Pa_s is None:
-            viscosity = float(fluid_law(unit.fluid).properties(np.zeros(1))[0][0]) * common.viscosity_scale(
-                unit
-            )
-            warnings += viscosity_warnings(unit) + fluid_law(unit.fluid).range_warnings(0)
+            law = fluid_law(unit.fluid)
+            viscosity = law.viscosity_at(0) * common.viscosity_scale(unit)
+            warnings += viscosity_warnings(unit) + law.range_warnings(0)
         else:
             viscosity = common.add("viscosity_Pa_s", viscosity_Pa_s, 1e-6, 1e4)
         radius = common.of_case(unit, "piston.radius_mm")
@@ -54,11 +53,11 @@ def spin_down(
         )
         inputs = resolved_inputs(unit, **inputs, **common.to_dict())
     title = f"{'Driven rotation' if is_driven else 'Free spin'} in {table.name}"
-    details = {key: results.pop(key) for key in list(results) if isinstance(results[key], list | int | None)}
     return Reduction(title, inputs, common.estimates(**results), details, rows, warnings, [chart])
 
 
-_Analysis = tuple[dict[str, Uncertain], list[dict[str, Any]], list[str], Chart]
+_Analysis = tuple[dict[str, Uncertain], dict[str, Any], list[dict[str, Any]], list[str], Chart]
+"""Estimates, details without an uncertainty, rows, warnings and the chart."""
 
 
 def _driven(sheet: Sheet) -> _Analysis:
@@ -73,7 +72,7 @@ def _driven(sheet: Sheet) -> _Analysis:
         )
     results = {"friction_N_m_s": line.slope * 30 / math.pi, "torque_at_rest_N_m": line.intercept}
     rows = records(speed_rpm=speed, torque_N_m=torque, residual_N_m=line.residuals)
-    return results, rows, [], Chart("Speed (rpm)", "Torque (N·m)", [line.curve()])
+    return results, {}, rows, [], Chart("Speed (rpm)", "Torque (N·m)", [line.curve()])
 
 
 def _free_spin(sheet: Sheet) -> _Analysis:
@@ -92,15 +91,16 @@ def _free_spin(sheet: Sheet) -> _Analysis:
     total_turns, decay_per_s = GTC.multiple_ureal([total, decay], u.tolist(), count - 2)
     if u.all():
         GTC.set_correlation(float(np.clip(covariance[0, 1] / u.prod(), -1, 1)), total_turns, decay_per_s)
-    results = {"total_turns": total_turns, "decay_per_s": decay_per_s, "viscous_rows": count}
+    results = {"total_turns": total_turns, "decay_per_s": decay_per_s}
+    details: dict[str, Any] = {"viscous_rows": count}
     speeds = [60 * decay_per_s * (total_turns - float(n)) for n in turns[count - 1 : count + 1]]
     warnings = []
     if count < len(time):
         bracket = GTC.ureal(0, GTC.type_b.uniform((speeds[0].x - speeds[1].x) / 2))
         results["critical_speed_rpm"] = sum(speeds) / 2 + bracket
-        results["critical_speed_range_rpm"] = [speeds[1].x, speeds[0].x]
+        details["critical_speed_range_rpm"] = [speeds[1].x, speeds[0].x]
     else:
-        results |= dict.fromkeys(["critical_speed_rpm", "u_critical_speed_rpm", "critical_speed_range_rpm"])
+        details |= dict.fromkeys(["critical_speed_rpm", "u_critical_speed_rpm", "critical_speed_range_rpm"])
         warnings.append(
             f"No solid friction shows down to {speeds[0].x:.3g} rpm. The critical speed is lower."
         )
@@ -112,6 +112,7 @@ def _free_spin(sheet: Sheet) -> _Analysis:
     )
     return (
         results,
+        details,
         rows,
         warnings,
         Chart("Time (s)", "Rotation (turns)", [curve], flag_label="solid friction"),

@@ -8,6 +8,7 @@ import numpy as np
 
 from fsi.arrays import Array
 from fsi.case import keys
+from fsi.case.schema import MAX_POISSON_RATIO, YOUNG_RANGE_GPA
 from fsi.case.unit import Unit
 from fsi.coupling.equilibrium import equilibrium
 from fsi.coupling.interface import interface_of
@@ -55,13 +56,16 @@ def condenser_for(unit: Unit, columns: Mapping[str, Sequence[Any] | Array]) -> C
 
     def materials(*coordinates: Array) -> list[tuple[float, ...]]:
         rows = np.unique(np.column_stack(coordinates), axis=0)
-        possible = (rows >= 0).all(axis=1) & (rows[:, :2] <= 0.49).all(axis=1)  # the others fail on their own
+        # Impossible materials fail on their own, and must not widen the interpolation.
+        possible = (rows >= 0).all(axis=1) & (rows[:, :2] <= MAX_POISSON_RATIO).all(axis=1)
         return list(map(tuple, rows[possible].tolist()))
 
     cylinder = [column("cylinder.poisson_ratio")]
     if unit.sleeve:
-        sleeve, core = (column(f"{body}.young_modulus_GPa") for body in ("sleeve", "cylinder"))
-        cylinder += [column("sleeve.poisson_ratio"), sleeve.clip(1, 1500) / core.clip(1, 1500)]
+        sleeve, core = (
+            column(f"{body}.young_modulus_GPa").clip(*YOUNG_RANGE_GPA) for body in ("sleeve", "cylinder")
+        )
+        cylinder += [column("sleeve.poisson_ratio"), sleeve / core]
     return Compliances(materials(column("piston.poisson_ratio")), materials(*cylinder))
 
 
@@ -76,6 +80,7 @@ class Neighbourhood:
     tolerance: float = TOLERANCE
 
     @classmethod
+    @single_thread()
     def of(cls, unit: Unit, point: Point) -> "Neighbourhood":
         return cls(unit, asdict(point), _state(unit, point, fluid_law(unit.fluid), condense).opening)
 
@@ -89,7 +94,6 @@ class Neighbourhood:
         return np.array([lambda_, state.film.fall_rate_um_s, area_zero, 1e3 * state.film.gap.min()])
 
 
-@single_thread()
 def _state(
     unit: Unit,
     point: Point,

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from fsi.case.unit import Unit
+from fsi.coupling.interface import interface_of
 from fsi.coupling.solver import Point, solve_point
 from fsi.errors import InputError, NoSolutionError
 from fsi.shown import Shown
@@ -58,7 +59,7 @@ def mesh_convergence(
     units = sorted(
         (unit.replace({"mesh.fineness": level}) for level in set(fineness)), key=lambda u: u.mesh.fineness
     )
-    if len(units) < 3 or not _doubles([each.mesh.fineness for each in units]):
+    if not _doubles([each.mesh.fineness for each in units]):
         raise InputError(
             "fineness needs three values or more, of which the last three double, like (1, 2, 4)."
         )
@@ -93,9 +94,10 @@ def _doubles(levels: list[float]) -> bool:
 
 
 def _row(unit: Unit, point: Point) -> dict[str, Any]:
-    condense.cache_clear()  # so that each time includes its factorisations
+    for cached in (condense, interface_of):  # so that each time includes its factorisations
+        cached.cache_clear()
     started = time.perf_counter()
-    result = solve_point(unit, point, lambda solid, times_split: condense(solid, times_split))
+    result = solve_point(unit, point)
     seconds = time.perf_counter() - started
     unit = unit.replace({"mesh.fineness": result.mesh_fineness})
     meshes = [mesh_of(solid, splits(unit)) for solid in solids(unit)]
