@@ -4,7 +4,6 @@ from functools import partial
 
 import numpy as np
 
-from fsi.arrays import Array, Number
 from fsi.case.schema import MOLAR_MASS_RANGE, Fluid, Property
 from fsi.case.varied import Varied
 from fsi.errors import InputError, suggest
@@ -13,6 +12,7 @@ from fsi.fluids.gases import NITROGEN_G_MOL, REAL_GASES, ideal_gas, real_gas
 from fsi.fluids.law import FluidLaw, Substance
 from fsi.fluids.rarefaction import Rarefaction, ideal_below_range
 from fsi.fluids.table import FluidTable
+from fsi.numerics.arrays import Array, Number
 
 OILS = ("dehs", "dehs-molinar", "dehs-apparent")
 FLUID_NAMES = (*OILS, "ideal-gas", *REAL_GASES)

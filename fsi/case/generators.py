@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fsi.arrays import Array
 from fsi.case.schema import MAX_LOBES
 from fsi.case.trace import Trace
 from fsi.errors import InputError
 from fsi.files.account import quoted
-from fsi.fourier import Series
+from fsi.numerics.arrays import Array
+from fsi.numerics.fourier import Series
 
 _NUMBER = r"((?:(?<![^\s=(])[-−])?\d+(?:[.,]\d+)?)"
 _IN_DEGREES = re.compile(_NUMBER + r"[\s_]*(?:[°º](?![CF]\b)|deg)", re.IGNORECASE)

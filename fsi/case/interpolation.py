@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fsi.arrays import Array
+from fsi.numerics.arrays import Array
 
 Form = Callable[[Array], Array]
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fsi.arrays import Array
 from fsi.case.schema import Motion
 from fsi.case.wall import Wall, kinks_mm
 from fsi.errors import InputError, WallsTouchError
+from fsi.numerics.arrays import Array
 
 _TOUCHING_MM = 1e-7  # less than an atom
 _MOST_MEASURED = 20_000  # each takes some 50 kB of memory

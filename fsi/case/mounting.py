@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from fsi.arrays import Mask, Number
 from fsi.case.interpolation import Form
 from fsi.case.profile import MeasuredWall, measured_wall
 from fsi.case.schema import Body, Case, Profile
@@ -16,6 +15,7 @@ from fsi.errors import InputError
 from fsi.meshing.engagement import cut
 from fsi.meshing.outline import TOUCHING_MM, Edge
 from fsi.meshing.shape import Shape
+from fsi.numerics.arrays import Mask, Number
 
 REFERENCE_C = 20.0
 """The temperature at which a case's dimensions hold."""

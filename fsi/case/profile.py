@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fsi.arrays import Array
 from fsi.case.interpolation import Form, interpolate
 from fsi.case.schema import Profile
 from fsi.errors import InputError
 from fsi.files.account import Account
 from fsi.files.source import SourceFile
+from fsi.numerics.arrays import Array
 
 if TYPE_CHECKING:
     from fsi.case.generators import Generators

@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fsi.arrays import Array
 from fsi.errors import InputError
 from fsi.files.headers import meaning, without_unit
 from fsi.files.matching import Match
 from fsi.files.quantities import UNIT_WORDS
 from fsi.files.sheet import Sheet
 from fsi.files.vocabulary import DOUBT, TRACE_LABELS
+from fsi.numerics.arrays import Array
 
 BODIES = frozenset({"piston", "cylinder"})
 _SMALLEST_RADIUS_MM = 0.1

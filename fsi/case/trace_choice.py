@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from fsi.arrays import Array
 from fsi.case.trace import BODIES, Trace
 from fsi.errors import InputError
 from fsi.files.account import quoted
 from fsi.files.sheet import Sheet
+from fsi.numerics.arrays import Array
 
 _SAME_FORM = 0.25  # of its range: what rounding may leave between two columns of one form
 CHOOSE = "List the traces to use in profile.columns."

@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 
-from fsi.arrays import Array, Indices, Number
 from fsi.case import keys
 from fsi.case.schema import Case
+from fsi.numerics.arrays import Array, Indices, Number
 
 Varied = Mapping[str, Array]
 """Equally long columns by dotted key. A key that is not among them has the case's value."""

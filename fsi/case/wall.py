@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fsi.arrays import Array, Number
 from fsi.case.profile import MeasuredWall, measured_wall
 from fsi.case.schema import Body
 from fsi.errors import InputError, WallsTouchError
 from fsi.meshing.shape import Shape
+from fsi.numerics.arrays import Array, Number
 
 _MUCH_EXTRAPOLATED = 0.1  # of the gap's length
 _LARGE_DRIFT = 0.1  # of the gap's width; the flow there changes by a third

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fsi.arrays import Array
 from fsi.case.trace import BODIES, Trace
 from fsi.case.trace_choice import CHOOSE, likeliest
 from fsi.errors import InputError
@@ -12,6 +11,7 @@ from fsi.files.account import quoted
 from fsi.files.headers import fit, meaning
 from fsi.files.numbers import is_blank, looks_numeric
 from fsi.files.sheet import Sheet
+from fsi.numerics.arrays import Array
 
 _RADII_DISAGREE_MM = 5e-3  # far more than any piston is out of round
 

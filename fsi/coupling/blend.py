@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fsi.arrays import Array, Indices, Number
+from fsi.numerics.arrays import Array, Indices, Number
 
 Term = tuple[Array, Number]
 """An array and its weight."""

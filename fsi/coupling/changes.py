@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from fsi.arrays import Array
 from fsi.case import keys
 from fsi.case.mounting import SEALS, seals_mm
 from fsi.case.schema import MAX_POISSON_RATIO, YOUNG_RANGE_GPA
@@ -13,6 +12,7 @@ from fsi.case.unit import BODIES, Unit, piston_top_mm, shapes
 from fsi.case.varied import Varied
 from fsi.coupling.point import Point
 from fsi.errors import InputError, suggest
+from fsi.numerics.arrays import Array
 from fsi.solid.body import material_keys, material_of
 from fsi.solid.materials import Compliances
 

@@ -6,13 +6,13 @@ from itertools import product
 
 import numpy as np
 
-from fsi.arrays import Array, Number
 from fsi.case.unit import Unit, case_warnings, fluid_law, gap_mm
 from fsi.case.varied import Varied, gap_change_mm, number
 from fsi.flow.film import Film
 from fsi.flow.grid import least
 from fsi.fluids.gases import mean_free_path_mm
 from fsi.fluids.law import FluidLaw
+from fsi.numerics.arrays import Array, Number
 
 _LARGE_ERROR = 5e-3
 ROUGHNESS_MM = 20e-6

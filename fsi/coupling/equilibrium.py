@@ -5,8 +5,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 
-from fsi import quadratic
-from fsi.arrays import Array
 from fsi.case.schema import MAX_FINENESS
 from fsi.case.unit import Unit, fluid_law, is_axisymmetric
 from fsi.coupling import endings
@@ -17,6 +15,8 @@ from fsi.coupling.point import Point
 from fsi.coupling.problem import NotConverged, Problem, State
 from fsi.errors import InputError
 from fsi.flow.potential import Potential
+from fsi.numerics import quadratic
+from fsi.numerics.arrays import Array
 from fsi.solid.body import splits
 from fsi.solid.compliance import Condenser
 

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fsi import quadratic
-from fsi.arrays import Array, Number
 from fsi.coupling.problem import Problem, State
 from fsi.flow.grid import least
+from fsi.numerics import quadratic
+from fsi.numerics.arrays import Array, Number
 
 _UNCANCELLED = 0.5
 """Changes of opposite sign shrink at different rates on a finer mesh. This share of what cancelled may be left."""

@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fsi.arrays import Array
 from fsi.coupling.problem import CLOSED_MM, NotConverged, Problem, State
 from fsi.flow.film import Film
+from fsi.numerics.arrays import Array
 
 GAP_TOLERANCE = 1e-6
 _MOST_PASSES = 20_000

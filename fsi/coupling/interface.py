@@ -5,8 +5,6 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from fsi import quadratic
-from fsi.arrays import Array, Number
 from fsi.case.mounting import INTERFERENCE, REFERENCE_C, causes_at_rest
 from fsi.case.unit import Unit, gap_mm, walls
 from fsi.case.wall import kinks_mm
@@ -17,6 +15,8 @@ from fsi.flow.film import Film
 from fsi.flow.grid import Grid
 from fsi.flow.potential import vanishing_pressure
 from fsi.meshing.store import check_size
+from fsi.numerics import quadratic
+from fsi.numerics.arrays import Array, Number
 from fsi.solid.body import solids, splits
 from fsi.solid.compliance import Condenser
 

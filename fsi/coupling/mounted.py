@@ -6,12 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from fsi import quadratic
-from fsi.arrays import Array, Indices, Number
 from fsi.case.mounting import INTERFERENCE, moving_preloads, preloads, seals_mm, thermal_strain
 from fsi.case.unit import BODIES, Unit
 from fsi.case.varied import Varied, at_rows, number, radius_change_mm
 from fsi.coupling.blend import Blend, Term, of_points
+from fsi.numerics import quadratic
+from fsi.numerics.arrays import Array, Indices, Number
 from fsi.solid.body import Solid, solids, splits
 from fsi.solid.compliance import Compliance, condense
 from fsi.solid.seals import released_forces

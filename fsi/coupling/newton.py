@@ -5,9 +5,9 @@ import math
 import numpy as np
 from scipy.linalg.lapack import dgetrf, dgetrs
 
-from fsi.arrays import Array
 from fsi.coupling.problem import CLOSED_MM, NotConverged, Problem, State
 from fsi.flow.film import Film
+from fsi.numerics.arrays import Array
 
 TOLERANCE = 1e-8
 _MOST_STEPS = 40

@@ -12,13 +12,13 @@ from typing import Literal
 
 import numpy as np
 
-from fsi.arrays import Array, Number
 from fsi.coupling.interface import Interface
 from fsi.coupling.newton import newton
 from fsi.coupling.problem import NotConverged, Problem, State
 from fsi.errors import InputError
 from fsi.flow.potential import Potential
 from fsi.fluids.law import FluidLaw
+from fsi.numerics.arrays import Array, Number
 
 REACH = 0.3
 """By how much a gap may differ from its prediction, far from a fold. Other solutions differ severalfold."""

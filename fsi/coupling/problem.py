@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fsi.arrays import Array, Number
 from fsi.coupling.interface import Interface
 from fsi.flow.film import Film
 from fsi.flow.potential import Potential
 from fsi.flow.rarefied import RarefiedFilm, RarefiedRestFilm
+from fsi.numerics.arrays import Array, Number
 
 CLOSED_MM = 1e-7
 """A gap of the size of an atom is closed."""

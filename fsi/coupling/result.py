@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from fsi.arrays import Array
 from fsi.case.level import reference_level_mm
 from fsi.case.unit import Unit
 from fsi.coupling.figures import elastic_lambda
+from fsi.numerics.arrays import Array
 from fsi.shown import Shown
 
 if TYPE_CHECKING:

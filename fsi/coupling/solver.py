@@ -6,7 +6,6 @@ from functools import partial
 
 import numpy as np
 
-from fsi.arrays import Array
 from fsi.case.unit import Unit, case_warnings, fluid_law, is_axisymmetric, walls
 from fsi.checks import named_number
 from fsi.coupling import doubts
@@ -21,8 +20,9 @@ from fsi.coupling.problem import NotConverged, Problem, State
 from fsi.coupling.result import Profile, Result
 from fsi.errors import InputError, NoSolutionError
 from fsi.flow.potential import Potential
+from fsi.numerics.arrays import Array
+from fsi.numerics.threads import single_thread
 from fsi.solid.compliance import Condenser, condense
-from fsi.threads import single_thread
 
 _SAME_SOLUTION = 0.01
 """Two solutions are one if no gap differs by more than this share."""

@@ -10,12 +10,12 @@ from typing import Any, NoReturn
 import numpy as np
 from pydantic import ValidationError
 
-from fsi.arrays import Array
 from fsi.case import keys
 from fsi.case.unit import Unit
 from fsi.coupling.result import SCALARS, Profile, Result
 from fsi.errors import InputError
 from fsi.files.source import PathLike, SourceFile
+from fsi.numerics.arrays import Array
 from fsi.version import FORMAT
 
 _LIMIT_MB = 256

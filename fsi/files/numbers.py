@@ -8,7 +8,7 @@ from numbers import Real
 
 import numpy as np
 
-from fsi.arrays import Array
+from fsi.numerics.arrays import Array
 
 _NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?", re.ASCII)
 _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")

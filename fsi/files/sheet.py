@@ -7,7 +7,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from fsi.arrays import Array
 from fsi.errors import InputError
 from fsi.files.account import Account
 from fsi.files.cells import Cells, NamedColumns, cells_of, read_cells
@@ -18,6 +17,7 @@ from fsi.files.numbers import Percent, decimal_marks_in, is_blank, plain_numbers
 from fsi.files.page import column_of
 from fsi.files.source import PathLike, SourceFile
 from fsi.files.summaries import summary_rows
+from fsi.numerics.arrays import Array
 
 _MOST_REASONS = 6
 

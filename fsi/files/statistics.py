@@ -9,11 +9,11 @@ from decimal import Decimal
 import numpy as np
 from numpy.typing import NDArray
 
-from fsi.arrays import Array
 from fsi.files.headers import meaning
 from fsi.files.numbers import plain_numbers, to_number
 from fsi.files.page import Row, column_of
 from fsi.files.vocabulary import BOOKKEEPING
+from fsi.numerics.arrays import Array
 
 Indices = NDArray[np.intp]
 

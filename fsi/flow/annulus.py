@@ -5,7 +5,7 @@ The closed forms cancel to nothing at nm gaps. The series are exact in doubles u
 
 import numpy as np
 
-from fsi.arrays import Array, Number
+from fsi.numerics.arrays import Array, Number
 
 
 def flow_factor(x: Array) -> Array:

@@ -4,10 +4,10 @@ from functools import cached_property
 
 import numpy as np
 
-from fsi.arrays import Array, Number
 from fsi.flow import annulus
 from fsi.flow.grid import Grid
 from fsi.flow.potential import Potential
+from fsi.numerics.arrays import Array, Number
 
 _PRESSURE_TOLERANCE = 1e-10
 _MOST_DRAG_PASSES = 50

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.polynomial import legendre
 from scipy.sparse import csc_array, csr_array
 
-from fsi import quadratic
-from fsi.arrays import Array
+from fsi.numerics import quadratic
+from fsi.numerics.arrays import Array
 
 _LOBATTO = np.array([-1, -np.sqrt(3 / 7), 0, np.sqrt(3 / 7), 1])
 _LAGRANGE = np.linalg.inv(legendre.legvander(_LOBATTO, 4))

@@ -9,7 +9,7 @@ from functools import cache
 import numpy as np
 from numpy.polynomial import legendre
 
-from fsi.arrays import Array
+from fsi.numerics.arrays import Array
 
 _LEAST_DELTA, _MOST_DELTA = 1e-8, 1e5
 """Beyond these, G − δ/6 is held. No gauge comes near the first, and at the second it has settled."""

@@ -4,9 +4,9 @@ from functools import cached_property
 
 import numpy as np
 
-from fsi.arrays import Array, Indices, Number
 from fsi.fluids.law import FluidLaw, Properties
 from fsi.fluids.rarefaction import Rarefaction
+from fsi.numerics.arrays import Array, Indices, Number
 
 _INTERVALS = 256
 # Pressures go as the square of a uniform variable, which tames the infinite slope of `dehs` at p = 0.

@@ -12,13 +12,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fsi.arrays import Array, Number
 from fsi.flow import annulus
 from fsi.flow.film import UM_S, Film
 from fsi.flow.grid import Grid
 from fsi.flow.kinetic import flow_coefficient, shear_share
 from fsi.flow.potential import Potential, vanishing_pressure
 from fsi.fluids.rarefaction import Rarefaction
+from fsi.numerics.arrays import Array, Number
 
 _SLIP = 7.5
 """G is within 10 % of (δ + 7.5)/6 from δ = 1 up. It sets p_c and the first guess, not the result."""

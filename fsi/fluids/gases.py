@@ -5,8 +5,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from fsi.arrays import Array, Number
 from fsi.errors import InputError
+from fsi.numerics.arrays import Array, Number
 
 GAS_CONSTANT = 8.314462618
 NITROGEN_G_MOL = 28.0134

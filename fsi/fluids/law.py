@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fsi.arrays import Array, Number
 from fsi.errors import InputError
+from fsi.numerics.arrays import Array, Number
 
 Properties = Callable[[Array], tuple[Array, Array]]
 """From pressures above ambient to viscosities and densities."""

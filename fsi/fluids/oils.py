@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 
-from fsi.arrays import Array, Number
+from fsi.numerics.arrays import Array, Number
 
 
 def _dehs_density(p: Array) -> Array:

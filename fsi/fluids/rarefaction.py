@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fsi.arrays import Array, Number
 from fsi.fluids.gases import GAS_CONSTANT
 from fsi.fluids.law import RESIDUAL_VACUUM_MPA, FluidLaw, Substance
+from fsi.numerics.arrays import Array, Number
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fsi.arrays import Array
 from fsi.errors import InputError
 from fsi.files.account import Account
 from fsi.files.source import SourceFile
 from fsi.fluids.law import RESIDUAL_VACUUM_MPA, Substance
+from fsi.numerics.arrays import Array
 
 if TYPE_CHECKING:
     from scipy.interpolate import PchipInterpolator

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from fsi.arrays import Array
 from fsi.errors import InputError, suggest
 from fsi.files.sheet import Sheet, read_sheet
 from fsi.lab import readings
@@ -23,6 +22,7 @@ from fsi.lab.common import Common, correlations_of
 from fsi.lab.readings import Columns, SheetSource
 from fsi.lab.reduction import records
 from fsi.lab.uncertain import Uncertain, values_of
+from fsi.numerics.arrays import Array
 
 _FARTHEST_SHARE = 0.02
 """An area this far from the others is a mistake in the sheet, not a reading."""

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fsi.arrays import Array
 from fsi.errors import InputError, NoSolutionError
 from fsi.files.sheet import Sheet, read_sheet
 from fsi.lab import readings
@@ -12,6 +11,7 @@ from fsi.lab.common import Common
 from fsi.lab.line import Line
 from fsi.lab.readings import Columns, SheetSource
 from fsi.lab.reduction import Chart, Reduction
+from fsi.numerics.arrays import Array
 
 _NEGLIGIBLE_SHARE = 1e-4
 """Of the cube root. No fall rate is read better, so a smaller bend does not count."""

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fsi.arrays import Array, Mask
 from fsi.errors import InputError, NoSolutionError
 from fsi.files.sheet import Sheet, read_sheet
 from fsi.lab import readings, statistics
@@ -21,6 +20,7 @@ from fsi.lab.least_squares import LinearFit
 from fsi.lab.readings import Columns, SheetSource
 from fsi.lab.reduction import Chart, Curve, Reduction, records
 from fsi.lab.uncertain import Uncertain, sqrt, uncertain, values_of
+from fsi.numerics.arrays import Array, Mask
 
 _KEYS = "area_zero_mm2", "lambda_per_MPa", "reference_area_zero_mm2", "reference_lambda_per_MPa"
 _PASSES = 6

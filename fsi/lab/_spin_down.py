@@ -7,7 +7,6 @@ from typing import Any
 import GTC
 import numpy as np
 
-from fsi.arrays import Array
 from fsi.case.unit import Unit, fluid_law, input_files, require_unit, resolved_inputs
 from fsi.errors import InputError, NoSolutionError
 from fsi.files.sheet import Sheet, read_sheet
@@ -19,6 +18,7 @@ from fsi.lab.line import Line
 from fsi.lab.readings import Columns, SheetSource
 from fsi.lab.reduction import Chart, Curve, Reduction, records
 from fsi.lab.uncertain import Uncertain, uncertain
+from fsi.numerics.arrays import Array
 
 _INERTIA_KG_M2, _SPEED_RPM, _TORQUE_N_M = (1e-12, 1e4), (0, 1e5), (0, 1e3)
 

@@ -4,13 +4,13 @@ from collections.abc import Callable, Collection, Container
 
 import numpy as np
 
-from fsi.arrays import Array
 from fsi.case.keys import get
 from fsi.case.unit import Unit, fluid_law, fluid_table, gap_length_mm, sheet_accounts
 from fsi.coupling.changes import OPERATING
 from fsi.errors import FsiError
 from fsi.lab.common import Common
 from fsi.lab.uncertain import Uncertain, error_of, total
+from fsi.numerics.arrays import Array
 from fsi.uncertainty.inputs import sensitivity
 
 TEMPERATURE = "fluid.temperature_C"

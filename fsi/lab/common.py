@@ -7,12 +7,12 @@ from dataclasses import dataclass
 import GTC
 import numpy as np
 
-from fsi.arrays import Array
 from fsi.case.unit import Unit
 from fsi.coupling.changes import value_of
 from fsi.lab.estimate import COVERAGE_PROBABILITY, Estimate, effective_freedom
 from fsi.lab.given import Given, pair_warnings, value_and_u
 from fsi.lab.uncertain import Uncertain, error_of, total, uncertain
+from fsi.numerics.arrays import Array
 from fsi.uncertainty.inputs import correlation_of
 
 _ROUNDING = 1e-9

@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 
-from fsi.arrays import Array
 from fsi.case.unit import Unit
 from fsi.coupling.point import Point
 from fsi.files.sheet import Sheet
 from fsi.lab import readings
 from fsi.lab.case_inputs import TEMPERATURE, viscosity_follows_temperature
+from fsi.numerics.arrays import Array
 
 
 @dataclass(frozen=True, eq=False)

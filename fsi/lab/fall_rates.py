@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from fsi.arrays import Array
 from fsi.files.sheet import read_sheet
 from fsi.lab import readings
 from fsi.lab.conditions import Conditions
 from fsi.lab.readings import Columns, SheetSource
+from fsi.numerics.arrays import Array
 
 
 @dataclass(frozen=True, eq=False)

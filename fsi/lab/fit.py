@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from fsi.arrays import Array
 from fsi.case.unit import Unit, gap_length_mm, gap_mm, input_files, require_unit, resolved_inputs
 from fsi.checks import whole_number
 from fsi.coupling.changes import OPERATING, value_of
@@ -21,6 +20,7 @@ from fsi.lab.fitting.separation import pseudo_inverse, separation_warnings
 from fsi.lab.readings import Columns, SheetSource, require_one_unit
 from fsi.lab.reduction import Estimate, Reduction, records
 from fsi.lab.statistics import misfit_warnings, scatter_freedom, variance_factor
+from fsi.numerics.arrays import Array
 from fsi.uncertainty.inputs import correlation_of
 
 _SHORT_OF_BEST = 1e-2

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import GTC
 import numpy as np
 
-from fsi.arrays import Array
 from fsi.lab.statistics import student_limit
 from fsi.lab.uncertain import Uncertain
+from fsi.numerics.arrays import Array
 
 FEWEST_ROWS = 5
 _MOST_TRIALS = 200

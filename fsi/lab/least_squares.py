@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import GTC
 import numpy as np
 
-from fsi.arrays import Array
 from fsi.lab import statistics
 from fsi.lab.uncertain import Uncertain, error_of, total, values_of
+from fsi.numerics.arrays import Array
 
 Readings = Sequence[Uncertain] | Array
 

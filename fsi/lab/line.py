@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fsi.arrays import Array, Indices
 from fsi.lab import statistics
 from fsi.lab.least_squares import LinearFit, Readings
 from fsi.lab.reduction import Curve
 from fsi.lab.uncertain import Uncertain, values_of
+from fsi.numerics.arrays import Array, Indices
 
 
 @dataclass(frozen=True, eq=False)

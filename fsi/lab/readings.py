@@ -4,11 +4,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from fsi.arrays import Array, Indices
 from fsi.errors import FsiError, InputError
 from fsi.files.cells import NamedColumns
 from fsi.files.sheet import Sheet
 from fsi.files.source import PathLike
+from fsi.numerics.arrays import Array, Indices
 
 SheetSource = PathLike | NamedColumns
 Columns = Mapping[str, str]

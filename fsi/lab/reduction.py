@@ -7,12 +7,12 @@ from typing import Any, Self
 
 import numpy as np
 
-from fsi.arrays import Array, Indices, Mask
 from fsi.files.account import Account
 from fsi.files.source import SourceFile, digests
 from fsi.files.writing import document
 from fsi.lab.estimate import COVERAGE_PROBABILITY
 from fsi.lab.estimate import Estimate as Estimate
+from fsi.numerics.arrays import Array, Indices, Mask
 from fsi.shown import Shown
 
 

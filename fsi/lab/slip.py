@@ -4,7 +4,6 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fsi.arrays import Array
 from fsi.case.unit import Unit, fluid_law
 from fsi.flow.kinetic import flow_coefficient
 from fsi.fluids.law import FluidLaw
@@ -12,6 +11,7 @@ from fsi.fluids.rarefaction import Rarefaction
 from fsi.lab import case_inputs
 from fsi.lab.common import Common
 from fsi.lab.uncertain import Uncertain
+from fsi.numerics.arrays import Array
 
 _NEGLIGIBLE_SHARE = 2e-3
 """Of the gap. No fall rate is read better."""

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.special import chdtri, fdtri, stdtrit
 
-from fsi.arrays import Array, Indices
+from fsi.numerics.arrays import Array, Indices
 
 FALSE_ALARM = 0.01
 """The chance that a test doubts a sound sheet."""

@@ -6,7 +6,7 @@ from typing import Protocol
 import GTC
 import numpy as np
 
-from fsi.arrays import Array
+from fsi.numerics.arrays import Array
 
 
 class Uncertain(Protocol):

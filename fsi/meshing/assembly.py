@@ -10,7 +10,6 @@ from dataclasses import replace
 import numpy as np
 from skfem import Mesh, MeshQuad, MeshTri
 
-from fsi.arrays import Array, Indices
 from fsi.errors import InputError
 from fsi.files.source import SourceFile
 from fsi.meshing import soundness
@@ -19,6 +18,7 @@ from fsi.meshing.cells import facets_between, in_sleeve, place
 from fsi.meshing.msh import Block, read_msh
 from fsi.meshing.msh.elements import MAX_CELLS
 from fsi.meshing.outline import EDGE_KINDS, MAX_HEIGHT_MM, TOUCHING_MM
+from fsi.numerics.arrays import Array, Indices
 
 
 def own_mesh(body: str, files: tuple[SourceFile, ...], has_sleeve: bool) -> Mesh:

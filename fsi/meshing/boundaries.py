@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 from skfem import Mesh
 
-from fsi.arrays import Array, Indices
 from fsi.errors import InputError, suggest
 from fsi.meshing.cells import facet_place, facets_between, in_sleeve, on_axis, place
 from fsi.meshing.msh import Block
 from fsi.meshing.outline import EDGE_KINDS
+from fsi.numerics.arrays import Array, Indices
 
 
 def kinds_of_facets(mesh: Mesh, points: Array, blocks: list[Block], number: Indices) -> Indices:

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fsi.arrays import Array, Indices, Mask, Points
 from fsi.meshing.fillets import Arc
 from fsi.meshing.outline import TOUCHING_MM, Edge
+from fsi.numerics.arrays import Array, Indices, Mask, Points
 
 if TYPE_CHECKING:
     from skfem import Mesh

@@ -6,11 +6,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from fsi.arrays import Array
 from fsi.errors import InputError
 from fsi.meshing.edge_kinds import shortest_gap_mm
 from fsi.meshing.outline import TOUCHING_MM, Edge
 from fsi.meshing.shape import Placement, Shape
+from fsi.numerics.arrays import Array
 
 _WALL_KINDS = ("gap", "pressure", "free")  # a support or a jacket ends the wall that can face the other body
 _OVERLAP = 5e-3  # of the radius; the two meshed walls may differ by a little less

@@ -10,10 +10,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fsi.arrays import Mask, Points
 from fsi.errors import InputError
 from fsi.meshing import outline
 from fsi.meshing.outline import MAX_POINTS, SHORTEST_EDGE_MM, TOUCHING_MM, Polygon
+from fsi.numerics.arrays import Mask, Points
 
 _CHORD_RAD = math.radians(4)  # the peak stress is then within about 1 % on the default mesh
 _DECIMALS = 10  # so that a cylinder and its sleeve get the same points on a fillet that they share

@@ -5,9 +5,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from fsi.arrays import Array
 from fsi.checks import named_number
 from fsi.errors import InputError, suggest
+from fsi.numerics.arrays import Array
 
 EDGE_KINDS = ("pressure", "gap", "jacket", "support", "axis", "bonded", "free", "clamp")
 MAX_POINTS = 1000

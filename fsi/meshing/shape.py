@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fsi.arrays import Array
 from fsi.errors import InputError
 from fsi.files.source import SourceFile
 from fsi.meshing import fillets, outline
@@ -17,6 +16,7 @@ from fsi.meshing.cells import boundary_edges
 from fsi.meshing.edge_kinds import check_edges, lift
 from fsi.meshing.fillets import Arc
 from fsi.meshing.outline import TOUCHING_MM, Edge, Outline, Polygon
+from fsi.numerics.arrays import Array
 
 if TYPE_CHECKING:
     from skfem import Mesh

@@ -11,10 +11,10 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from fsi.arrays import Array
 from fsi.meshing import outline
 from fsi.meshing.outline import Polygon
 from fsi.meshing.shape import Shape
+from fsi.numerics.arrays import Array
 
 _EXIT_MM = 1e-3  # under a jacket the pressure drops over a few µm
 _ENTRY_MM = 5e-2  # the pressure is smooth there, but the wall has a corner

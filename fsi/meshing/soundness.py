@@ -10,10 +10,10 @@ from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
 from skfem import Mesh
 
-from fsi.arrays import Array, Indices, Mask, Points
 from fsi.errors import InputError
 from fsi.meshing.cells import cross, facet_place, in_sleeve, nodes_of, on_axis, place
 from fsi.meshing.outline import TOUCHING_MM
+from fsi.numerics.arrays import Array, Indices, Mask, Points
 
 _FLAT = 1e-9  # the sine of a corner's angle, below which rounding decides the cell's stiffness
 _CRACK = 1e-2  # of the facets' length: nobody draws so narrow a slit and leaves it unnamed

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from skfem import Mesh, MeshTri
 
-from fsi.arrays import Array, Indices, Mask, Points
 from fsi.meshing.cells import cross, facets_between, in_sleeve, nodes_of
 from fsi.meshing.outline import SHORTEST_EDGE_MM, TOUCHING_MM
+from fsi.numerics.arrays import Array, Indices, Mask, Points
 
 _GROWTH = 0.8  # of a cell's longest side, per distance from a spot: about as in a generated mesh
 _LONGEST_SIDE = 1.5  # of the size wanted at the spot itself

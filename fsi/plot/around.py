@@ -6,9 +6,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from fsi.arrays import Array
 from fsi.coupling.result import Result
 from fsi.errors import InputError
+from fsi.numerics.arrays import Array
 from fsi.plot import style
 
 if TYPE_CHECKING:

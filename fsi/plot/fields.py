@@ -10,9 +10,9 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import Normalize
 from matplotlib.tri import Triangulation
 
-from fsi.arrays import Array, Indices
 from fsi.case.unit import shapes
 from fsi.coupling.result import Result
+from fsi.numerics.arrays import Array, Indices
 from fsi.plot import style
 from fsi.plot.geometry import section_axes
 from fsi.solid.fields import Field

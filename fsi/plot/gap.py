@@ -4,11 +4,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from fsi.arrays import Array
 from fsi.case import unit as case
 from fsi.case.wall import kinks_mm
 from fsi.coupling.mounted import moved_at_rest_mm
 from fsi.coupling.result import Result
+from fsi.numerics.arrays import Array
 from fsi.plot import style
 
 _CURVE_POINTS = 400

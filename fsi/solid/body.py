@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fsi.arrays import Number
 from fsi.case import mounting
 from fsi.case.unit import Unit, shapes
 from fsi.case.varied import Varied, number
@@ -14,6 +13,7 @@ from fsi.meshing.cells import moved
 from fsi.meshing.shape import Shape
 from fsi.meshing.sizing import MeshPlan, plan_mesh
 from fsi.meshing.store import check_size, split_mesh
+from fsi.numerics.arrays import Number
 
 if TYPE_CHECKING:
     from skfem import Mesh

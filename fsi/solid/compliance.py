@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fsi import quadratic
-from fsi.arrays import Array, Points
 from fsi.meshing.cells import moved
+from fsi.numerics import quadratic
+from fsi.numerics.arrays import Array, Points
+from fsi.numerics.threads import single_thread
 from fsi.solid.body import Solid, mesh_of
 from fsi.solid.seals import on_finer_rings
-from fsi.threads import single_thread
 
 if TYPE_CHECKING:
     from fsi.solid.loads import OuterLoads

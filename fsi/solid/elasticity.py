@@ -7,9 +7,9 @@ import numpy as np
 import skfem
 from scipy.sparse import csr_matrix
 
-from fsi.arrays import Array, Indices, Mask
 from fsi.meshing.cells import directed_facets, in_sleeve
 from fsi.meshing.outline import TOUCHING_MM
+from fsi.numerics.arrays import Array, Indices, Mask
 from fsi.solid.substructures import Substructures
 
 COLUMNS_AT_ONCE = 48

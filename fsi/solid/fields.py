@@ -5,16 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 import skfem
 
-from fsi import quadratic
-from fsi.arrays import Array, Indices
 from fsi.case.mounting import moving_preloads, preloads, seals_mm, thermal_strain
 from fsi.case.unit import Unit
 from fsi.meshing.cells import in_sleeve
+from fsi.numerics import quadratic
+from fsi.numerics.arrays import Array, Indices
+from fsi.numerics.threads import single_thread
 from fsi.solid.body import solids, splits, true_mesh
 from fsi.solid.elasticity import ElasticBody, shape_functions, strains
 from fsi.solid.loads import OuterLoads
 from fsi.solid.seals import released_forces
-from fsi.threads import single_thread
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,13 +9,13 @@ from functools import cached_property, lru_cache
 import numpy as np
 import skfem
 
-from fsi import quadratic
-from fsi.arrays import Array, Indices, Mask
 from fsi.meshing.outline import TOUCHING_MM
+from fsi.numerics import quadratic
+from fsi.numerics.arrays import Array, Indices, Mask
+from fsi.numerics.threads import single_thread
 from fsi.solid.body import Solid, mesh_of
 from fsi.solid.elasticity import ElasticBody, shape_functions
 from fsi.solid.substructures import Substructures
-from fsi.threads import single_thread
 
 
 def harmonic_strains(m: int, r: Array, value: Array, slopes: Array) -> Array:

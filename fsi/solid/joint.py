@@ -10,9 +10,9 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_matrix
 
-from fsi.arrays import Array, Indices, Mask
 from fsi.meshing.cells import in_sleeve
 from fsi.meshing.outline import TOUCHING_MM
+from fsi.numerics.arrays import Array, Indices, Mask
 from fsi.solid.elasticity import COLUMNS_AT_ONCE, ElasticBody
 
 _BANDS = 12  # along the joint; a mean over each stays finite, while the stress at the joint's ends does not

@@ -7,10 +7,10 @@ and added without their signs, so that an estimate is never shown because two fa
 
 import numpy as np
 
-from fsi.arrays import Array
 from fsi.case.unit import Unit, shapes
 from fsi.meshing.outline import TOUCHING_MM
 from fsi.meshing.shape import Shape
+from fsi.numerics.arrays import Array
 from fsi.solid.tubes import Slices, Tube, bore_strain, cylinder_term, load_on, middle_tube, piston_term
 
 _ALLOWED = 0.07  # of the formula's size; tests/solid/test_lame.py compares this rule with solves

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csc_array
 
-from fsi.arrays import Array, Points
+from fsi.numerics.arrays import Array, Points
 from fsi.solid.body import Solid
 from fsi.solid.elasticity import COLUMNS_AT_ONCE, ElasticBody
 from fsi.solid.joint import Joint

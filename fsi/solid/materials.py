@@ -14,8 +14,8 @@ from typing import Any
 
 import numpy as np
 
-from fsi.arrays import Array, Number
 from fsi.errors import NoSolutionError
+from fsi.numerics.arrays import Array, Number
 from fsi.solid.body import Solid
 from fsi.solid.compliance import Compliance, condense
 

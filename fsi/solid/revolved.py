@@ -5,16 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 import skfem
 
-from fsi import quadratic
-from fsi.arrays import Array, Indices
 from fsi.case.unit import Unit
-from fsi.fourier import Series
 from fsi.meshing.cells import in_sleeve
+from fsi.numerics import quadratic
+from fsi.numerics.arrays import Array, Indices
+from fsi.numerics.fourier import Series
+from fsi.numerics.threads import single_thread
 from fsi.solid.body import solids, splits, true_mesh
 from fsi.solid.elasticity import ElasticBody, shape_functions
 from fsi.solid.fields import Field, field_of
 from fsi.solid.harmonics import HarmonicBody, harmonic_strains
-from fsi.threads import single_thread
 
 _IN_PHASE = np.array([1, 1, 0, 1, 1, 1, 1, 0, 0], dtype=bool)
 """Of U, W, V and the six stresses, those that go as the load's cos mθ. The others go as sin mθ."""

@@ -6,10 +6,10 @@ its normal, at its start, middle and end. Moving a seal changes their sizes, and
 
 import numpy as np
 
-from fsi import quadratic
-from fsi.arrays import Array, Number, Points
 from fsi.case.mounting import is_sealed_in
 from fsi.meshing.outline import TOUCHING_MM
+from fsi.numerics import quadratic
+from fsi.numerics.arrays import Array, Number, Points
 
 _SIMPSON = (0, 1 / 6), (0.5, 4 / 6), (1, 1 / 6)  # exact for a shape function times the radius
 

@@ -14,8 +14,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg.lapack import dpotrf, dtrtri
 
-from fsi.arrays import Array, Indices, Mask
 from fsi.errors import InputError
+from fsi.numerics.arrays import Array, Indices, Mask
 
 _SMALLEST_PART = 48  # cells; with fewer, Python's overhead outweighs the arithmetic that is saved
 

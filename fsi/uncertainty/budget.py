@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fsi.arrays import Array
 from fsi.case.unit import Unit, resolved_inputs
 from fsi.checks import whole_number
 from fsi.coupling.changes import OUTPUTS
@@ -14,6 +13,7 @@ from fsi.coupling.result import Result
 from fsi.coupling.solver import solve_point
 from fsi.errors import InputError
 from fsi.files.writing import document
+from fsi.numerics.arrays import Array
 from fsi.parallel.workers import Workers
 from fsi.shown import Shown
 from fsi.uncertainty.draws import copula_warnings, draw_inputs

@@ -10,7 +10,7 @@ from itertools import combinations
 
 import numpy as np
 
-from fsi.arrays import Array, Indices
+from fsi.numerics.arrays import Array, Indices
 from fsi.uncertainty.inputs import Input
 
 _MIXED = math.sqrt(3 / math.pi)

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fsi.arrays import Array
 from fsi.case.unit import Unit
 from fsi.coupling.changes import OPERATING, value_of
 from fsi.errors import FsiError, InputError
+from fsi.numerics.arrays import Array
 
 
 @dataclass(frozen=True)

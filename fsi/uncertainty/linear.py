@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from fsi.arrays import Array
 from fsi.case.unit import Unit
 from fsi.coupling.changes import OUTPUTS
 from fsi.coupling.point import Point
 from fsi.errors import FsiError
+from fsi.numerics.arrays import Array
 from fsi.sweeps.many import variations
 from fsi.uncertainty.inputs import Difference, Input, central_difference, either_side
 

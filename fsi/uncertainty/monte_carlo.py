@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from fsi.arrays import Array
 from fsi.case.unit import Unit
 from fsi.coupling.batches.solver import BatchSolver, Solutions
 from fsi.coupling.changes import OUTPUTS, condenser_for
@@ -16,6 +15,7 @@ from fsi.coupling.doubts import ROUGHNESS_MM
 from fsi.coupling.equilibrium import on_one_mesh
 from fsi.coupling.point import Point
 from fsi.errors import GapClosedError, NoSolutionError, WallsTouchError
+from fsi.numerics.arrays import Array
 from fsi.parallel.progress import progress_bar
 from fsi.parallel.workers import Workers
 from fsi.sweeps.many import solve_many

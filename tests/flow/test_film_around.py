@@ -11,7 +11,7 @@ from fsi.flow.around.fluid import FilmFluid
 from fsi.flow.around.space import Space
 from fsi.flow.film import Film
 from fsi.flow.grid import Grid
-from fsi.fourier import Series
+from fsi.numerics.fourier import Series
 
 from helpers import NO_5, SYRUP, close
 

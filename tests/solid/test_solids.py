@@ -5,7 +5,7 @@ import pytest
 import skfem
 
 import fsi
-from fsi.quadratic import nodes_of
+from fsi.numerics.quadratic import nodes_of
 from fsi.solid.body import mesh_of, solids, splits, true_meshes
 from fsi.solid.elasticity import ElasticBody
 from fsi.solid.fields import fields_of

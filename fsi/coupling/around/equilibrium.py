@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fsi import quadratic
 from fsi.case.motion import Frame
 from fsi.case.unit import Unit, has_motion
 from fsi.coupling.around import endings
@@ -20,7 +19,8 @@ from fsi.coupling.equilibrium import Equilibrium
 from fsi.coupling.problem import NotConverged
 from fsi.errors import NoSolutionError
 from fsi.flow.around.fluid import FilmFluid
-from fsi.fourier import Series
+from fsi.numerics import quadratic
+from fsi.numerics.fourier import Series
 
 _ENOUGH = 3e-4
 """At fineness 1, the relative change of λ and the fall rate by the last harmonics: about the mesh's own error."""

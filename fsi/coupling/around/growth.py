@@ -8,9 +8,9 @@ that matter are the largest of that operator, which ARPACK finds first.
 import numpy as np
 from scipy.sparse.linalg import ArpackNoConvergence, LinearOperator, eigs
 
-from fsi.arrays import Array
 from fsi.coupling.around.newton import JacobianAround
 from fsi.coupling.around.problem import StateAround
+from fsi.numerics.arrays import Array
 
 _MODES = 6
 _BASIS = 16

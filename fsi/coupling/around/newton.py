@@ -11,11 +11,11 @@ import numpy as np
 from scipy.linalg import lu_factor, lu_solve
 from scipy.sparse.linalg import LinearOperator, gmres
 
-from fsi.arrays import Array
 from fsi.coupling.around.problem import StateAround
 from fsi.coupling.problem import NotConverged
 from fsi.errors import NoSolutionError
 from fsi.flow.around.disturbance import Disturbance
+from fsi.numerics.arrays import Array
 
 _MOST_PRODUCTS = 600
 """A carbide unit takes 20 to 40 at usual speeds, and 180 at 1000 rpm."""

@@ -9,10 +9,10 @@ from typing import Literal
 
 import numpy as np
 
-from fsi.arrays import Array
 from fsi.coupling.around.newton import JacobianAround, newton
 from fsi.coupling.around.problem import ProblemAround, Shares, StateAround
 from fsi.coupling.problem import NotConverged
+from fsi.numerics.arrays import Array
 
 Leg = Literal["form", "load"]
 

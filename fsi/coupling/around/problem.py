@@ -5,13 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
-from fsi.arrays import Array
 from fsi.case.motion import Frame
 from fsi.coupling.around.walls import Walls
 from fsi.coupling.problem import CLOSED_MM, NotConverged, State
 from fsi.flow.around.film import FilmAround
 from fsi.flow.around.fluid import FilmFluid
 from fsi.flow.around.space import Space
+from fsi.numerics.arrays import Array
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,6 @@
 
 import math
 
-from fsi.arrays import Array
 from fsi.case.motion import Frame, frames
 from fsi.case.unit import Unit, fluid_law, walls
 from fsi.coupling.around.series import series_to_try
@@ -14,7 +13,8 @@ from fsi.flow.around.space import Space
 from fsi.flow.film import Film
 from fsi.flow.grid import Grid
 from fsi.flow.potential import Potential, vanishing_pressure
-from fsi.fourier import Series
+from fsi.numerics.arrays import Array
+from fsi.numerics.fourier import Series
 
 _ENOUGH = 1e-10
 """The relative change of A0 by the last harmonics."""

@@ -3,7 +3,7 @@
 import math
 
 from fsi.case.motion import Frame
-from fsi.fourier import Series
+from fsi.numerics.fourier import Series
 
 _MULTIPLES = 1, 2, 3, 4, 6, 8, 12, 16
 """Of the walls' highest harmonic, or of 2: the series that are tried in turn."""

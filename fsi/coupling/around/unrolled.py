@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from fsi.arrays import Array
 from fsi.coupling.around.problem import StateAround
-from fsi.fourier import Series, evenly_around
+from fsi.numerics.arrays import Array
+from fsi.numerics.fourier import Series, evenly_around
 from fsi.solid.revolved import SideLoads
 
 _FEWEST_ANGLES = 72

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fsi.arrays import Array
 from fsi.case.unit import Unit
 from fsi.coupling.interface import Interface
-from fsi.fourier import Series
+from fsi.numerics.arrays import Array
+from fsi.numerics.fourier import Series
 from fsi.solid.body import solids
 from fsi.solid.harmonics import harmonic_compliance
 

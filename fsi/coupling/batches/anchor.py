@@ -8,7 +8,6 @@ from itertools import takewhile
 
 import numpy as np
 
-from fsi.arrays import Mask
 from fsi.case.geometry import shape_of
 from fsi.case.mounting import has_seals, seals_fit
 from fsi.case.unit import BODIES, Unit, fluid_law, gap_mm, is_axisymmetric, shapes
@@ -20,6 +19,7 @@ from fsi.coupling.endings import is_pinched
 from fsi.coupling.equilibrium import NEAR_FOLD, Equilibrium, Finder
 from fsi.coupling.point import Point
 from fsi.errors import FsiError, WallsTouchError
+from fsi.numerics.arrays import Mask
 from fsi.solid.materials import Compliances
 
 _LEAST_FIRMNESS = 0.6

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from fsi.arrays import Array, Indices
 from fsi.case.unit import Unit, fluid_law, walls
 from fsi.case.varied import Varied, at_rows, change, gap_change_mm, number, radius_change_mm
 from fsi.case.wall import Wall
@@ -12,6 +11,7 @@ from fsi.coupling.mounted import MountedBore
 from fsi.coupling.point import Point
 from fsi.coupling.problem import Problem
 from fsi.flow.potential import Potential
+from fsi.numerics.arrays import Array, Indices
 from fsi.solid.body import Solid, material_of, solids
 from fsi.solid.materials import Compliances
 

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from fsi.arrays import Array, Mask, Number
 from fsi.case.level import reference_level_mm
 from fsi.case.unit import fluid_law, walls
 from fsi.case.varied import Varied, at_rows, radius_change_mm
@@ -28,6 +27,7 @@ from fsi.coupling.joint import JointState
 from fsi.coupling.newton import TOLERANCE
 from fsi.coupling.problem import State
 from fsi.coupling.result import OF_MOTION
+from fsi.numerics.arrays import Array, Mask, Number
 from fsi.solid.materials import Compliances
 
 

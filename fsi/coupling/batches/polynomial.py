@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fsi.arrays import Array
+from fsi.numerics.arrays import Array
 
 _HIGHEST_DEGREE = 8
 _POINTS_PER_TERM = 2.5

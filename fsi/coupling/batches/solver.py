@@ -12,7 +12,6 @@ from functools import partial
 
 import numpy as np
 
-from fsi.arrays import Array, Indices
 from fsi.case.mounting import SEALS
 from fsi.case.unit import Unit
 from fsi.case.varied import at_rows
@@ -25,8 +24,9 @@ from fsi.coupling.newton import TOLERANCE
 from fsi.coupling.result import SCALARS
 from fsi.coupling.solver import solve_point
 from fsi.errors import FsiError
+from fsi.numerics.arrays import Array, Indices
+from fsi.numerics.threads import single_thread
 from fsi.solid.materials import Compliances
-from fsi.threads import single_thread
 
 MAIN_OUTPUTS = ("lambda_per_MPa", "fall_rate_um_s", "area_zero_mm2", "min_gap_um")
 

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.sparse import bsr_array
 
-from fsi.arrays import Array
 from fsi.flow.around.film import FilmAround
+from fsi.numerics.arrays import Array
 
 
 class Disturbance:

@@ -9,9 +9,9 @@ The unknown is the share ψ = Φ/Φ(P). In its terms the film holds m = 12 ρh/�
 
 import numpy as np
 
-from fsi.arrays import Array
 from fsi.flow.around.fluid import FilmFluid
 from fsi.flow.around.space import Space
+from fsi.numerics.arrays import Array
 
 _PA_PER_MPA = 1e6
 _UM_PER_MM = 1e3

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fsi.arrays import Array
 from fsi.errors import InputError
 from fsi.flow.potential import Potential
 from fsi.fluids.law import FluidLaw
+from fsi.numerics.arrays import Array
 
 _HEADROOM_MPA = 20.0
 """The law is followed this far above P, or to 2P. Beyond, the pressure goes on as a straight line."""

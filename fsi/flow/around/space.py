@@ -11,10 +11,10 @@ import numpy as np
 from scipy.linalg import get_lapack_funcs
 from scipy.sparse import bsr_array, csr_array
 
-from fsi import quadratic
-from fsi.arrays import Array, Indices
 from fsi.flow.grid import Grid
-from fsi.fourier import Series
+from fsi.numerics import quadratic
+from fsi.numerics.arrays import Array, Indices
+from fsi.numerics.fourier import Series
 
 Shape = Literal["film", "film_z", "film_θ", "wall"]
 """The film's functions, which vanish at entry and exit; their slopes; and the walls' functions."""

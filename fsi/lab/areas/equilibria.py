@@ -5,7 +5,6 @@ from functools import partial
 
 import numpy as np
 
-from fsi.arrays import Array
 from fsi.errors import FsiError, InputError
 from fsi.files.sheet import Sheet
 from fsi.lab import readings
@@ -16,6 +15,7 @@ from fsi.lab.bench.pressure_equation import Balance, Load
 from fsi.lab.bench.setup import STANDARD_GRAVITY_M_S2, Setup
 from fsi.lab.bench.surroundings import surroundings
 from fsi.lab.uncertain import Uncertain, error_of, uncertain, values_of
+from fsi.numerics.arrays import Array
 
 _U_AREA_MM2 = 1e-12, 1e4
 

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from fsi.arrays import Array, Indices
 from fsi.errors import InputError
 from fsi.files.sheet import Sheet
 from fsi.lab import readings, statistics
 from fsi.lab.areas.equilibria import Equilibria
 from fsi.lab.least_squares import LinearFit, Readings
 from fsi.lab.uncertain import Uncertain, uncertain, values_of
+from fsi.numerics.arrays import Array, Indices
 
 FITS = {
     "mean": ("constant",),

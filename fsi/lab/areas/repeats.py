@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from fsi.arrays import Array, Indices
 from fsi.files.quantities import plain
 from fsi.files.sheet import Sheet
 from fsi.lab import readings, statistics
 from fsi.lab.areas.fits import AreaFit
 from fsi.lab.least_squares import LinearFit
 from fsi.lab.uncertain import Uncertain
+from fsi.numerics.arrays import Array, Indices
 
 _SERIES_KEYS = "series", "serie", "cycle", "messreihe"
 _DIRECTION_KEYS = "direction", "sens", "richtung"

@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from fsi.arrays import Indices
 from fsi.files.sheet import Sheet
 from fsi.lab import statistics
 from fsi.lab.areas.fits import AreaFit
 from fsi.lab.areas.repeats import Repeats
 from fsi.lab.reduction import Chart, Curve
+from fsi.numerics.arrays import Indices
 
 _NOUNS = {"mean": "mean", "line": "line", "tare": "line", "quadratic": "parabola"}
 

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from fsi.arrays import Array
 from fsi.errors import InputError
 from fsi.files.sheet import Sheet
 from fsi.lab import readings
@@ -11,6 +10,7 @@ from fsi.lab.bench.mass_set import Piece, mass_key
 from fsi.lab.bench.pressure_equation import Balance, Load
 from fsi.lab.bench.surroundings import surroundings
 from fsi.lab.uncertain import uncertain
+from fsi.numerics.arrays import Array
 
 TRIM_KG = -1000, 1000
 """A trim mass that was taken off is negative."""

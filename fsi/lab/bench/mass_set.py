@@ -7,7 +7,6 @@ import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from fsi.arrays import Array
 from fsi.errors import InputError, suggest
 from fsi.files.sheet import Sheet, read_sheet
 from fsi.files.source import SourceFile
@@ -15,6 +14,7 @@ from fsi.lab import readings
 from fsi.lab.bench.keys import NUMBERS
 from fsi.lab.bench.setup import Setup
 from fsi.lab.uncertain import Uncertain, total
+from fsi.numerics.arrays import Array
 
 MOST_PIECES = 500
 _CONVENTIONAL_AIR_KG_M3, _CONVENTIONAL_DENSITY_KG_M3 = 1.2, 8000

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fsi.arrays import Array
 from fsi.case.loading import load
 from fsi.case.unit import Unit, fluid_law, input_files, resolved_inputs
 from fsi.coupling.rest import area_zero_mm2
@@ -16,6 +15,7 @@ from fsi.errors import InputError
 from fsi.lab import case_inputs
 from fsi.lab.bench.setup import Setup
 from fsi.lab.uncertain import Uncertain, error_of, total
+from fsi.numerics.arrays import Array
 
 DRAWN_AT_C = 20
 _NEAR_SHARE, _NEAR_RATIO = 0.1, 0.02

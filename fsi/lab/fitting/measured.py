@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fsi.arrays import Array, Mask
 from fsi.errors import InputError
 from fsi.files.sheet import Sheet
 from fsi.lab import readings
 from fsi.lab.conditions import Conditions
 from fsi.lab.reduction import Chart, Curve
+from fsi.numerics.arrays import Array, Mask
 
 
 class Kind(NamedTuple):

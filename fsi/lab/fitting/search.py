@@ -6,13 +6,13 @@ from functools import lru_cache
 
 import numpy as np
 
-from fsi.arrays import Array
 from fsi.case.unit import Unit
 from fsi.coupling.point import Point
 from fsi.errors import FsiError, NoSolutionError
 from fsi.lab.conditions import Conditions
 from fsi.lab.fitting.measured import Measured
 from fsi.lab.readings import in_row
+from fsi.numerics.arrays import Array
 from fsi.sweeps.many import variations
 from fsi.uncertainty.inputs import central_difference, either_side
 

@@ -4,7 +4,7 @@ from itertools import combinations
 
 import numpy as np
 
-from fsi.arrays import Array, Mask
+from fsi.numerics.arrays import Array, Mask
 
 _BLIND_SHARE, _BLIND_RESPONSE = 2e-4, 1e-4
 """The data say nothing of a combination of keys that moves the residuals by less than this share of the strongest

@@ -9,11 +9,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fsi.arrays import Array, Indices
 from fsi.files.source import SourceFile
 from fsi.meshing.msh import format_2, format_4
 from fsi.meshing.msh.elements import TYPES
 from fsi.meshing.msh.sections import Damaged, Sections
+from fsi.numerics.arrays import Array, Indices
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """The elements that both formats may hold."""
 
-from fsi.arrays import Indices
 from fsi.errors import InputError
+from fsi.numerics.arrays import Indices
 
 MAX_CELLS = 100_000
 _MAX_ELEMENTS = 10 * MAX_CELLS  # lines count too, and format 2.2 lists a cell once for each of its groups

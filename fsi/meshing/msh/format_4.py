@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from fsi.arrays import Array, Indices
 from fsi.errors import InputError
 from fsi.meshing.msh.elements import ONE_PARTITION, Tagged, check_count, nodes_per_element
 from fsi.meshing.msh.sections import Damaged, Sections
+from fsi.numerics.arrays import Array, Indices
 
 
 def nodes(sections: Sections) -> tuple[Indices, Array]:

@@ -5,9 +5,9 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from fsi.arrays import Array, Indices
 from fsi.errors import InputError
 from fsi.files.source import SourceFile
+from fsi.numerics.arrays import Array, Indices
 
 _BINARY_HEADER = re.compile(rb"\$MeshFormat\s+[\d.]+ 1 \d\r?\n")
 _START = re.compile(rb"^[ \t]*\$(\w+)[ \t\r]*\n", re.MULTILINE)

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fsi.arrays import Array, Indices
+from fsi.numerics.arrays import Array, Indices
 
 
 def evenly_around(count: int) -> Array:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fsi.arrays import Array, Indices
+from fsi.numerics.arrays import Array, Indices
 
 _SAME_NODE = 1e-9  # mm; more than the rounding of a middle
 
