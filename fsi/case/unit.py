@@ -22,7 +22,7 @@ from fsi.fluids.law import FluidLaw
 from fsi.fluids.table import FluidTable, read_fluid_table
 from fsi.meshing.engagement import lifted
 from fsi.meshing.shape import Shape
-from fsi.terminal import readable
+from fsi.text.terminal import readable
 from fsi.version import FORMAT
 
 BODIES = ("piston", "cylinder")

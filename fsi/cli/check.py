@@ -12,7 +12,7 @@ import fsi
 from fsi.cli import options
 from fsi.cli.output import tell, warn
 from fsi.files.writing import document, json_text, writable_file, write_bytes
-from fsi.table import Table
+from fsi.text.table import Table
 
 
 def arguments(parser: ArgumentParser) -> None:

@@ -9,8 +9,8 @@ from typing import TypeVar
 
 import fsi
 from fsi.files.writing import json_text, writable_folder
-from fsi.shown import tables_of
-from fsi.terminal import can_encode, spelling
+from fsi.text.printable import tables_of
+from fsi.text.terminal import can_encode, spelling
 
 _Outcome = TypeVar("_Outcome", bound="fsi.Budget | fsi.Reduction")
 

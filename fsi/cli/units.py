@@ -9,7 +9,7 @@ from argparse import ArgumentParser, Namespace
 import fsi
 from fsi.cli import options
 from fsi.files.writing import document, json_text
-from fsi.table import Table
+from fsi.text.table import Table
 
 
 def arguments(parser: ArgumentParser) -> None:

@@ -10,7 +10,7 @@ from fsi.case.level import reference_level_mm
 from fsi.case.unit import Unit
 from fsi.coupling.figures import elastic_lambda
 from fsi.numerics.arrays import Array
-from fsi.shown import Shown
+from fsi.text.printable import Printable
 
 if TYPE_CHECKING:
     import pandas
@@ -69,7 +69,7 @@ class Profile:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Result(Shown):
+class Result(Printable):
     """A converged operating point. The two errors estimate the mesh's error, not the inputs' uncertainty."""
 
     unit: Unit

@@ -13,7 +13,7 @@ from fsi.files.writing import document
 from fsi.lab.estimate import COVERAGE_PROBABILITY
 from fsi.lab.estimate import Estimate as Estimate
 from fsi.numerics.arrays import Array, Indices, Mask
-from fsi.shown import Shown
+from fsi.text.printable import Printable
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +41,7 @@ class Chart:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Reduction(Shown):
+class Reduction(Printable):
     """What the laboratory's results have in common. Each command's own class declares its values.
 
     An estimate such as `gap_um` has the standard uncertainty `u_gap_um`. That is made of `u_scatter_gap_um`, from

@@ -7,8 +7,8 @@ from matplotlib.axes import Axes
 
 from fsi.coupling.changes import OUTPUTS
 from fsi.errors import InputError
-from fsi.labels import label_of
 from fsi.plot import style
+from fsi.text.labels import label_of
 
 if TYPE_CHECKING:
     from fsi.uncertainty.budget import Budget

@@ -5,8 +5,8 @@ from typing import Any
 from matplotlib.axes import Axes
 
 from fsi.lab.reduction import Reduction
-from fsi.labels import label_of
 from fsi.plot import style
+from fsi.text.labels import label_of
 
 
 def reduction(result: Reduction, index: int = 0, ax: Axes | None = None) -> Axes:

@@ -5,7 +5,7 @@ from typing import Any
 from fsi.case.unit import sheet_notes
 from fsi.report.numbers import QUANTITIES, cell, to_uncertainty
 from fsi.report.solution import conditions
-from fsi.table import Table
+from fsi.text.table import Table
 from fsi.uncertainty.budget import Budget
 from fsi.uncertainty.linear import SHARES
 

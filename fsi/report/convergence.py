@@ -2,7 +2,7 @@
 
 from fsi.report.numbers import QUANTITIES
 from fsi.sweeps.convergence import ERROR_KEYS, Convergence
-from fsi.table import Table
+from fsi.text.table import Table
 
 
 def tables(study: Convergence) -> list[Table]:

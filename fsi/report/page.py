@@ -7,9 +7,9 @@ from collections.abc import Mapping, Sequence
 from html import escape
 from importlib import metadata
 
-from fsi.labels import label_of
 from fsi.report.contents.shared import Contents
-from fsi.table import Table, warnings_html
+from fsi.text.labels import label_of
+from fsi.text.table import Table, warnings_html
 from fsi.version import __version__
 
 _STYLE = """

@@ -7,7 +7,7 @@ from typing import Any
 
 from fsi.lab.reduction import Reduction
 from fsi.report.numbers import cell, to_uncertainty
-from fsi.table import Table
+from fsi.text.table import Table
 
 _NOT_PRINTED = ("covariance", "keys")
 

@@ -8,7 +8,7 @@ from typing import Any
 from fsi.case.unit import Unit, resolved_inputs, sheet_notes
 from fsi.coupling.result import Result, holds_jacket_pressure
 from fsi.files.writing import document
-from fsi.table import Table
+from fsi.text.table import Table
 
 _ROUNDING = 1e-8
 """What arithmetic leaves of the eccentricity and the force of a centred piston is less."""

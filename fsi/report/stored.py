@@ -1,9 +1,9 @@
 """The table of a stored result, from the keys that its file has."""
 
 from fsi.coupling.stored import StoredResult
-from fsi.labels import label_of
 from fsi.report.numbers import cell
-from fsi.table import Table
+from fsi.text.labels import label_of
+from fsi.text.table import Table
 
 
 def tables(result: StoredResult) -> list[Table]:

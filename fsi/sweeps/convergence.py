@@ -12,9 +12,9 @@ from fsi.coupling.interface import interface_of
 from fsi.coupling.point import Point
 from fsi.coupling.solver import solve_point
 from fsi.errors import InputError, NoSolutionError
-from fsi.shown import Shown
 from fsi.solid.body import mesh_of, solids, splits
 from fsi.solid.compliance import condense
+from fsi.text.printable import Printable
 
 ERROR_KEYS = {"lambda_per_MPa": "lambda_error_per_MPa", "fall_rate_um_s": "fall_rate_error_um_s"}
 _LEAST_SHRINKING = 1.2
@@ -22,7 +22,7 @@ _LEAST_SHRINKING = 1.2
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Convergence(Shown):
+class Convergence(Printable):
     """`order` and `limit` have the keys `lambda_per_MPa` and `fall_rate_um_s`.
 
     Where the last three meshes do not approach a limit steadily, the order is None and the limit is the last value.

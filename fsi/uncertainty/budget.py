@@ -15,7 +15,7 @@ from fsi.errors import InputError
 from fsi.files.writing import document
 from fsi.numerics.arrays import Array
 from fsi.parallel.workers import Workers
-from fsi.shown import Shown
+from fsi.text.printable import Printable
 from fsi.uncertainty.draws import copula_warnings, draw_inputs
 from fsi.uncertainty.inputs import (
     correlation_of,
@@ -31,7 +31,7 @@ COVERAGE_FACTOR = 2
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Budget(Shown):
+class Budget(Printable):
     """`rows`, `combined`, `expanded` and `monte_carlo` have the keys of the JSON of `fsi budget`."""
 
     result: Result

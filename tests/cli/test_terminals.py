@@ -9,7 +9,7 @@ import pytest
 
 import fsi
 from fsi.cli import main
-from fsi.terminal import readable
+from fsi.text.terminal import readable
 
 from helpers import NO_5, run
 

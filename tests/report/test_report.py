@@ -12,8 +12,8 @@ import pytest
 import tomli_w
 
 import fsi
-from fsi.labels import label_of
 from fsi.report.rounding import with_uncertainty
+from fsi.text.labels import label_of
 
 from helpers import NO_5, ONE_GPA, close, run, write_sheet
 from lab.made_up import TRUTHS, bench, cross_float_sheet

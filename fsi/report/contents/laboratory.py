@@ -7,11 +7,11 @@ from typing import Any
 from fsi.lab.bench.keys import RELATIONS, SECTIONS
 from fsi.lab.estimate import Estimate
 from fsi.lab.reduction import Reduction
-from fsi.labels import label_of
 from fsi.report.contents import shared
 from fsi.report.contents.shared import Contents, shown
 from fsi.report.reduction import is_records
-from fsi.table import Table
+from fsi.text.labels import label_of
+from fsi.text.table import Table
 
 _ESTIMATES_ACROSS = 4
 _NAMED_ABOVE = "date", "name", "serial_number"

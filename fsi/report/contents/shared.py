@@ -4,10 +4,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from fsi.labels import label_of
 from fsi.report.numbers import cell
 from fsi.report.rounding import significant, with_uncertainty
-from fsi.table import Table
+from fsi.text.labels import label_of
+from fsi.text.table import Table
 
 MOST_COLUMNS = 8
 """More do not fit across A4."""

@@ -8,13 +8,13 @@ from fsi.coupling.changes import OUTPUTS
 from fsi.coupling.result import Result
 from fsi.coupling.stored import StoredResult
 from fsi.files.source import digests
-from fsi.labels import label_of
 from fsi.report.contents import shared
 from fsi.report.contents.shared import Contents, shown
 from fsi.report.rounding import significant
 from fsi.report.solution import results_tables, results_warnings
-from fsi.shown import tables_of
-from fsi.table import Table
+from fsi.text.labels import label_of
+from fsi.text.printable import tables_of
+from fsi.text.table import Table
 from fsi.uncertainty.budget import Budget
 from fsi.uncertainty.linear import SHARES
 

@@ -8,8 +8,8 @@ from collections.abc import Callable, Sequence
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
 
-from fsi.table import Table, warnings_html
-from fsi.terminal import readable
+from fsi.text.table import Table, warnings_html
+from fsi.text.terminal import readable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -23,7 +23,7 @@ _PRESENTERS = {
 }
 
 
-class Shown:
+class Printable:
     """A result that prints as tables, in a terminal and in a notebook, and that can plot itself."""
 
     warnings: list[str]
@@ -41,12 +41,12 @@ class Shown:
         return "".join(table.html() for table in tables_of(self)) + warnings_html(self.warnings)
 
 
-def tables_of(result: Shown) -> Sequence[Table]:
+def tables_of(result: Printable) -> Sequence[Table]:
     tables: Sequence[Table] = _presenter(result, "tables")(result)
     return tables
 
 
-def _presenter(result: Shown, job: str) -> Callable[..., Any]:
+def _presenter(result: Printable, job: str) -> Callable[..., Any]:
     kind = next(kind.__name__ for kind in type(result).__mro__ if kind.__name__ in _PRESENTERS)
     presenter: Callable[..., Any] = resolve_name(_PRESENTERS[kind][job])
     return presenter

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from html import escape
 
-from fsi.terminal import readable
+from fsi.text.terminal import readable
 
 _LONGEST_NUMBER, _LONGEST_WORD = 24, 36
 
