@@ -9,7 +9,7 @@ import numpy as np
 from fsi.case.schema import MAX_LOBES
 from fsi.case.trace import Trace
 from fsi.errors import InputError
-from fsi.files.account import quoted
+from fsi.files.sheets.account import quoted
 from fsi.numerics.arrays import Array
 from fsi.numerics.fourier import Series
 

@@ -10,7 +10,7 @@ import numpy as np
 from fsi.case.interpolation import Form, interpolate
 from fsi.case.schema import Profile
 from fsi.errors import InputError
-from fsi.files.account import Account
+from fsi.files.sheets.account import Account
 from fsi.files.source import SourceFile
 from fsi.numerics.arrays import Array
 
@@ -123,7 +123,7 @@ def _read(
     """Files are equal by their content, so `names` keeps a copy from being reported under the first one's name."""
     # Most cases have no sheet, and start sooner without the readers.
     from fsi.case.wall_sheet import read_traces
-    from fsi.files.sheet import read_sheet
+    from fsi.files.sheets.sheet import read_sheet
 
     sources, sheet = (body, file, diameters, columns, around), read_sheet(file, "z_mm")
     traces, z, values = read_traces(sheet, body, columns)

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fsi.errors import InputError
-from fsi.files.headers import meaning, without_unit
-from fsi.files.matching import Match
 from fsi.files.quantities import UNIT_WORDS
-from fsi.files.sheet import Sheet
-from fsi.files.vocabulary import DOUBT, TRACE_LABELS
+from fsi.files.sheets.headers import meaning, without_unit
+from fsi.files.sheets.matching import Match
+from fsi.files.sheets.sheet import Sheet
+from fsi.files.sheets.vocabulary import DOUBT, TRACE_LABELS
 from fsi.numerics.arrays import Array
 
 BODIES = frozenset({"piston", "cylinder"})

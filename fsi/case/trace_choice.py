@@ -4,8 +4,8 @@ import numpy as np
 
 from fsi.case.trace import BODIES, Trace
 from fsi.errors import InputError
-from fsi.files.account import quoted
-from fsi.files.sheet import Sheet
+from fsi.files.sheets.account import quoted
+from fsi.files.sheets.sheet import Sheet
 from fsi.numerics.arrays import Array
 
 _SAME_FORM = 0.25  # of its range: what rounding may leave between two columns of one form

@@ -16,7 +16,7 @@ from fsi.case.uncertain_keys import check_uncertainty
 from fsi.case.varied import Varied
 from fsi.case.wall import Wall, check_facing, check_gap
 from fsi.errors import InputError
-from fsi.files.account import Account
+from fsi.files.sheets.account import Account
 from fsi.files.source import SourceFile
 from fsi.fluids.law import FluidLaw
 from fsi.fluids.table import FluidTable, read_fluid_table

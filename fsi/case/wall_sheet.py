@@ -7,10 +7,10 @@ import numpy as np
 from fsi.case.trace import BODIES, Trace
 from fsi.case.trace_choice import CHOOSE, likeliest
 from fsi.errors import InputError
-from fsi.files.account import quoted
-from fsi.files.headers import fit, meaning
-from fsi.files.numbers import is_blank, looks_numeric
-from fsi.files.sheet import Sheet
+from fsi.files.sheets.account import quoted
+from fsi.files.sheets.headers import fit, meaning
+from fsi.files.sheets.numbers import is_blank, looks_numeric
+from fsi.files.sheets.sheet import Sheet
 from fsi.numerics.arrays import Array
 
 _RADII_DISAGREE_MM = 5e-3  # far more than any piston is out of round

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fsi.errors import InputError
-from fsi.files.account import Account
+from fsi.files.sheets.account import Account
 from fsi.files.source import SourceFile
 from fsi.fluids.law import RESIDUAL_VACUUM_MPA, Substance
 from fsi.numerics.arrays import Array
@@ -15,7 +15,7 @@ from fsi.numerics.arrays import Array
 if TYPE_CHECKING:
     from scipy.interpolate import PchipInterpolator
 
-    from fsi.files.sheet import Sheet
+    from fsi.files.sheets.sheet import Sheet
 
 _ATMOSPHERE_MPA = 0.101325
 _DENSEST_GAS_KG_M3 = 100
@@ -111,8 +111,10 @@ def read_fluid_table(file: SourceFile, is_absolute: bool = False) -> FluidTable:
 
 @lru_cache(maxsize=8)
 def _read(file: SourceFile, name: str, is_absolute: bool) -> FluidTable:
-    from fsi.files.headers import meaning  # most cases have no sheet, and start sooner without the readers
-    from fsi.files.sheet import read_sheet
+    from fsi.files.sheets.headers import (
+        meaning,  # most cases have no sheet, and start sooner without the readers
+    )
+    from fsi.files.sheets.sheet import read_sheet
 
     sheet = read_sheet(file, "pressure_MPa", "absolute_pressure_MPa")
     key = _pressure_key(sheet, is_absolute)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from fsi.errors import InputError, suggest
-from fsi.files.sheet import Sheet, read_sheet
+from fsi.files.sheets.sheet import Sheet, read_sheet
 from fsi.lab import readings
 from fsi.lab.areas import equilibria, fits, verdicts
 from fsi.lab.areas.calibration import calibrated_setup

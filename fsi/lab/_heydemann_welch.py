@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fsi.errors import InputError, NoSolutionError
-from fsi.files.sheet import Sheet, read_sheet
+from fsi.files.sheets.sheet import Sheet, read_sheet
 from fsi.lab import readings
 from fsi.lab.common import Common
 from fsi.lab.line import Line

@@ -10,7 +10,7 @@ import numpy as np
 
 from fsi.case.unit import Unit, input_files, require_unit, resolved_inputs
 from fsi.errors import FsiError
-from fsi.files.sheet import Sheet, read_sheet
+from fsi.files.sheets.sheet import Sheet, read_sheet
 from fsi.lab import readings
 from fsi.lab.bench import air
 from fsi.lab.bench.pressure_equation import Balance

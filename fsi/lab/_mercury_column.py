@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fsi.errors import InputError, NoSolutionError
-from fsi.files.sheet import Sheet, read_sheet
+from fsi.files.sheets.sheet import Sheet, read_sheet
 from fsi.lab import readings, statistics
 from fsi.lab.bench.head import warn_of_constant_gas
 from fsi.lab.bench.mercury import Step, read_steps

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fsi.errors import FsiError
-from fsi.files.sheet import read_sheet
+from fsi.files.sheets.sheet import read_sheet
 from fsi.lab._pressure import IDLE_AT_TIMES, pressure_below
 from fsi.lab.bench.head import warn_of_constant_gas
 from fsi.lab.bench.loads import LOAD_KEYS, check_jackets, own_shares, read_loads

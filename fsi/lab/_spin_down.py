@@ -9,7 +9,7 @@ import numpy as np
 
 from fsi.case.unit import Unit, fluid_law, input_files, require_unit, resolved_inputs
 from fsi.errors import InputError, NoSolutionError
-from fsi.files.sheet import Sheet, read_sheet
+from fsi.files.sheets.sheet import Sheet, read_sheet
 from fsi.lab import case_inputs, readings, slip
 from fsi.lab.common import Common
 from fsi.lab.free_spin import FEWEST_ROWS, viscous_part

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from fsi.case.unit import Unit
 from fsi.coupling.point import Point
-from fsi.files.sheet import Sheet
+from fsi.files.sheets.sheet import Sheet
 from fsi.lab import readings
 from fsi.lab.case_inputs import TEMPERATURE, viscosity_follows_temperature
 from fsi.numerics.arrays import Array

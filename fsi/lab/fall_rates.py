@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from fsi.files.sheet import read_sheet
+from fsi.files.sheets.sheet import read_sheet
 from fsi.lab import readings
 from fsi.lab.conditions import Conditions
 from fsi.lab.readings import Columns, SheetSource

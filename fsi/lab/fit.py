@@ -11,7 +11,7 @@ from fsi.checks import whole_number
 from fsi.coupling.changes import OPERATING, value_of
 from fsi.coupling.solver import solve_point
 from fsi.errors import InputError
-from fsi.files.sheet import read_sheet
+from fsi.files.sheets.sheet import read_sheet
 from fsi.lab.case_inputs import STEP_IN_U, TEMPERATURE, left_out_warnings, uncertain_keys
 from fsi.lab.conditions import Conditions
 from fsi.lab.fitting.measured import KINDS, read_measured

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from fsi.errors import FsiError, InputError
-from fsi.files.cells import NamedColumns
-from fsi.files.sheet import Sheet
+from fsi.files.sheets.cells import NamedColumns
+from fsi.files.sheets.sheet import Sheet
 from fsi.files.source import PathLike
 from fsi.numerics.arrays import Array, Indices
 

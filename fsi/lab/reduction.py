@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from fsi.files.account import Account
+from fsi.files.sheets.account import Account
 from fsi.files.source import SourceFile, digests
 from fsi.files.writing import document
 from fsi.lab.estimate import COVERAGE_PROBABILITY

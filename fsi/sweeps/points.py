@@ -13,11 +13,11 @@ from fsi.case import keys
 from fsi.case.unit import Unit
 from fsi.coupling.changes import OPERATING, value_of
 from fsi.errors import InputError, suggest
-from fsi.files.account import Account
-from fsi.files.cells import NamedColumns
-from fsi.files.numbers import is_blank
 from fsi.files.quantities import plain
-from fsi.files.sheet import Sheet, read_sheet
+from fsi.files.sheets.account import Account
+from fsi.files.sheets.cells import NamedColumns
+from fsi.files.sheets.numbers import is_blank
+from fsi.files.sheets.sheet import Sheet, read_sheet
 from fsi.files.source import PathLike
 
 MAX_POINTS = 1_000_000

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from fsi.errors import FsiError, InputError
-from fsi.files.sheet import Sheet
+from fsi.files.sheets.sheet import Sheet
 from fsi.lab import readings
 from fsi.lab.bench.area_law import Jacket
 from fsi.lab.bench.head import head_MPa, warn_of_constant_gas

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from fsi.errors import InputError
-from fsi.files.sheet import Sheet
+from fsi.files.sheets.sheet import Sheet
 from fsi.lab import readings, statistics
 from fsi.lab.areas.equilibria import Equilibria
 from fsi.lab.least_squares import LinearFit, Readings

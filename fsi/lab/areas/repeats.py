@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fsi.files.quantities import plain
-from fsi.files.sheet import Sheet
+from fsi.files.sheets.sheet import Sheet
 from fsi.lab import readings, statistics
 from fsi.lab.areas.fits import AreaFit
 from fsi.lab.least_squares import LinearFit

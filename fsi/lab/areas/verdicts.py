@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from fsi.files.sheet import Sheet
+from fsi.files.sheets.sheet import Sheet
 from fsi.lab import statistics
 from fsi.lab.areas.fits import AreaFit
 from fsi.lab.areas.repeats import Repeats

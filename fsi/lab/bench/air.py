@@ -2,7 +2,7 @@
 
 from fsi.checks import named_number
 from fsi.errors import InputError
-from fsi.files.sheet import Sheet
+from fsi.files.sheets.sheet import Sheet
 from fsi.lab.bench.keys import AIR_RANGES
 from fsi.lab.bench.setup import Setup
 from fsi.lab.uncertain import Uncertain, exp, uncertain

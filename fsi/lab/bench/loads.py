@@ -3,7 +3,7 @@
 import numpy as np
 
 from fsi.errors import InputError
-from fsi.files.sheet import Sheet
+from fsi.files.sheets.sheet import Sheet
 from fsi.lab import readings
 from fsi.lab.bench.area_law import Jacket
 from fsi.lab.bench.mass_set import Piece, mass_key

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from fsi.errors import InputError, suggest
-from fsi.files.sheet import Sheet, read_sheet
+from fsi.files.sheets.sheet import Sheet, read_sheet
 from fsi.files.source import SourceFile
 from fsi.lab import readings
 from fsi.lab.bench.keys import NUMBERS

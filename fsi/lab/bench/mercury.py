@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from fsi.errors import InputError
-from fsi.files.sheet import Sheet
+from fsi.files.sheets.sheet import Sheet
 from fsi.lab import readings
 from fsi.lab.bench.head import fluid_density_kg_m3, head_MPa
 from fsi.lab.bench.loads import read_loads

@@ -3,7 +3,7 @@
 from typing import Any
 
 from fsi.errors import InputError
-from fsi.files.sheet import Sheet
+from fsi.files.sheets.sheet import Sheet
 from fsi.lab.bench.keys import DESCRIPTIONS, NUMBERS, RELATIONS
 from fsi.lab.bench.relations import relate
 from fsi.lab.bench.setup_file import SetupSource, read_setup

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from fsi.errors import InputError
-from fsi.files.sheet import Sheet
+from fsi.files.sheets.sheet import Sheet
 from fsi.lab.bench import air
 from fsi.lab.bench.setup import Setup
 from fsi.lab.readings import has_own

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fsi.errors import InputError
-from fsi.files.sheet import Sheet
+from fsi.files.sheets.sheet import Sheet
 from fsi.lab import readings
 from fsi.lab.conditions import Conditions
 from fsi.lab.reduction import Chart, Curve

@@ -9,10 +9,10 @@ from decimal import Decimal
 import numpy as np
 from numpy.typing import NDArray
 
-from fsi.files.headers import meaning
-from fsi.files.numbers import plain_numbers, to_number
-from fsi.files.page import Row, column_of
-from fsi.files.vocabulary import BOOKKEEPING
+from fsi.files.sheets.headers import meaning
+from fsi.files.sheets.numbers import plain_numbers, to_number
+from fsi.files.sheets.page import Row, column_of
+from fsi.files.sheets.vocabulary import BOOKKEEPING
 from fsi.numerics.arrays import Array
 
 Indices = NDArray[np.intp]

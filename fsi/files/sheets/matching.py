@@ -4,10 +4,10 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 from fsi.errors import InputError, suggest
-from fsi.files.account import quoted
-from fsi.files.headers import Fit, fit, has_unit, key_words, meaning, shows_a_unit
-from fsi.files.numbers import are_percentages
 from fsi.files.quantities import plain, spellings, split_key
+from fsi.files.sheets.account import quoted
+from fsi.files.sheets.headers import Fit, fit, has_unit, key_words, meaning, shows_a_unit
+from fsi.files.sheets.numbers import are_percentages
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,9 @@ import openpyxl
 import pytest
 
 import fsi
-from fsi.files import cells
 from fsi.files.quantities import pressure_in_MPa
-from fsi.files.sheet import read_sheet
+from fsi.files.sheets import cells
+from fsi.files.sheets.sheet import read_sheet
 
 from helpers import close
 

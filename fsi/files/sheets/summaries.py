@@ -5,11 +5,11 @@ import re
 
 import numpy as np
 
-from fsi.files import labels
-from fsi.files.cells import Cells
-from fsi.files.numbers import is_blank, looks_numeric
-from fsi.files.page import column_of
-from fsi.files.statistics import Indices, Numbers, Statistic
+from fsi.files.sheets import labels
+from fsi.files.sheets.cells import Cells
+from fsi.files.sheets.numbers import is_blank, looks_numeric
+from fsi.files.sheets.page import column_of
+from fsi.files.sheets.statistics import Indices, Numbers, Statistic
 
 _FEWEST_READINGS = 3
 _LONGEST_SUMMARY = 6

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import fsi
-from fsi.files.sheet import read_sheet
+from fsi.files.sheets.sheet import read_sheet
 
 from books import Percent, write_book
 from helpers import close

@@ -3,7 +3,7 @@
 import pytest
 
 import fsi
-from fsi.files.sheet import read_sheet
+from fsi.files.sheets.sheet import read_sheet
 
 from helpers import close
 

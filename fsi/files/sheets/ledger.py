@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Iterable, Sequence
 
-from fsi.files.account import Account, quoted
-from fsi.files.cells import Cells
-from fsi.files.headers import key_words, meaning, shows_a_unit
-from fsi.files.numbers import is_blank, looks_numeric
-from fsi.files.page import Row
-from fsi.files.vocabulary import BEARING, BOOKKEEPING, IDENTIFIERS
+from fsi.files.sheets.account import Account, quoted
+from fsi.files.sheets.cells import Cells
+from fsi.files.sheets.headers import key_words, meaning, shows_a_unit
+from fsi.files.sheets.numbers import is_blank, looks_numeric
+from fsi.files.sheets.page import Row
+from fsi.files.sheets.vocabulary import BEARING, BOOKKEEPING, IDENTIFIERS
 
 _MOST_ROWS_NAMED = 12
 _MOST_NOTES = 200

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 import fsi
 from fsi.files.quantities import pressure_in_MPa
-from fsi.files.sheet import read_sheet
+from fsi.files.sheets.sheet import read_sheet
 
 from books import write_book
 from helpers import NO_5, close

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise, zip_longest
 
-from fsi.files.headers import Fit, fit, has_unit, meaning
-from fsi.files.numbers import is_blank, looks_numeric
-from fsi.files.page import MAX_COLUMNS, Page, Row
 from fsi.files.quantities import UNIT_WORDS, plain
-from fsi.files.vocabulary import WORDS
+from fsi.files.sheets.headers import Fit, fit, has_unit, meaning
+from fsi.files.sheets.numbers import is_blank, looks_numeric
+from fsi.files.sheets.page import MAX_COLUMNS, Page, Row
+from fsi.files.sheets.vocabulary import WORDS
 
 _MOST_ROWS_BELOW = 2  # a row of parts, and one of units
 _ERROR_VALUES = (

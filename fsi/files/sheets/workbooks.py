@@ -5,10 +5,10 @@ import zipfile
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
-from fsi.files.formulas import mark_uncalculated
-from fsi.files.numbers import Percent
-from fsi.files.page import Page, Place, Row
-from fsi.files.xlsx import xlsx_pages
+from fsi.files.sheets.formulas import mark_uncalculated
+from fsi.files.sheets.numbers import Percent
+from fsi.files.sheets.page import Page, Place, Row
+from fsi.files.sheets.xlsx import xlsx_pages
 
 ZIP_MARK = b"PK"
 XLS_MARK = b"\xd0\xcf\x11\xe0"

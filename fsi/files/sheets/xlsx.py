@@ -7,9 +7,9 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import TYPE_CHECKING
 
-from fsi.files.formulas import mark_uncalculated
-from fsi.files.numbers import Percent
-from fsi.files.page import MAX_COLUMNS, Page, Place, Row
+from fsi.files.sheets.formulas import mark_uncalculated
+from fsi.files.sheets.numbers import Percent
+from fsi.files.sheets.page import MAX_COLUMNS, Page, Place, Row
 
 if TYPE_CHECKING:
     from openpyxl.cell import ReadOnlyCell

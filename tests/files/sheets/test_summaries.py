@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from fsi.files.sheet import read_sheet
+from fsi.files.sheets.sheet import read_sheet
 
 RATES = [0.091, 0.202, 0.343, 0.515, 0.698]
 TABLE = "Run;Pressure (MPa);Fall rate (µm/s);Operator\n" + "".join(

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Sequence
 
-from fsi.files.headers import meaning
-from fsi.files.numbers import has_only_digits_and
-from fsi.files.vocabulary import BOOKKEEPING, SUMMARY_SYMBOLS, SUMMARY_WORDS
+from fsi.files.sheets.headers import meaning
+from fsi.files.sheets.numbers import has_only_digits_and
+from fsi.files.sheets.vocabulary import BOOKKEEPING, SUMMARY_SYMBOLS, SUMMARY_WORDS
 
 
 def labels_in(cells: Sequence[object]) -> dict[int, str]:

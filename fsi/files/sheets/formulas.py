@@ -4,8 +4,8 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 
-from fsi.files.numbers import Uncalculated, is_blank
-from fsi.files.page import Place, Row
+from fsi.files.sheets.numbers import Uncalculated, is_blank
+from fsi.files.sheets.page import Place, Row
 
 _REFERENCE = re.compile(r"(?<![!\w])([A-Z]{1,3})(\d+)(?::([A-Z]{1,3})(\d+))?(?![\w(])")
 _FEWEST_TERMS = 3  # fewer may be a step from the row before, like A3 + (A3 − A2)

@@ -7,13 +7,13 @@ from itertools import islice
 from typing import Any, Protocol
 
 from fsi.errors import InputError
-from fsi.files.formulas import sums_up_rows_above
-from fsi.files.layout import Wanted, find_header, is_comment
-from fsi.files.numbers import is_blank
-from fsi.files.page import MAX_COLUMNS, MAX_ROWS, Page, Row
+from fsi.files.sheets.formulas import sums_up_rows_above
+from fsi.files.sheets.layout import Wanted, find_header, is_comment
+from fsi.files.sheets.numbers import is_blank
+from fsi.files.sheets.page import MAX_COLUMNS, MAX_ROWS, Page, Row
+from fsi.files.sheets.text import SEPARATORS, separated_page, spaced_page
+from fsi.files.sheets.workbooks import XLS_MARK, ZIP_MARK, workbook_pages
 from fsi.files.source import SourceFile
-from fsi.files.text import SEPARATORS, separated_page, spaced_page
-from fsi.files.workbooks import XLS_MARK, ZIP_MARK, workbook_pages
 
 _TITLE_ROWS = 200
 

@@ -6,7 +6,7 @@ from enum import IntEnum
 from functools import lru_cache
 
 from fsi.files.quantities import UNIT_WORDS, plain, split_key
-from fsi.files.vocabulary import ANY_QUALIFIERS, DOUBT, FILLERS, IMPLIED, QUALIFIERS, SYMBOLS, WORDS
+from fsi.files.sheets.vocabulary import ANY_QUALIFIERS, DOUBT, FILLERS, IMPLIED, QUALIFIERS, SYMBOLS, WORDS
 
 _LONGEST_HEADER = 200
 _LONGEST_PHRASE = 3

@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterator
 
 from fsi.errors import InputError
-from fsi.files.numbers import looks_numeric
-from fsi.files.page import Page, Row
+from fsi.files.sheets.numbers import looks_numeric
+from fsi.files.sheets.page import Page, Row
 
 SEPARATORS = "\t;,|"
 _QUOTED = r'"[^"]*"'

@@ -8,15 +8,15 @@ from dataclasses import replace
 import numpy as np
 
 from fsi.errors import InputError
-from fsi.files.account import Account
-from fsi.files.cells import Cells, NamedColumns, cells_of, read_cells
-from fsi.files.layout import Wanted
-from fsi.files.ledger import Ledger
-from fsi.files.matching import ColumnFinder, Match, checked_choices
-from fsi.files.numbers import Percent, decimal_marks_in, is_blank, plain_numbers, to_number
-from fsi.files.page import column_of
+from fsi.files.sheets.account import Account
+from fsi.files.sheets.cells import Cells, NamedColumns, cells_of, read_cells
+from fsi.files.sheets.layout import Wanted
+from fsi.files.sheets.ledger import Ledger
+from fsi.files.sheets.matching import ColumnFinder, Match, checked_choices
+from fsi.files.sheets.numbers import Percent, decimal_marks_in, is_blank, plain_numbers, to_number
+from fsi.files.sheets.page import column_of
+from fsi.files.sheets.summaries import summary_rows
 from fsi.files.source import PathLike, SourceFile
-from fsi.files.summaries import summary_rows
 from fsi.numerics.arrays import Array
 
 _MOST_REASONS = 6

@@ -1,0 +1,1 @@
+"""The reader of tables, in text files and in workbooks."""
