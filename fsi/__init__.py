@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from fsi.coupling.result import Result
     from fsi.coupling.solver import solve
     from fsi.coupling.stored import read_results
-    from fsi.lab.fit import Fit, fit
+    from fsi.lab.methods.fit import Fit, fit
     from fsi.lab.reduction import Reduction
     from fsi.report.folder import write_report
     from fsi.solid.lame import lame_lambda_per_MPa

@@ -5,17 +5,17 @@ A sheet is a path, a DataFrame or a mapping of columns. An uncertain constant is
 `columns` names the header to read for a key, where the sheet leaves a doubt.
 """
 
-from fsi.lab._clearance import Clearance, clearance
-from fsi.lab._cross_float import CrossFloat, cross_float
-from fsi.lab._heydemann_welch import HeydemannWelch, heydemann_welch
-from fsi.lab._jacket_variation import JacketVariation, jacket_variation
-from fsi.lab._masses import Masses, masses
-from fsi.lab._mercury_column import MercuryColumn, mercury_column
-from fsi.lab._micro_channel import MicroChannel, micro_channel, micro_channel_numbers
-from fsi.lab._pressure import Pressure, pressure
-from fsi.lab._pressures import Pressures, pressures
-from fsi.lab._spin_down import SpinDown, spin_down
 from fsi.lab.bench.air import air_density_kg_m3
+from fsi.lab.methods.clearance import Clearance, clearance
+from fsi.lab.methods.cross_float import CrossFloat, cross_float
+from fsi.lab.methods.heydemann_welch import HeydemannWelch, heydemann_welch
+from fsi.lab.methods.jacket_variation import JacketVariation, jacket_variation
+from fsi.lab.methods.masses import Masses, masses
+from fsi.lab.methods.mercury_column import MercuryColumn, mercury_column
+from fsi.lab.methods.micro_channel import MicroChannel, micro_channel, micro_channel_numbers
+from fsi.lab.methods.pressure import Pressure, pressure
+from fsi.lab.methods.pressures import Pressures, pressures
+from fsi.lab.methods.spin_down import SpinDown, spin_down
 
 __all__ = [
     "Clearance",

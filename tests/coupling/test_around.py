@@ -10,7 +10,7 @@ from scipy.integrate import simpson
 
 import fsi
 from fsi.coupling.around import equilibrium
-from fsi.lab.fit import _start_and_scale
+from fsi.lab.methods.fit import _start_and_scale
 
 from helpers import NO_5, ROOT, SYRUP, close, run, write_sheet
 

@@ -7,7 +7,6 @@ import numpy as np
 
 from fsi.checks import named_number
 from fsi.errors import InputError
-from fsi.lab._pressure import IDLE_AT_TIMES, given_jacket, pressure_below
 from fsi.lab.bench.mass_set import Piece
 from fsi.lab.bench.pressure_equation import Balance, Load
 from fsi.lab.bench.setup import Setup
@@ -15,6 +14,7 @@ from fsi.lab.bench.setup_file import SetupSource
 from fsi.lab.bench.surroundings import surroundings
 from fsi.lab.common import Common
 from fsi.lab.given import Given
+from fsi.lab.methods.pressure import IDLE_AT_TIMES, given_jacket, pressure_below
 from fsi.lab.readings import PRESSURE_MPA, TEMPERATURE_C
 from fsi.lab.reduction import Reduction
 from fsi.lab.uncertain import uncertain

@@ -6,13 +6,13 @@ import numpy as np
 
 from fsi.errors import FsiError
 from fsi.files.sheets.sheet import read_sheet
-from fsi.lab._pressure import IDLE_AT_TIMES, pressure_below
 from fsi.lab.bench.head import warn_of_constant_gas
 from fsi.lab.bench.loads import LOAD_KEYS, check_jackets, own_shares, read_loads
 from fsi.lab.bench.pressure_equation import Balance
 from fsi.lab.bench.setup import Setup
 from fsi.lab.bench.setup_file import SetupSource
 from fsi.lab.common import Common
+from fsi.lab.methods.pressure import IDLE_AT_TIMES, pressure_below
 from fsi.lab.readings import Columns, SheetSource, in_row
 from fsi.lab.reduction import Reduction
 from fsi.lab.uncertain import uncertain

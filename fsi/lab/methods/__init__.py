@@ -1,0 +1,1 @@
+"""The laboratory's methods, with one file for each command."""
