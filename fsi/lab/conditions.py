@@ -6,7 +6,7 @@ from fsi.case.unit import Unit
 from fsi.coupling.point import Point
 from fsi.files.sheets.sheet import Sheet
 from fsi.lab import readings
-from fsi.lab.case_inputs import TEMPERATURE, viscosity_follows_temperature
+from fsi.lab.gum.case_inputs import TEMPERATURE, viscosity_follows_temperature
 from fsi.numerics.arrays import Array
 
 

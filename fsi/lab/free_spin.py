@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import GTC
 import numpy as np
 
-from fsi.lab.statistics import student_limit
-from fsi.lab.uncertain import Uncertain
+from fsi.lab.gum.statistics import student_limit
+from fsi.lab.gum.uncertain import Uncertain
 from fsi.numerics.arrays import Array
 
 FEWEST_ROWS = 5

@@ -9,9 +9,9 @@ from fsi.case.unit import Unit
 from fsi.coupling.result import Result
 from fsi.coupling.solver import solve
 from fsi.errors import InputError
-from fsi.lab.case_inputs import TEMPERATURE
-from fsi.lab.common import Common
-from fsi.lab.uncertain import Uncertain, error_of
+from fsi.lab.gum.case_inputs import TEMPERATURE
+from fsi.lab.gum.shared_inputs import SharedInputs
+from fsi.lab.gum.uncertain import Uncertain, error_of
 
 _WIDER_BY = 0.05
 """Of the gap: the step for the rows' slopes with the gap at rest. It is well above the solver's error."""
@@ -28,7 +28,7 @@ class Step:
     trim_N: Uncertain
 
 
-def reduce_step(common: Common, unit: Unit, step: Step, expansion: Uncertain) -> dict[str, Uncertain]:
+def reduce_step(common: SharedInputs, unit: Unit, step: Step, expansion: Uncertain) -> dict[str, Uncertain]:
     """The gap's shape under load depends on the case's gap at rest, whose uncertainty therefore counts."""
     (k1, k2), (t1, t2), (v1, v2) = step.jacket_ratios, step.temperatures_C, step.fall_rates_um_s
     if (k2 - k1) * (v1.x - v2.x) <= 0:

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fsi.lab import statistics
-from fsi.lab.least_squares import LinearFit, Readings
+from fsi.lab.gum import statistics
+from fsi.lab.gum.least_squares import LinearFit, Readings
+from fsi.lab.gum.uncertain import Uncertain, values_of
 from fsi.lab.reduction import Curve
-from fsi.lab.uncertain import Uncertain, values_of
 from fsi.numerics.arrays import Array, Indices
 
 

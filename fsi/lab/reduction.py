@@ -10,8 +10,8 @@ import numpy as np
 from fsi.files.sheets.account import Account
 from fsi.files.source import SourceFile, digests
 from fsi.files.writing import document
-from fsi.lab.estimate import COVERAGE_PROBABILITY
-from fsi.lab.estimate import Estimate as Estimate
+from fsi.lab.gum.estimate import COVERAGE_PROBABILITY
+from fsi.lab.gum.estimate import Estimate as Estimate
 from fsi.numerics.arrays import Array, Indices, Mask
 from fsi.text.printable import Printable
 

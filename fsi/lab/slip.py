@@ -8,9 +8,9 @@ from fsi.case.unit import Unit, fluid_law
 from fsi.flow.kinetic import flow_coefficient
 from fsi.fluids.law import FluidLaw
 from fsi.fluids.rarefaction import Rarefaction
-from fsi.lab import case_inputs
-from fsi.lab.common import Common
-from fsi.lab.uncertain import Uncertain
+from fsi.lab.gum import case_inputs
+from fsi.lab.gum.shared_inputs import SharedInputs
+from fsi.lab.gum.uncertain import Uncertain
 from fsi.numerics.arrays import Array
 
 _NEGLIGIBLE_SHARE = 2e-3
@@ -20,7 +20,7 @@ _NEWTON_STEPS = 6
 
 
 def kinetic_gaps_um(
-    common: Common,
+    common: SharedInputs,
     unit: Unit,
     laws: Callable[[Unit], list[FluidLaw]],
     pressures_MPa: list[float],

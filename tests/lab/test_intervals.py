@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import fsi
-from fsi.lab.common import Common
+from fsi.lab.gum.shared_inputs import SharedInputs
 from fsi.lab.line import Line
 
 import thesis_laboratory
@@ -15,7 +15,7 @@ from lab.made_up import nitrogen
 def test_the_intervals_cover_the_truth_with_few_rows():
     """Twice the standard uncertainty would cover 86 %. The benchmark runs whole cross-floats of each kind."""
     x, series = np.linspace(20, 200, 5), np.random.default_rng(0).normal(size=(1000, 5))
-    slopes = [Common().estimate(Line.through(x, y).slope) for y in series]
+    slopes = [SharedInputs().estimate(Line.through(x, y).slope) for y in series]
     assert 0.93 <= np.mean([abs(slope.value) <= slope.expanded for slope in slopes]) <= 0.97
 
 

@@ -14,9 +14,9 @@ from fsi.files.source import PathLike
 from fsi.files.writing import writable_file, write_text
 from fsi.lab.bench import keys
 from fsi.lab.bench.setup import Setup
-from fsi.lab.common import correlations_of
-from fsi.lab.given import value_and_u
-from fsi.lab.uncertain import Uncertain
+from fsi.lab.gum.shared_inputs import correlations_of
+from fsi.lab.gum.uncertain import Uncertain
+from fsi.lab.gum.uncertain_input import value_and_u
 from fsi.version import FORMAT
 
 _OF_THE_COMPARISON = (

@@ -14,7 +14,7 @@ from fsi.lab.bench.loads import check_jackets, own_shares, read_jackets, read_lo
 from fsi.lab.bench.pressure_equation import Balance, Load
 from fsi.lab.bench.setup import STANDARD_GRAVITY_M_S2, Setup
 from fsi.lab.bench.surroundings import surroundings
-from fsi.lab.uncertain import Uncertain, error_of, uncertain, values_of
+from fsi.lab.gum.uncertain import Uncertain, error_of, uncertain, values_of
 from fsi.numerics.arrays import Array
 
 _U_AREA_MM2 = 1e-12, 1e4

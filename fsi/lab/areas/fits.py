@@ -7,10 +7,11 @@ import numpy as np
 
 from fsi.errors import InputError
 from fsi.files.sheets.sheet import Sheet
-from fsi.lab import readings, statistics
+from fsi.lab import readings
 from fsi.lab.areas.equilibria import Equilibria
-from fsi.lab.least_squares import LinearFit, Readings
-from fsi.lab.uncertain import Uncertain, uncertain, values_of
+from fsi.lab.gum import statistics
+from fsi.lab.gum.least_squares import LinearFit, Readings
+from fsi.lab.gum.uncertain import Uncertain, uncertain, values_of
 from fsi.numerics.arrays import Array, Indices
 
 FITS = {

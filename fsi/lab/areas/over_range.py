@@ -8,14 +8,14 @@ import numpy as np
 from fsi.lab import readings
 from fsi.lab.areas.fits import AreaFit
 from fsi.lab.bench.simulated import Simulated
-from fsi.lab.common import Common
-from fsi.lab.estimate import Estimate
-from fsi.lab.uncertain import error_of, uncertain, values_of
+from fsi.lab.gum.estimate import Estimate
+from fsi.lab.gum.shared_inputs import SharedInputs
+from fsi.lab.gum.uncertain import error_of, uncertain, values_of
 
 _MOST_PRESSURES = 12
 
 
-def over_range(common: Common, fit: AreaFit) -> list[dict[str, float]]:
+def over_range(common: SharedInputs, fit: AreaFit) -> list[dict[str, float]]:
     """At the sheet's nominal pressures: the area, and what its fit adds to the uncertainty of a pressure.
 
     The coefficients carry their covariance. An error of the tare moves the pressure too, and makes up for part of
@@ -44,7 +44,9 @@ def over_range(common: Common, fit: AreaFit) -> list[dict[str, float]]:
     return rows
 
 
-def simulated_estimates(common: Common, fit: AreaFit, unit: Simulated, ratio: float) -> dict[str, Estimate]:
+def simulated_estimates(
+    common: SharedInputs, fit: AreaFit, unit: Simulated, ratio: float
+) -> dict[str, Estimate]:
     """The same fit through the simulated areas at the same pressures, since the simulated λ varies with pressure."""
     pressures = fit.pressures_MPa
     levels = readings.nominal_levels(pressures)

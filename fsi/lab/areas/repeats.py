@@ -8,10 +8,11 @@ import numpy as np
 
 from fsi.files.quantities import plain
 from fsi.files.sheets.sheet import Sheet
-from fsi.lab import readings, statistics
+from fsi.lab import readings
 from fsi.lab.areas.fits import AreaFit
-from fsi.lab.least_squares import LinearFit
-from fsi.lab.uncertain import Uncertain
+from fsi.lab.gum import statistics
+from fsi.lab.gum.least_squares import LinearFit
+from fsi.lab.gum.uncertain import Uncertain
 from fsi.numerics.arrays import Array, Indices
 
 _SERIES_KEYS = "series", "serie", "cycle", "messreihe"

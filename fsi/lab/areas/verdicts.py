@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from fsi.files.sheets.sheet import Sheet
-from fsi.lab import statistics
 from fsi.lab.areas.fits import AreaFit
 from fsi.lab.areas.repeats import Repeats
+from fsi.lab.gum import statistics
 from fsi.lab.reduction import Chart, Curve
 from fsi.numerics.arrays import Indices
 

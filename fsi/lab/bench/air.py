@@ -5,7 +5,7 @@ from fsi.errors import InputError
 from fsi.files.sheets.sheet import Sheet
 from fsi.lab.bench.keys import AIR_RANGES
 from fsi.lab.bench.setup import Setup
-from fsi.lab.uncertain import Uncertain, exp, uncertain
+from fsi.lab.gum.uncertain import Uncertain, exp, uncertain
 
 _STANDARD_AIR = dict(zip(AIR_RANGES, (20, 101.325, 50), strict=True))
 _DRY_AIR_KG_MOL, _WATER_KG_MOL = 28.96546e-3, 18.01528e-3

@@ -7,7 +7,7 @@ from fsi.case.schema import Fluid
 from fsi.fluids.gases import GAS_CONSTANT, NITROGEN_G_MOL
 from fsi.lab.bench.pressure_equation import Load
 from fsi.lab.bench.setup import Setup
-from fsi.lab.uncertain import Uncertain, error_of, uncertain
+from fsi.lab.gum.uncertain import Uncertain, error_of, uncertain
 
 _LIGHTEST_LIQUID_KG_M3 = 600
 _KELVIN = 273.15

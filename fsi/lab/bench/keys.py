@@ -1,7 +1,7 @@
 """The keys of a set-up."""
 
 from fsi.case.fluid import FLUID_NAMES
-from fsi.lab.estimate import COVERAGE_PROBABILITY
+from fsi.lab.gum.estimate import COVERAGE_PROBABILITY
 from fsi.lab.readings import AREA_MM2, PRESSURE_MPA, TEMPERATURE_C
 
 SECTIONS = "balance", "reference"

@@ -9,7 +9,7 @@ from fsi.lab.bench.area_law import Jacket
 from fsi.lab.bench.mass_set import Piece, mass_key
 from fsi.lab.bench.pressure_equation import Balance, Load
 from fsi.lab.bench.surroundings import surroundings
-from fsi.lab.uncertain import uncertain
+from fsi.lab.gum.uncertain import uncertain
 from fsi.numerics.arrays import Array
 
 TRIM_KG = -1000, 1000

@@ -13,7 +13,7 @@ from fsi.files.source import SourceFile
 from fsi.lab import readings
 from fsi.lab.bench.keys import NUMBERS
 from fsi.lab.bench.setup import Setup
-from fsi.lab.uncertain import Uncertain, total
+from fsi.lab.gum.uncertain import Uncertain, total
 from fsi.numerics.arrays import Array
 
 MOST_PIECES = 500

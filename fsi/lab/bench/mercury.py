@@ -10,7 +10,7 @@ from fsi.lab.bench.head import fluid_density_kg_m3, head_MPa
 from fsi.lab.bench.loads import read_loads
 from fsi.lab.bench.pressure_equation import Balance, Load
 from fsi.lab.bench.setup import Setup
-from fsi.lab.uncertain import Uncertain, uncertain
+from fsi.lab.gum.uncertain import Uncertain, uncertain
 
 _DENSITY_KG_M3 = 13545.854, 0.014
 """At 20 °C under one atmosphere. Pure samples differ by about 1 ppm."""

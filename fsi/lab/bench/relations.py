@@ -8,12 +8,12 @@ import numpy as np
 from fsi.checks import named_number
 from fsi.errors import InputError, suggest
 from fsi.lab.bench.keys import NUMBERS
-from fsi.lab.common import Common, Scatter
+from fsi.lab.gum.shared_inputs import Scatter, SharedInputs
 
 _ROUNDING = 1e-9
 
 
-def relate(common: Common, given: Mapping[str, Any]) -> None:
+def relate(common: SharedInputs, given: Mapping[str, Any]) -> None:
     coefficients: dict[frozenset[str], float] = {}
     for entry in _entries(given, "correlation", "inputs", "coefficient"):
         pair = frozenset(entry["inputs"])

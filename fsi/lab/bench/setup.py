@@ -7,10 +7,10 @@ from fsi.files.sheets.sheet import Sheet
 from fsi.lab.bench.keys import DESCRIPTIONS, NUMBERS, RELATIONS
 from fsi.lab.bench.relations import relate
 from fsi.lab.bench.setup_file import SetupSource, read_setup
-from fsi.lab.common import Common
-from fsi.lab.given import Given, value_and_u
+from fsi.lab.gum.shared_inputs import SharedInputs
+from fsi.lab.gum.uncertain import Uncertain, error_of, uncertain
+from fsi.lab.gum.uncertain_input import UncertainInput, value_and_u
 from fsi.lab.readings import has_own
-from fsi.lab.uncertain import Uncertain, error_of, uncertain
 
 STANDARD_GRAVITY_M_S2 = 9.80665
 _INCLUSIVE = 1e-9
@@ -20,7 +20,7 @@ _INCLUSIVE = 1e-9
 class Setup:
     """Each constant becomes one of the common inputs when it is first used, so that the others can be named."""
 
-    def __init__(self, source: SetupSource | None, common: Common) -> None:
+    def __init__(self, source: SetupSource | None, common: SharedInputs) -> None:
         entries = read_setup(source)
         self.given, self.common = entries.given, common
         self.files = [entries.file] if entries.file else []
@@ -35,7 +35,7 @@ class Setup:
     def __contains__(self, name: str) -> bool:
         return name in self.given
 
-    def get(self, name: str, default: Given | None = None) -> Uncertain:
+    def get(self, name: str, default: UncertainInput | None = None) -> Uncertain:
         if name not in self._used:
             given = self.given.get(name, NUMBERS[name][0] if default is None else default)
             if given is None:

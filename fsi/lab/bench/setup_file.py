@@ -12,7 +12,7 @@ from fsi.errors import InputError, suggest
 from fsi.files.source import PathLike, SourceFile
 from fsi.files.toml import MAX_TOML_MB, read_toml, take_format
 from fsi.lab.bench import keys
-from fsi.lab.given import value_and_u
+from fsi.lab.gum.uncertain_input import value_and_u
 
 _LONGEST_TEXT = 500
 

@@ -12,9 +12,9 @@ from fsi.coupling.rest import area_zero_mm2
 from fsi.coupling.result import Result
 from fsi.coupling.solver import solve
 from fsi.errors import InputError
-from fsi.lab import case_inputs
 from fsi.lab.bench.setup import Setup
-from fsi.lab.uncertain import Uncertain, error_of, total
+from fsi.lab.gum import case_inputs
+from fsi.lab.gum.uncertain import Uncertain, error_of, total
 from fsi.numerics.arrays import Array
 
 DRAWN_AT_C = 20

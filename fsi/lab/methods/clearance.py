@@ -12,14 +12,15 @@ from fsi.errors import InputError, NoSolutionError
 from fsi.flow import annulus
 from fsi.flow.potential import Potential
 from fsi.fluids.law import FluidLaw
-from fsi.lab import case_inputs, readings, slip
-from fsi.lab.common import Common
+from fsi.lab import readings, slip
 from fsi.lab.fall_rates import FallRates
-from fsi.lab.given import Given
+from fsi.lab.gum import case_inputs
+from fsi.lab.gum.shared_inputs import SharedInputs
+from fsi.lab.gum.uncertain import Uncertain, sqrt
+from fsi.lab.gum.uncertain_input import UncertainInput
 from fsi.lab.line import Line
 from fsi.lab.readings import Columns, SheetSource
 from fsi.lab.reduction import Chart, Reduction, records
-from fsi.lab.uncertain import Uncertain, sqrt
 
 _LENGTH_MM = 0.5, 5000
 _NEGLIGIBLE_SHARE = 2e-3
@@ -67,8 +68,8 @@ def clearance(
     unit: Unit,
     model: int = 1,
     *,
-    area_zero_mm2: Given | None = None,
-    length_mm: Given | None = None,
+    area_zero_mm2: UncertainInput | None = None,
+    length_mm: UncertainInput | None = None,
     drop_outliers: bool = False,
     columns: Columns | None = None,
 ) -> Clearance:
@@ -78,7 +79,7 @@ def clearance(
     The unit gives the piston's radius, the gap's length and the fluid. Its own gap is not used.
     """
     require_unit(unit)
-    data, common, model = FallRates.read(sheet, columns), Common(), whole_number("model", model, 1, 3)
+    data, common, model = FallRates.read(sheet, columns), SharedInputs(), whole_number("model", model, 1, 3)
     table, pressure = data.sheet, data.pressure_MPa
     table.require_rows(3)
     readings.require_one_unit(table)
@@ -161,7 +162,7 @@ def _laws_of_rows(unit: Unit, data: FallRates) -> Callable[[Unit], list[FluidLaw
 
 
 def _viscosities(
-    common: Common, unit: Unit, data: FallRates, laws: Callable[[Unit], list[FluidLaw]]
+    common: SharedInputs, unit: Unit, data: FallRates, laws: Callable[[Unit], list[FluidLaw]]
 ) -> tuple[list[Uncertain], list[str]]:
     """Each row's, and warnings."""
     pressures = data.pressure_MPa.tolist()

@@ -18,10 +18,10 @@ from fsi.lab.bench.loads import LOAD_KEYS
 from fsi.lab.bench.pressure_equation import Balance
 from fsi.lab.bench.setup import Setup
 from fsi.lab.bench.setup_file import SetupSource
-from fsi.lab.common import Common, correlations_of
+from fsi.lab.gum.shared_inputs import SharedInputs, correlations_of
+from fsi.lab.gum.uncertain import Uncertain, values_of
 from fsi.lab.readings import Columns, SheetSource
 from fsi.lab.reduction import records
-from fsi.lab.uncertain import Uncertain, values_of
 from fsi.numerics.arrays import Array
 
 _FARTHEST_SHARE = 0.02
@@ -50,7 +50,7 @@ def cross_float(
     table = read_sheet(sheet, "area_mm2", "pressure_MPa", "reference_mass_kg", *LOAD_KEYS, columns=columns)
     table.require_rows(len(FITS[fit]) + 1)
     readings.require_one_unit(table)
-    common = Common()
+    common = SharedInputs()
     constants = Setup(setup, common)
     balance = Balance(constants, "balance")
     has_loads = not table.has("area_mm2") and any(map(table.has, [*LOAD_KEYS, "reference_mass_kg"]))

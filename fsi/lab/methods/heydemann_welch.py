@@ -7,7 +7,7 @@ import numpy as np
 from fsi.errors import InputError, NoSolutionError
 from fsi.files.sheets.sheet import Sheet, read_sheet
 from fsi.lab import readings
-from fsi.lab.common import Common
+from fsi.lab.gum.shared_inputs import SharedInputs
 from fsi.lab.line import Line
 from fsi.lab.readings import Columns, SheetSource
 from fsi.lab.reduction import Chart, Reduction
@@ -47,7 +47,7 @@ def heydemann_welch(sheet: SheetSource, *, columns: Columns | None = None) -> He
     for group in np.split(points, next_pressure_at):
         pressure, line = float(group[:, 0].mean()), _line(table, group)
         closing = -line.intercept / line.slope
-        estimate = Common().estimate(closing)
+        estimate = SharedInputs().estimate(closing)
         cells = estimate.cells("closing_jacket_MPa")
         rows.append({"pressure_MPa": pressure, **cells, "coverage_factor": estimate.coverage_factor})
         curves.append(line.curve(to_x=closing.x, label=f"{pressure:.4g} MPa"))
@@ -63,7 +63,7 @@ def heydemann_welch(sheet: SheetSource, *, columns: Columns | None = None) -> He
     if len(rows) > 2:
         pressures = np.array([row["pressure_MPa"] for row in rows])
         trend = Line.through(pressures, np.array([row["closing_jacket_MPa"] for row in rows]))
-        estimates = Common().estimates(
+        estimates = SharedInputs().estimates(
             closing_jacket_zero_MPa=trend.intercept, closing_jacket_slope=trend.slope
         )
         charts.append(Chart("Pressure (MPa)", "Closing jacket pressure (MPa)", [trend.curve()]))

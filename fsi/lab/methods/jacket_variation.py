@@ -16,12 +16,12 @@ from fsi.lab.bench import air
 from fsi.lab.bench.pressure_equation import Balance
 from fsi.lab.bench.setup import STANDARD_GRAVITY_M_S2, Setup
 from fsi.lab.bench.setup_file import SetupSource
-from fsi.lab.case_inputs import left_out_warnings
-from fsi.lab.common import Common
+from fsi.lab.gum.case_inputs import left_out_warnings
+from fsi.lab.gum.shared_inputs import SharedInputs
+from fsi.lab.gum.uncertain import Uncertain, total, uncertain
 from fsi.lab.jacket_step import Step, reduce_step
 from fsi.lab.readings import Columns, SheetSource
 from fsi.lab.reduction import Chart, Curve, Reduction
-from fsi.lab.uncertain import Uncertain, total, uncertain
 
 _TRIM_KG = 0, 100
 _IDLE_AT_TIMES = (
@@ -61,7 +61,7 @@ def jacket_variation(
     `temperature_2_C`, and `u_` columns for the fall rates and the trim mass.
     """
     require_unit(unit)
-    table, common = read_sheet(sheet, "jacket_ratio_1", "pressure_MPa", columns=columns), Common()
+    table, common = read_sheet(sheet, "jacket_ratio_1", "pressure_MPa", columns=columns), SharedInputs()
     table.require_rows(2)
     readings.require_one_unit(table)
     constants = Setup(setup, common)
@@ -131,7 +131,7 @@ def _read_steps(sheet: Sheet, unit: Unit, setup: Setup) -> list[Step]:
     ]
 
 
-def _row(common: Common, step: Step, values: dict[str, Uncertain]) -> dict[str, float]:
+def _row(common: SharedInputs, step: Step, values: dict[str, Uncertain]) -> dict[str, float]:
     first, second = step.jacket_ratios
     row = {"pressure_MPa": step.pressure_MPa, "jacket_ratio_1": first, "jacket_ratio_2": second}
     for name, value in values.items():

@@ -12,12 +12,12 @@ from fsi.lab.bench.pressure_equation import Balance, Load
 from fsi.lab.bench.setup import Setup
 from fsi.lab.bench.setup_file import SetupSource
 from fsi.lab.bench.surroundings import surroundings
-from fsi.lab.common import Common
-from fsi.lab.given import Given
+from fsi.lab.gum.shared_inputs import SharedInputs
+from fsi.lab.gum.uncertain import uncertain
+from fsi.lab.gum.uncertain_input import UncertainInput
 from fsi.lab.methods.pressure import IDLE_AT_TIMES, given_jacket, pressure_below
 from fsi.lab.readings import PRESSURE_MPA, TEMPERATURE_C
 from fsi.lab.reduction import Reduction
-from fsi.lab.uncertain import uncertain
 
 _LOWEST_MPA = 1e-6
 _PASSES = 5
@@ -54,16 +54,16 @@ class Masses(Reduction):
 def masses(
     setup: SetupSource,
     pressure_MPa: float,
-    temperature_C: Given | None = None,
+    temperature_C: UncertainInput | None = None,
     jacket_ratio: float | None = None,
     *,
-    jacket_pressure_MPa: Given | None = None,
+    jacket_pressure_MPa: UncertainInput | None = None,
 ) -> Masses:
     """The `pieces` of the set-up's mass set, and the `trim_mass_kg`, that give this pressure at `head_mm`.
 
     The temperature is by default the balance's reference temperature.
     """
-    wanted, common = named_number("pressure_MPa", pressure_MPa, _LOWEST_MPA, PRESSURE_MPA[1]), Common()
+    wanted, common = named_number("pressure_MPa", pressure_MPa, _LOWEST_MPA, PRESSURE_MPA[1]), SharedInputs()
     jacket, constants = given_jacket(common, jacket_ratio, jacket_pressure_MPa), Setup(setup, common)
     balance, (around,) = Balance(constants, "balance"), surroundings(constants, None)
     if temperature_C is None:

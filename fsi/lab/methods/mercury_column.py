@@ -10,16 +10,17 @@ import numpy as np
 
 from fsi.errors import InputError, NoSolutionError
 from fsi.files.sheets.sheet import Sheet, read_sheet
-from fsi.lab import readings, statistics
+from fsi.lab import readings
 from fsi.lab.bench.head import warn_of_constant_gas
 from fsi.lab.bench.mercury import Step, read_steps
 from fsi.lab.bench.setup import Setup
 from fsi.lab.bench.setup_file import SetupSource
-from fsi.lab.common import Common
-from fsi.lab.least_squares import LinearFit
+from fsi.lab.gum import statistics
+from fsi.lab.gum.least_squares import LinearFit
+from fsi.lab.gum.shared_inputs import SharedInputs
+from fsi.lab.gum.uncertain import Uncertain, sqrt, uncertain, values_of
 from fsi.lab.readings import Columns, SheetSource
 from fsi.lab.reduction import Chart, Curve, Reduction, records
-from fsi.lab.uncertain import Uncertain, sqrt, uncertain, values_of
 from fsi.numerics.arrays import Array, Mask
 
 _KEYS = "area_zero_mm2", "lambda_per_MPa", "reference_area_zero_mm2", "reference_lambda_per_MPa"
@@ -82,7 +83,7 @@ def mercury_column(
     balance is at its foot, negative where the reference is, and 0 where the two are joined directly. A load of 0
     leaves that side open.
     """
-    table, common = read_sheet(sheet, "column_mm", "reference_mass_kg", columns=columns), Common()
+    table, common = read_sheet(sheet, "column_mm", "reference_mass_kg", columns=columns), SharedInputs()
     table.require_rows(len(_KEYS) + 1)
     constants = Setup(setup, common)
     steps = read_steps(table, constants)

@@ -11,13 +11,13 @@ from fsi.checks import named_number
 from fsi.coupling.result import Result
 from fsi.coupling.solver import solve_point
 from fsi.errors import FsiError, InputError
-from fsi.lab.case_inputs import left_out_warnings
-from fsi.lab.common import Common
 from fsi.lab.fall_rates import FallRates
+from fsi.lab.gum.case_inputs import left_out_warnings
+from fsi.lab.gum.shared_inputs import SharedInputs
+from fsi.lab.gum.uncertain import log10
 from fsi.lab.line import Line
 from fsi.lab.readings import FALL_RATE_UM_S, Columns, SheetSource, in_row, require_one_unit, require_spread
 from fsi.lab.reduction import Chart, Reduction, records
-from fsi.lab.uncertain import log10
 
 _VISCOSITY_POWER = 0.8
 """As in the law of `dehs`, to which the apparent viscosity is compared."""
@@ -94,7 +94,7 @@ def micro_channel(
     The second, times the viscosity, is fitted by `apparent_viscosity_Pa_s` · 10^(`apparent_alpha` p^0.8).
     Without `unit`, the sheet's column `unit` names the case of each row.
     """
-    data, common = FallRates.read(sheet, columns), Common()
+    data, common = FallRates.read(sheet, columns), SharedInputs()
     data.sheet.require_rows(3)
     require_spread(data.sheet, "pressure_MPa", data.pressure_MPa)
     units = _units(data, unit)

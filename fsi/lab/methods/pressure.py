@@ -12,11 +12,11 @@ from fsi.lab.bench.pressure_equation import Balance, Load
 from fsi.lab.bench.setup import Setup
 from fsi.lab.bench.setup_file import SetupSource
 from fsi.lab.bench.surroundings import surroundings
-from fsi.lab.common import Common
-from fsi.lab.given import Given
+from fsi.lab.gum.shared_inputs import SharedInputs
+from fsi.lab.gum.uncertain import Uncertain
+from fsi.lab.gum.uncertain_input import UncertainInput
 from fsi.lab.readings import JACKET_RATIO, MASS_KG, PRESSURE_MPA, TEMPERATURE_C
 from fsi.lab.reduction import Reduction
-from fsi.lab.uncertain import Uncertain
 
 _LIGHTEST_KG = 1e-4
 IDLE_AT_TIMES = (
@@ -51,13 +51,13 @@ class Pressure(Reduction):
 
 def pressure(
     setup: SetupSource,
-    mass_kg: Given | None = None,
-    temperature_C: Given | None = None,
+    mass_kg: UncertainInput | None = None,
+    temperature_C: UncertainInput | None = None,
     jacket_ratio: float | None = None,
     *,
     pieces: PieceNames | None = None,
-    trim_mass_kg: Given | None = None,
-    jacket_pressure_MPa: Given | None = None,
+    trim_mass_kg: UncertainInput | None = None,
+    jacket_pressure_MPa: UncertainInput | None = None,
 ) -> Pressure:
     """`pressure_MPa` at the level `head_mm` below the set-up's `balance`, with its budget.
 
@@ -70,7 +70,7 @@ def pressure(
         )
     if temperature_C is None:
         raise InputError("Give temperature_C (--temperature), that of the piston and cylinder.")
-    common = Common()
+    common = SharedInputs()
     loose = [] if mass_kg is None else [common.add("mass_kg", mass_kg, _LIGHTEST_KG, MASS_KG[1])]
     loose += [] if trim_mass_kg is None else [common.add("trim_mass_kg", trim_mass_kg, *TRIM_KG)]
     temperature = common.add("temperature_C", temperature_C, *TEMPERATURE_C)
@@ -100,7 +100,7 @@ def pressure_below(balance: Balance, load: Load, head_mm: Uncertain) -> Uncertai
     return below
 
 
-def given_jacket(common: Common, ratio: float | None, pressure_MPa: Given | None) -> Jacket:
+def given_jacket(common: SharedInputs, ratio: float | None, pressure_MPa: UncertainInput | None) -> Jacket:
     if pressure_MPa is None:
         return Jacket(named_number("jacket_ratio", 0 if ratio is None else ratio, 0, JACKET_RATIO[1]))
     if ratio is not None:

@@ -11,11 +11,11 @@ from fsi.lab.bench.loads import LOAD_KEYS, check_jackets, own_shares, read_loads
 from fsi.lab.bench.pressure_equation import Balance
 from fsi.lab.bench.setup import Setup
 from fsi.lab.bench.setup_file import SetupSource
-from fsi.lab.common import Common
+from fsi.lab.gum.shared_inputs import SharedInputs
+from fsi.lab.gum.uncertain import uncertain
 from fsi.lab.methods.pressure import IDLE_AT_TIMES, pressure_below
 from fsi.lab.readings import Columns, SheetSource, in_row
 from fsi.lab.reduction import Reduction
-from fsi.lab.uncertain import uncertain
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -38,7 +38,7 @@ def pressures(sheet: SheetSource, setup: SetupSource, *, columns: Columns | None
     Optional columns: `trim_mass_kg`, `tare_kg`, `head_mm`, `jacket_ratio` or `jacket_pressure_MPa`, the air or the
     residual pressure, and a row's own `u_mass_kg`, `u_trim_mass_kg` and `u_temperature_C`.
     """
-    table, common = read_sheet(sheet, *LOAD_KEYS, columns=columns, measured=False), Common()
+    table, common = read_sheet(sheet, *LOAD_KEYS, columns=columns, measured=False), SharedInputs()
     constants = Setup(setup, common)
     balance = Balance(constants, "balance")
     check_jackets(table, "")

@@ -10,14 +10,15 @@ import numpy as np
 from fsi.case.unit import Unit, fluid_law, input_files, require_unit, resolved_inputs
 from fsi.errors import InputError, NoSolutionError
 from fsi.files.sheets.sheet import Sheet, read_sheet
-from fsi.lab import case_inputs, readings, slip
-from fsi.lab.common import Common
+from fsi.lab import readings, slip
 from fsi.lab.free_spin import FEWEST_ROWS, viscous_part
-from fsi.lab.given import Given
+from fsi.lab.gum import case_inputs
+from fsi.lab.gum.shared_inputs import SharedInputs
+from fsi.lab.gum.uncertain import Uncertain, uncertain
+from fsi.lab.gum.uncertain_input import UncertainInput
 from fsi.lab.line import Line
 from fsi.lab.readings import Columns, SheetSource
 from fsi.lab.reduction import Chart, Curve, Reduction, records
-from fsi.lab.uncertain import Uncertain, uncertain
 from fsi.numerics.arrays import Array
 
 _INERTIA_KG_M2, _SPEED_RPM, _TORQUE_N_M = (1e-12, 1e4), (0, 1e5), (0, 1e3)
@@ -79,8 +80,8 @@ def spin_down(
     sheet: SheetSource,
     unit: Unit | None = None,
     *,
-    inertia_kg_m2: Given | None = None,
-    viscosity_Pa_s: Given | None = None,
+    inertia_kg_m2: UncertainInput | None = None,
+    viscosity_Pa_s: UncertainInput | None = None,
     columns: Columns | None = None,
 ) -> SpinDown:
     """A free spin (`time_s`, `turns`) or driven rotation (`speed_rpm`, `torque_N_m`).
@@ -88,7 +89,10 @@ def spin_down(
     A free spin gives `decay_per_s`, `total_turns` and `critical_speed_rpm`. `gap_um` needs the unit, and for a
     free spin the moment of inertia of all that turns. The viscosity is the unit's at ambient pressure by default.
     """
-    table, common = read_sheet(sheet, "turns", "time_s", "torque_N_m", "speed_rpm", columns=columns), Common()
+    table, common = (
+        read_sheet(sheet, "turns", "time_s", "torque_N_m", "speed_rpm", columns=columns),
+        SharedInputs(),
+    )
     is_driven = table.has("torque_N_m")
     if unit is None and (is_driven or inertia_kg_m2 is not None or viscosity_Pa_s is not None):
         raise InputError("The gap needs the piston's radius and length. Give the unit (--unit CASE).")
@@ -119,7 +123,9 @@ def spin_down(
     )
 
 
-def _gap_um(common: Common, unit: Unit, friction_N_m_s: Uncertain, viscosity_Pa_s: Given | None) -> Uncertain:
+def _gap_um(
+    common: SharedInputs, unit: Unit, friction_N_m_s: Uncertain, viscosity_Pa_s: UncertainInput | None
+) -> Uncertain:
     """From friction = 2π η l r³ / h."""
     if viscosity_Pa_s is None:
         (viscosity,) = case_inputs.of_fluid(
@@ -153,7 +159,7 @@ def _driven(sheet: Sheet) -> _Analysis:
     )
 
 
-def _free_spin(sheet: Sheet, common: Common) -> _Analysis:
+def _free_spin(sheet: Sheet, common: SharedInputs) -> _Analysis:
     time, turns = _counted_turns(sheet)
     fit = viscous_part(time, turns)
     if fit is None:

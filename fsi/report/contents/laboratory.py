@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from fsi.lab.bench.keys import RELATIONS, SECTIONS
-from fsi.lab.estimate import Estimate
+from fsi.lab.gum.estimate import Estimate
 from fsi.lab.reduction import Reduction
 from fsi.report.contents import shared
 from fsi.report.contents.shared import Contents, shown

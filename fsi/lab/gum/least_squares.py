@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import GTC
 import numpy as np
 
-from fsi.lab import statistics
-from fsi.lab.uncertain import Uncertain, error_of, total, values_of
+from fsi.lab.gum import statistics
+from fsi.lab.gum.uncertain import Uncertain, error_of, total, values_of
 from fsi.numerics.arrays import Array
 
 Readings = Sequence[Uncertain] | Array

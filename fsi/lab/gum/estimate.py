@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
-from fsi.lab.statistics import student_limit
+from fsi.lab.gum.statistics import student_limit
 
 COVERAGE_PROBABILITY = 0.95
 

@@ -9,9 +9,9 @@ import numpy as np
 
 from fsi.case.unit import Unit
 from fsi.coupling.changes import value_of
-from fsi.lab.estimate import COVERAGE_PROBABILITY, Estimate, effective_freedom
-from fsi.lab.given import Given, pair_warnings, value_and_u
-from fsi.lab.uncertain import Uncertain, error_of, total, uncertain
+from fsi.lab.gum.estimate import COVERAGE_PROBABILITY, Estimate, effective_freedom
+from fsi.lab.gum.uncertain import Uncertain, error_of, total, uncertain
+from fsi.lab.gum.uncertain_input import UncertainInput, pair_warnings, value_and_u
 from fsi.numerics.arrays import Array
 from fsi.uncertainty.inputs import correlation_of
 
@@ -28,7 +28,7 @@ class Scatter:
     degrees_of_freedom: float
 
 
-class Common:
+class SharedInputs:
     """Keeps the shared inputs, so that a result's uncertainty can be split into their part and the scatter.
 
     Their correlations are kept here too, so ask `estimate` for a result's uncertainty, and not the number itself.
@@ -48,7 +48,9 @@ class Common:
     def warn(self, *warnings: str) -> None:
         self.warnings = list(dict.fromkeys([*self.warnings, *warnings]))
 
-    def add(self, name: str, given: Given, low: float = -math.inf, high: float = math.inf) -> Uncertain:
+    def add(
+        self, name: str, given: UncertainInput, low: float = -math.inf, high: float = math.inf
+    ) -> Uncertain:
         self._inputs[name] = uncertain(*value_and_u(name, given, low, high))
         self.warn(*pair_warnings(name, given))
         return self._inputs[name]

@@ -6,7 +6,7 @@ from numbers import Real
 from fsi.checks import named_number
 from fsi.errors import InputError
 
-Given = float | str | tuple[float, float] | list[float] | Mapping[str, float]
+UncertainInput = float | str | tuple[float, float] | list[float] | Mapping[str, float]
 """A number, `(value, u)`, `{"value": …, "u": …}` or `"value±u"`, with u a standard uncertainty."""
 
 _DOUBTFUL_SHARE = 0.25
@@ -32,7 +32,7 @@ def value_and_u(name: str, given: object, low: float, high: float) -> tuple[floa
     return value, u
 
 
-def pair_warnings(name: str, given: Given) -> list[str]:
+def pair_warnings(name: str, given: UncertainInput) -> list[str]:
     """A bare pair may have been meant as two values: a list always, and a tuple if its u is large."""
     if not isinstance(given, tuple | list) or len(given) != 2:
         return []

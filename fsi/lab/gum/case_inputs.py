@@ -8,8 +8,8 @@ from fsi.case.keys import get
 from fsi.case.unit import Unit, fluid_law, fluid_table, gap_length_mm, sheet_accounts
 from fsi.coupling.changes import OPERATING
 from fsi.errors import FsiError
-from fsi.lab.common import Common
-from fsi.lab.uncertain import Uncertain, error_of, total
+from fsi.lab.gum.shared_inputs import SharedInputs
+from fsi.lab.gum.uncertain import Uncertain, error_of, total
 from fsi.numerics.arrays import Array
 from fsi.uncertainty.inputs import sensitivity
 
@@ -27,7 +27,7 @@ def uncertain_keys(unit: Unit) -> list[str]:
     ]
 
 
-def radius_and_length_mm(common: Common, unit: Unit) -> tuple[Uncertain, Uncertain]:
+def radius_and_length_mm(common: SharedInputs, unit: Unit) -> tuple[Uncertain, Uncertain]:
     """The piston's radius and the gap's length. Every uncertain key but the fluid's is tried on them."""
 
     def dimensions(changed: Unit) -> Array:
@@ -41,7 +41,7 @@ def radius_and_length_mm(common: Common, unit: Unit) -> tuple[Uncertain, Uncerta
     return radius + error_of(shifted), length
 
 
-def of_fluid(common: Common, unit: Unit, viscosities: Callable[[Unit], Array]) -> list[Uncertain]:
+def of_fluid(common: SharedInputs, unit: Unit, viscosities: Callable[[Unit], Array]) -> list[Uncertain]:
     """These viscosities of the unit, with the uncertainty of every key of its fluid."""
     scale = common.viscosity_scale(unit)
     others = [
@@ -51,7 +51,11 @@ def of_fluid(common: Common, unit: Unit, viscosities: Callable[[Unit], Array]) -
 
 
 def propagate(
-    common: Common, unit: Unit, compute: Callable[[Unit], Array], keys: Collection[str], prefix: str = ""
+    common: SharedInputs,
+    unit: Unit,
+    compute: Callable[[Unit], Array],
+    keys: Collection[str],
+    prefix: str = "",
 ) -> list[Uncertain]:
     """What `compute` gives for the unit, with the uncertainty that these keys cause."""
     nominal, errors = compute(unit), []

@@ -1,0 +1,1 @@
+"""Uncertainties by the GUM: uncertain inputs, least squares through them, and expanded uncertainties."""
