@@ -41,7 +41,7 @@ _HOMES = {
     "solid.lame": ["lame_lambda_per_MPa"],
     "uncertainty.budget": ["Budget", "budget"],
     "sweeps.convergence": ["Convergence", "mesh_convergence"],
-    "lab.fit": ["Fit", "fit"],
+    "lab.methods.fit": ["Fit", "fit"],
     "lab.reduction": ["Reduction"],
     "sweeps.sweep": ["sweep"],
 }

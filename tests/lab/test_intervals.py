@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import fsi
+from fsi.lab.fitting.line import Line
 from fsi.lab.gum.shared_inputs import SharedInputs
-from fsi.lab.line import Line
 
 import thesis_laboratory
 from helpers import close

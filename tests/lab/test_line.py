@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy.stats import t as student
 
+from fsi.lab.fitting.line import Line
 from fsi.lab.gum import statistics
 from fsi.lab.gum.uncertain import uncertain
-from fsi.lab.line import Line
 
 from helpers import close
 

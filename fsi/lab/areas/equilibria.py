@@ -7,7 +7,6 @@ import numpy as np
 
 from fsi.errors import FsiError, InputError
 from fsi.files.sheets.sheet import Sheet
-from fsi.lab import readings
 from fsi.lab.bench.area_law import Jacket
 from fsi.lab.bench.head import head_MPa, warn_of_constant_gas
 from fsi.lab.bench.loads import check_jackets, own_shares, read_jackets, read_loads
@@ -15,6 +14,7 @@ from fsi.lab.bench.pressure_equation import Balance, Load
 from fsi.lab.bench.setup import STANDARD_GRAVITY_M_S2, Setup
 from fsi.lab.bench.surroundings import surroundings
 from fsi.lab.gum.uncertain import Uncertain, error_of, uncertain, values_of
+from fsi.lab.readings import checks
 from fsi.numerics.arrays import Array
 
 _U_AREA_MM2 = 1e-12, 1e4
@@ -33,8 +33,8 @@ class Equilibria:
 
 def from_areas(sheet: Sheet, reference: Balance, balance: Balance, tare_kg: float | None) -> Equilibria:
     """The areas were found against the reference, so they share its errors. `tare_kg` is added to their loads."""
-    pressures = sheet.column("pressure_MPa", *readings.PRESSURE_MPA)
-    areas: list[float] = sheet.column("area_mm2", *readings.AREA_MM2).tolist()
+    pressures = sheet.column("pressure_MPa", *checks.PRESSURE_MPA)
+    areas: list[float] = sheet.column("area_mm2", *checks.AREA_MM2).tolist()
     jackets = [Jacket()] * len(sheet)
     if "jacket_coefficient_per_MPa" in reference or "unit" in reference:
         check_jackets(sheet, "reference_", pressures)
@@ -54,7 +54,7 @@ def from_areas(sheet: Sheet, reference: Balance, balance: Balance, tare_kg: floa
             balance.loose_N(uncertain(1), air) / p for air, p in zip(airs, pressures.tolist(), strict=True)
         ]
         shared = [area + tare_kg * more for area, more in zip(shared, per_kg, strict=True)]
-    u_areas = readings.optional(sheet, "u_area_mm2", *_U_AREA_MM2)
+    u_areas = checks.optional(sheet, "u_area_mm2", *_U_AREA_MM2)
     ratios = _ratios(sheet, read_jackets(sheet, ""), pressures)
     return Equilibria(list(map(uncertain, pressures)), shared, u_areas, ratios, per_kg)
 
@@ -71,7 +71,7 @@ def from_loads(sheet: Sheet, reference: Balance, balance: Balance, tare_kg: floa
         try:
             pressures.append(_pressure_MPa(reference, reference_loads[row], loads[row], head))
         except FsiError as error:
-            raise readings.in_row(sheet, row, error) from None
+            raise checks.in_row(sheet, row, error) from None
     values = values_of(pressures)
     check_jackets(sheet, "reference_", values)
     reference.law.check_range(values.max())
@@ -136,7 +136,7 @@ def _own_uncertainties(sheet: Sheet, parts: list[Array]) -> Array | None:
     combined: Array = np.linalg.norm(parts, axis=0)
     if combined.min() < _U_AREA_MM2[0]:
         problem = InputError("its u_ columns give no uncertainty, so it cannot be weighted. Fill them.")
-        raise readings.in_row(sheet, int(combined.argmin()), problem)
+        raise checks.in_row(sheet, int(combined.argmin()), problem)
     return combined
 
 
@@ -145,7 +145,7 @@ def _ratios(sheet: Sheet, jackets: list[Jacket], pressures_MPa: Array) -> Array:
     ratios = np.array(
         [each.ratio + each.pressure_MPa.x / p for each, p in zip(jackets, pressures_MPa, strict=True)]
     )
-    readings.require_possible_ratios(sheet, ratios)
+    checks.require_possible_ratios(sheet, ratios)
     return ratios
 
 

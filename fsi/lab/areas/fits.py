@@ -7,11 +7,11 @@ import numpy as np
 
 from fsi.errors import InputError
 from fsi.files.sheets.sheet import Sheet
-from fsi.lab import readings
 from fsi.lab.areas.equilibria import Equilibria
 from fsi.lab.gum import statistics
 from fsi.lab.gum.least_squares import LinearFit, Readings
 from fsi.lab.gum.uncertain import Uncertain, uncertain, values_of
+from fsi.lab.readings import checks
 from fsi.numerics.arrays import Array, Indices
 
 FITS = {
@@ -69,7 +69,7 @@ class AreaFit:
 
 
 def require_enough(sheet: Sheet, key: str, name: str, pressures_MPa: Array) -> None:
-    needed, count = len(FITS[name]), readings.nominal_levels(pressures_MPa).max() + 1
+    needed, count = len(FITS[name]), checks.nominal_levels(pressures_MPa).max() + 1
     if count < needed:
         found = f"all rows are at {pressures_MPa[0]:.4g}" if count == 1 else f"it has only {count} pressures"
         raise InputError(
@@ -99,7 +99,7 @@ def comparison(points: Equilibria, tare_kg: float) -> list[dict[str, Any]]:
     p, per_kg = values_of(points.pressures_MPa), values_of(points.areas_per_kg)
     terms = {"constant": np.ones(len(p)), "slope": p, "tare": -per_kg, "bend": p * p}
     areas = values_of(points.areas_mm2) - tare_kg * per_kg
-    levels = readings.nominal_levels(p).max() + 1
+    levels = checks.nominal_levels(p).max() + 1
     most_terms, negligible = min(levels, len(areas) - 1), NEGLIGIBLE_SHARE * areas.mean()
     rows = []
     for name, own in FITS.items():

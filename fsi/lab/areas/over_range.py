@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from fsi.lab import readings
 from fsi.lab.areas.fits import AreaFit
 from fsi.lab.bench.simulated import Simulated
 from fsi.lab.gum.estimate import Estimate
 from fsi.lab.gum.shared_inputs import SharedInputs
 from fsi.lab.gum.uncertain import error_of, uncertain, values_of
+from fsi.lab.readings import checks
 
 _MOST_PRESSURES = 12
 
@@ -22,7 +22,7 @@ def over_range(common: SharedInputs, fit: AreaFit) -> list[dict[str, float]]:
     the area's.
     """
     pressures, per_kg = fit.pressures_MPa, values_of(fit.points.areas_per_kg)
-    newtons_per_kg, levels = float(np.mean(per_kg * pressures)), readings.nominal_levels(pressures)
+    newtons_per_kg, levels = float(np.mean(per_kg * pressures)), checks.nominal_levels(pressures)
     if levels.max() < _MOST_PRESSURES:
         chosen = np.bincount(levels, pressures) / np.bincount(levels)
     else:
@@ -49,7 +49,7 @@ def simulated_estimates(
 ) -> dict[str, Estimate]:
     """The same fit through the simulated areas at the same pressures, since the simulated λ varies with pressure."""
     pressures = fit.pressures_MPa
-    levels = readings.nominal_levels(pressures)
+    levels = checks.nominal_levels(pressures)
     nominal: list[float] = (np.bincount(levels, pressures) / np.bincount(levels)).tolist()
     constants = [unit.constants(p, uncertain(ratio)) for p in nominal]
     areas = [

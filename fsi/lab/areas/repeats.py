@@ -8,11 +8,11 @@ import numpy as np
 
 from fsi.files.quantities import plain
 from fsi.files.sheets.sheet import Sheet
-from fsi.lab import readings
 from fsi.lab.areas.fits import AreaFit
 from fsi.lab.gum import statistics
 from fsi.lab.gum.least_squares import LinearFit
 from fsi.lab.gum.uncertain import Uncertain
+from fsi.lab.readings import checks
 from fsi.numerics.arrays import Array, Indices
 
 _SERIES_KEYS = "series", "serie", "cycle", "messreihe"
@@ -40,7 +40,7 @@ class Repeats:
             unknown = words[directions.index("")]
             sheet.warn(f"the direction '{unknown:.40}' is neither up nor down, so no hysteresis is given.")
             return cls(series, [])
-        return cls(series, directions or _directions_by_order(readings.nominal_levels(pressures_MPa)))
+        return cls(series, directions or _directions_by_order(checks.nominal_levels(pressures_MPa)))
 
     def columns(self) -> dict[str, list[str]]:
         return {

@@ -7,7 +7,7 @@ from fsi.errors import InputError
 from fsi.lab.bench.setup import Setup
 from fsi.lab.bench.simulated import Simulated
 from fsi.lab.gum.uncertain import Uncertain, uncertain
-from fsi.lab.readings import JACKET_RATIO, SAME_NOMINAL
+from fsi.lab.readings.checks import JACKET_RATIO, SAME_NOMINAL
 
 _SAME_RATIO = 1e-3
 """The rounding of printed constants moves the jacket ratio that they imply by about this much."""

@@ -2,7 +2,7 @@
 
 from fsi.case.fluid import FLUID_NAMES
 from fsi.lab.gum.estimate import COVERAGE_PROBABILITY
-from fsi.lab.readings import AREA_MM2, PRESSURE_MPA, TEMPERATURE_C
+from fsi.lab.readings.checks import AREA_MM2, PRESSURE_MPA, TEMPERATURE_C
 
 SECTIONS = "balance", "reference"
 AIR_RANGES = {"air_temperature_C": (0, 45), "air_pressure_kPa": (50, 120), "air_humidity_percent": (0, 100)}

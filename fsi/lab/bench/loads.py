@@ -4,12 +4,12 @@ import numpy as np
 
 from fsi.errors import InputError
 from fsi.files.sheets.sheet import Sheet
-from fsi.lab import readings
 from fsi.lab.bench.area_law import Jacket
 from fsi.lab.bench.mass_set import Piece, mass_key
 from fsi.lab.bench.pressure_equation import Balance, Load
 from fsi.lab.bench.surroundings import surroundings
 from fsi.lab.gum.uncertain import uncertain
+from fsi.lab.readings import checks
 from fsi.numerics.arrays import Array
 
 TRIM_KG = -1000, 1000
@@ -30,7 +30,7 @@ def read_loads(sheet: Sheet, balance: Balance, may_be_idle: bool = False) -> lis
             f"the trim mass and the tare are added to {prefix}mass_kg, but the sheet has a total. "
             "Check that they do not count twice."
         )
-    temperatures = sheet.column(f"{prefix}temperature_C", *readings.TEMPERATURE_C)
+    temperatures = sheet.column(f"{prefix}temperature_C", *checks.TEMPERATURE_C)
     around, jackets = surroundings(balance.setup, sheet, balance.section), read_jackets(sheet, prefix)
     loads = []
     for row, tare in enumerate(tares):
@@ -39,26 +39,26 @@ def read_loads(sheet: Sheet, balance: Balance, may_be_idle: bool = False) -> lis
         loads.append(Load(loose, pieces[row], uncertain(temperatures[row]), around[row], jackets[row]))
         if loads[-1].mass_kg <= 0 and not is_idle:
             problem = f"{prefix}trim_mass_kg takes off more than the load. Check its unit."
-            raise readings.in_row(sheet, row, InputError(problem if trims[row] else "the load is empty."))
+            raise checks.in_row(sheet, row, InputError(problem if trims[row] else "the load is empty."))
     return loads
 
 
 def read_jackets(sheet: Sheet, prefix: str) -> list[Jacket]:
     """From the ratios, or else the pressures. `check_jackets` judges a sheet that has both."""
     ratio, pressure = f"{prefix}jacket_ratio", f"{prefix}jacket_pressure_MPa"
-    if sheet.has(ratio) or not readings.has_own(sheet, pressure):
-        return [Jacket(k) for k in sheet.column_or(ratio, 0.0, *readings.JACKET_RATIO).tolist()]
-    return [Jacket(0, uncertain(p)) for p in sheet.column(pressure, readings.FROM_ZERO).clip(min=0)]
+    if sheet.has(ratio) or not checks.has_own(sheet, pressure):
+        return [Jacket(k) for k in sheet.column_or(ratio, 0.0, *checks.JACKET_RATIO).tolist()]
+    return [Jacket(0, uncertain(p)) for p in sheet.column(pressure, checks.FROM_ZERO).clip(min=0)]
 
 
 def check_jackets(sheet: Sheet, prefix: str, pressures_MPa: Array | None = None) -> None:
     """Refuses both a ratio and a pressure, unless the rows' pressures are given and show that they agree."""
     ratio, pressure = f"{prefix}jacket_ratio", f"{prefix}jacket_pressure_MPa"
-    if not (sheet.has(ratio) and readings.has_own(sheet, pressure)):
+    if not (sheet.has(ratio) and checks.has_own(sheet, pressure)):
         return
     if pressures_MPa is not None:
         misses = sheet.column(pressure) / pressures_MPa - sheet.column(ratio)
-        if abs(misses).max() <= readings.SAME_NOMINAL:
+        if abs(misses).max() <= checks.SAME_NOMINAL:
             return
     raise InputError(f"{sheet.name} has both {ratio} and {pressure}. Keep one of the two columns.")
 
@@ -71,7 +71,7 @@ def own_shares(sheet: Sheet, balance: Balance, loads: list[Load]) -> Array | Non
         f"u_{prefix}trim_mass_kg": 1 / masses,
         f"u_{prefix}temperature_C": np.full(len(loads), balance.expansion_per_C.x),
     }
-    parts = [slope * sheet.column(key, readings.FROM_ZERO) for key, slope in slopes.items() if sheet.has(key)]
+    parts = [slope * sheet.column(key, checks.FROM_ZERO) for key, slope in slopes.items() if sheet.has(key)]
     return np.linalg.norm(parts, axis=0) if parts else None
 
 
@@ -80,8 +80,8 @@ def _masses_and_pieces(sheet: Sheet, balance: Balance, may_be_idle: bool) -> tup
     prefix = _prefix(balance)
     if not (sheet.has(f"{prefix}pieces") and ("mass_set" in balance or not sheet.has(f"{prefix}mass_kg"))):
         key = mass_key(sheet, prefix, balance.section, balance.mass_kind)
-        lightest = readings.FROM_ZERO if may_be_idle else 0
-        return sheet.column(key, lightest, readings.MASS_KG[1]), [[]] * len(sheet)
+        lightest = checks.FROM_ZERO if may_be_idle else 0
+        return sheet.column(key, lightest, checks.MASS_KG[1]), [[]] * len(sheet)
     known, pieces = balance.mass_set.pieces, []
     for row, names in enumerate(sheet.words(f"{prefix}pieces")):
         if names.startswith("[") and names.lower() not in known:  # a list in a DataFrame's cell
@@ -89,11 +89,11 @@ def _masses_and_pieces(sheet: Sheet, balance: Balance, may_be_idle: bool) -> tup
         is_empty = names.lower() in _NO_PIECES and names.lower() not in known
         if not names and not may_be_idle:
             problem = f"{prefix}pieces is empty. List them, or write 'none' for the tare alone."
-            raise readings.in_row(sheet, row, InputError(problem))
+            raise checks.in_row(sheet, row, InputError(problem))
         try:
             pieces.append([] if is_empty else balance.pieces(names))
         except InputError as error:
-            raise readings.in_row(sheet, row, error) from None
+            raise checks.in_row(sheet, row, error) from None
     return np.zeros(len(sheet)), pieces
 
 

@@ -10,10 +10,10 @@ from dataclasses import dataclass
 from fsi.errors import InputError, suggest
 from fsi.files.sheets.sheet import Sheet, read_sheet
 from fsi.files.source import SourceFile
-from fsi.lab import readings
 from fsi.lab.bench.keys import NUMBERS
 from fsi.lab.bench.setup import Setup
 from fsi.lab.gum.uncertain import Uncertain, total
+from fsi.lab.readings import checks
 from fsi.numerics.arrays import Array
 
 MOST_PIECES = 500
@@ -110,7 +110,7 @@ def read_mass_set(setup: Setup, section: str, kind: str) -> MassSet:
         raise InputError(f"{sheet.name} has {len(sheet)} pieces; a mass set may have {MOST_PIECES}.")
     names, column = _names(sheet), mass_key(sheet, "", section, kind)
     u_column = next(filter(sheet.has, [f"u_{column}", "u_mass_kg", "u_kg"]), "u_mass_kg")
-    masses = sheet.column(column, *readings.MASS_KG)
+    masses = sheet.column(column, *checks.MASS_KG)
     masses_kg = _uncertain(setup, section, "mass", names, masses, _uncertainties(sheet, u_column, masses))
     if not sheet.has(u_column):
         sheet.warn("the pieces have no u_mass_kg, so the uncertainty leaves theirs out.")
@@ -141,7 +141,7 @@ def _names(sheet: Sheet) -> list[str]:
     for row, name in enumerate(names):
         if not name or name.lower() in seen:
             problem = f"the piece '{name}' is listed twice" if name else "the piece has no name"
-            raise readings.in_row(sheet, row, InputError(f"{problem}. Give each its own name."))
+            raise checks.in_row(sheet, row, InputError(f"{problem}. Give each its own name."))
         seen.add(name.lower())
     return names
 
@@ -152,10 +152,10 @@ def _tidy(name: object) -> str:
 
 
 def _uncertainties(sheet: Sheet, key: str, values: Array) -> Array:
-    us = sheet.column_or(key, 0.0, readings.FROM_ZERO).clip(min=0)
+    us = sheet.column_or(key, 0.0, checks.FROM_ZERO).clip(min=0)
     if (us >= values).any():
         problem = InputError(f"{key} is as large as the value itself. Check its unit.")
-        raise readings.in_row(sheet, int((us >= values).argmax()), problem)
+        raise checks.in_row(sheet, int((us >= values).argmax()), problem)
     return us
 
 

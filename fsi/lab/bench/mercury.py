@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 from fsi.errors import InputError
 from fsi.files.sheets.sheet import Sheet
-from fsi.lab import readings
 from fsi.lab.bench.head import fluid_density_kg_m3, head_MPa
 from fsi.lab.bench.loads import read_loads
 from fsi.lab.bench.pressure_equation import Balance, Load
 from fsi.lab.bench.setup import Setup
 from fsi.lab.gum.uncertain import Uncertain, uncertain
+from fsi.lab.readings import checks
 
 _DENSITY_KG_M3 = 13545.854, 0.014
 """At 20 °C under one atmosphere. Pure samples differ by about 1 ppm."""
@@ -78,10 +78,10 @@ def read_steps(sheet: Sheet, setup: Setup) -> list[Step]:
             problem = (
                 "only the balance at the column's top may be without a load. Check the sign of column_mm."
             )
-            raise readings.in_row(sheet, row, InputError(problem))
+            raise checks.in_row(sheet, row, InputError(problem))
         if any(load.jacket.ratio or load.jacket.pressure_MPa.x for load in pair):
             problem = "it has a jacket pressure. Remove that column; λ is then the net one at a steady ratio."
-            raise readings.in_row(sheet, row, InputError(problem))
+            raise checks.in_row(sheet, row, InputError(problem))
     heads = setup.by_row("head_mm", sheet)
     return [Step(balances, *step) for step in zip(loads, columns, temperatures, heads, strict=True)]
 

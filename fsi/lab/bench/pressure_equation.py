@@ -15,7 +15,7 @@ from fsi.lab.bench.setup import Setup
 from fsi.lab.bench.simulated import DRAWN_AT_C
 from fsi.lab.bench.surroundings import Surroundings
 from fsi.lab.gum.uncertain import Uncertain, cos, sqrt, total, uncertain
-from fsi.lab.readings import JACKET_RATIO, PRESSURE_MPA
+from fsi.lab.readings.checks import JACKET_RATIO, PRESSURE_MPA
 
 _LARGEST_DISTORTION = 0.05
 """No balance's area changes by this share under load, so more shows an input in the wrong unit."""

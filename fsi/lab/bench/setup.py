@@ -10,7 +10,7 @@ from fsi.lab.bench.setup_file import SetupSource, read_setup
 from fsi.lab.gum.shared_inputs import SharedInputs
 from fsi.lab.gum.uncertain import Uncertain, error_of, uncertain
 from fsi.lab.gum.uncertain_input import UncertainInput, value_and_u
-from fsi.lab.readings import has_own
+from fsi.lab.readings.checks import has_own
 
 STANDARD_GRAVITY_M_S2 = 9.80665
 _INCLUSIVE = 1e-9

@@ -8,7 +8,7 @@ from fsi.files.sheets.sheet import Sheet
 from fsi.lab.bench import air
 from fsi.lab.bench.setup import Setup
 from fsi.lab.gum.uncertain import Uncertain, uncertain
-from fsi.lab.readings import has_own
+from fsi.lab.readings.checks import has_own
 
 _RESIDUAL = "residual_pressure_Pa"
 

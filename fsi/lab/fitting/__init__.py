@@ -1,1 +1,1 @@
-"""The parts of `fit`: what is measured, the search, and which keys the data can tell apart."""
+"""Fits to readings: straight lines, a free spin, and the search for the keys of a case."""

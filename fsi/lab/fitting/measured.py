@@ -8,8 +8,8 @@ import numpy as np
 
 from fsi.errors import InputError
 from fsi.files.sheets.sheet import Sheet
-from fsi.lab import readings
-from fsi.lab.conditions import Conditions
+from fsi.lab.readings import checks
+from fsi.lab.readings.conditions import Conditions
 from fsi.lab.reduction import Chart, Curve
 from fsi.numerics.arrays import Array, Mask
 
@@ -22,9 +22,9 @@ class Kind(NamedTuple):
 
 
 KINDS = {
-    "fall_rate_um_s": Kind("Fall rate (µm/s)", readings.FALL_RATE_UM_S, "fitted_um_s", "residual_um_s"),
+    "fall_rate_um_s": Kind("Fall rate (µm/s)", checks.FALL_RATE_UM_S, "fitted_um_s", "residual_um_s"),
     "lambda_per_MPa": Kind("λ (1/MPa)", (-1e-3, 1e-3), "fitted_per_MPa", "residual_per_MPa"),
-    "area_mm2": Kind("Effective area (mm²)", readings.AREA_MM2, "fitted_mm2", "residual_mm2"),
+    "area_mm2": Kind("Effective area (mm²)", checks.AREA_MM2, "fitted_mm2", "residual_mm2"),
 }
 # Without uncertainties, residuals count in these units. A change of a key that matters is then about 0.1.
 _LAMBDA_SCALE_PER_MPA = 1e-6
@@ -92,5 +92,5 @@ def read_measured(sheet: Sheet) -> list[Measured]:
         found.append(Measured(key, values, u))
     is_empty = ~np.any([quantity.given for quantity in found], axis=0)
     if is_empty.any():
-        raise readings.in_row(sheet, int(is_empty.argmax()), InputError(f"it has none of {', '.join(keys)}."))
+        raise checks.in_row(sheet, int(is_empty.argmax()), InputError(f"it has none of {', '.join(keys)}."))
     return found

@@ -12,14 +12,15 @@ from fsi.errors import InputError, NoSolutionError
 from fsi.flow import annulus
 from fsi.flow.potential import Potential
 from fsi.fluids.law import FluidLaw
-from fsi.lab import readings, slip
-from fsi.lab.fall_rates import FallRates
+from fsi.lab.bench import slip
+from fsi.lab.fitting.line import Line
 from fsi.lab.gum import case_inputs
 from fsi.lab.gum.shared_inputs import SharedInputs
 from fsi.lab.gum.uncertain import Uncertain, sqrt
 from fsi.lab.gum.uncertain_input import UncertainInput
-from fsi.lab.line import Line
-from fsi.lab.readings import Columns, SheetSource
+from fsi.lab.readings import checks
+from fsi.lab.readings.checks import Columns, SheetSource
+from fsi.lab.readings.fall_rates import FallRates
 from fsi.lab.reduction import Chart, Reduction, records
 
 _LENGTH_MM = 0.5, 5000
@@ -82,9 +83,9 @@ def clearance(
     data, common, model = FallRates.read(sheet, columns), SharedInputs(), whole_number("model", model, 1, 3)
     table, pressure = data.sheet, data.pressure_MPa
     table.require_rows(3)
-    readings.require_one_unit(table)
-    readings.require_spread(table, "pressure_MPa", pressure)
-    if np.ptp(data.jacket_ratio) > readings.SAME_NOMINAL:
+    checks.require_one_unit(table)
+    checks.require_spread(table, "pressure_MPa", pressure)
+    if np.ptp(data.jacket_ratio) > checks.SAME_NOMINAL:
         raise InputError(f"{table.name}, column 'jacket_ratio': one line needs one ratio. Keep one.")
 
     radius, length = case_inputs.radius_and_length_mm(common, unit)
@@ -151,7 +152,7 @@ def _laws_of_rows(unit: Unit, data: FallRates) -> Callable[[Unit], list[FluidLaw
         shift = changed.fluid.temperature_C - unit.fluid.temperature_C
         return [fluid_law(data.at_temperature(changed, row, shift)) for row in range(len(data.sheet))]
 
-    measured = readings.optional(data.sheet, "viscosity_Pa_s", *readings.VISCOSITY_PA_S)
+    measured = checks.optional(data.sheet, "viscosity_Pa_s", *checks.VISCOSITY_PA_S)
     if measured is None:
         return at_temperatures
     by_law = list(map(FluidLaw.viscosity_at, at_temperatures(unit), data.pressure_MPa.tolist()))
@@ -169,7 +170,7 @@ def _viscosities(
     effective = case_inputs.of_fluid(
         common, unit, lambda changed: np.array(list(map(_effective_viscosity, laws(changed), pressures)))
     )
-    if readings.optional(data.sheet, "viscosity_Pa_s", *readings.VISCOSITY_PA_S) is not None:
+    if checks.optional(data.sheet, "viscosity_Pa_s", *checks.VISCOSITY_PA_S) is not None:
         return effective, []
     outside = [warning for law in laws(unit) for warning in law.range_warnings(max(pressures))]
     return effective, outside[:1] + data.temperature_warnings(unit)

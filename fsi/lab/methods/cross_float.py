@@ -6,7 +6,6 @@ import numpy as np
 
 from fsi.errors import InputError, suggest
 from fsi.files.sheets.sheet import Sheet, read_sheet
-from fsi.lab import readings
 from fsi.lab.areas import equilibria, fits, verdicts
 from fsi.lab.areas.calibration import calibrated_setup
 from fsi.lab.areas.equilibria import Equilibria
@@ -20,7 +19,8 @@ from fsi.lab.bench.setup import Setup
 from fsi.lab.bench.setup_file import SetupSource
 from fsi.lab.gum.shared_inputs import SharedInputs, correlations_of
 from fsi.lab.gum.uncertain import Uncertain, values_of
-from fsi.lab.readings import Columns, SheetSource
+from fsi.lab.readings import checks
+from fsi.lab.readings.checks import Columns, SheetSource
 from fsi.lab.reduction import records
 from fsi.numerics.arrays import Array
 
@@ -49,7 +49,7 @@ def cross_float(
         raise InputError(f"The fit {fit!r} is unknown. {suggest(str(fit), FITS)}")
     table = read_sheet(sheet, "area_mm2", "pressure_MPa", "reference_mass_kg", *LOAD_KEYS, columns=columns)
     table.require_rows(len(FITS[fit]) + 1)
-    readings.require_one_unit(table)
+    checks.require_one_unit(table)
     common = SharedInputs()
     constants = Setup(setup, common)
     balance = Balance(constants, "balance")
@@ -131,7 +131,7 @@ def _points(sheet: Sheet, fit: str, balance: Balance, has_loads: bool) -> tuple[
         points = read(sheet, reference, balance, tare_kg)
     _require_alike(sheet, values_of(points.areas_mm2))
 
-    has_several = np.ptp(points.jacket_ratios) > readings.SAME_NOMINAL
+    has_several = np.ptp(points.jacket_ratios) > checks.SAME_NOMINAL
     ratio = 0.0 if has_several else float(np.median(points.jacket_ratios))
     if has_several and "jacket_coefficient_per_MPa" not in balance:
         raise InputError(
@@ -151,7 +151,7 @@ def _require_alike(sheet: Sheet, areas: Array) -> None:
             f"the area is {areas[row]:.6g} mm², far from the others. "
             "Check it, or choose the fit 'tare' if every load lacks one mass."
         )
-        raise readings.in_row(sheet, row, InputError(problem))
+        raise checks.in_row(sheet, row, InputError(problem))
 
 
 def _constants(

@@ -12,13 +12,13 @@ from fsi.coupling.changes import OPERATING, value_of
 from fsi.coupling.solver import solve_point
 from fsi.errors import InputError
 from fsi.files.sheets.sheet import read_sheet
-from fsi.lab.conditions import Conditions
 from fsi.lab.fitting.measured import KINDS, read_measured
 from fsi.lab.fitting.search import Residuals, search
 from fsi.lab.fitting.separation import pseudo_inverse, separation_warnings
 from fsi.lab.gum.case_inputs import STEP_IN_U, TEMPERATURE, left_out_warnings, uncertain_keys
 from fsi.lab.gum.statistics import misfit_warnings, scatter_freedom, variance_factor
-from fsi.lab.readings import Columns, SheetSource, require_one_unit
+from fsi.lab.readings.checks import Columns, SheetSource, require_one_unit
+from fsi.lab.readings.conditions import Conditions
 from fsi.lab.reduction import Estimate, Reduction, records
 from fsi.numerics.arrays import Array
 from fsi.uncertainty.inputs import correlation_of

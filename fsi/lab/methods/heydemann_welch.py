@@ -6,10 +6,10 @@ import numpy as np
 
 from fsi.errors import InputError, NoSolutionError
 from fsi.files.sheets.sheet import Sheet, read_sheet
-from fsi.lab import readings
+from fsi.lab.fitting.line import Line
 from fsi.lab.gum.shared_inputs import SharedInputs
-from fsi.lab.line import Line
-from fsi.lab.readings import Columns, SheetSource
+from fsi.lab.readings import checks
+from fsi.lab.readings.checks import Columns, SheetSource
 from fsi.lab.reduction import Chart, Reduction
 from fsi.numerics.arrays import Array
 
@@ -40,9 +40,9 @@ def heydemann_welch(sheet: SheetSource, *, columns: Columns | None = None) -> He
     Columns: `pressure_MPa`, `jacket_ratio` and `fall_rate_um_s`; or the pairs of `jacket_variation`.
     """
     table = read_sheet(sheet, "pressure_MPa", "jacket_ratio", "jacket_ratio_1", columns=columns)
-    readings.require_one_unit(table)
+    checks.require_one_unit(table)
     points = _points(table)
-    next_pressure_at = 1 + np.flatnonzero(np.diff(np.log(points[:, 0])) > readings.SAME_NOMINAL)
+    next_pressure_at = 1 + np.flatnonzero(np.diff(np.log(points[:, 0])) > checks.SAME_NOMINAL)
     rows, curves, bent = [], [], []
     for group in np.split(points, next_pressure_at):
         pressure, line = float(group[:, 0].mean()), _line(table, group)
@@ -95,14 +95,14 @@ def _line(sheet: Sheet, points: Array) -> Line:
 
 def _points(sheet: Sheet) -> Array:
     """Rows of pressure, jacket ratio and fall rate, by rising pressure."""
-    pressure = sheet.column("pressure_MPa", *readings.PRESSURE_MPA)
+    pressure = sheet.column("pressure_MPa", *checks.PRESSURE_MPA)
     if not sheet.has("jacket_ratio_1"):
-        ratio = readings.jacket_ratios(sheet, pressure, required=True)
-        rate = sheet.column("fall_rate_um_s", *readings.FALL_RATE_UM_S)
+        ratio = checks.jacket_ratios(sheet, pressure, required=True)
+        rate = sheet.column("fall_rate_um_s", *checks.FALL_RATE_UM_S)
         return np.column_stack([pressure, ratio, rate])[np.argsort(pressure)]
     pairs = []
     for i in 1, 2:
-        ratio = sheet.column(f"jacket_ratio_{i}", *readings.JACKET_RATIO)
-        rate = sheet.column(f"fall_rate_{i}_um_s", *readings.FALL_RATE_UM_S)
+        ratio = sheet.column(f"jacket_ratio_{i}", *checks.JACKET_RATIO)
+        rate = sheet.column(f"fall_rate_{i}_um_s", *checks.FALL_RATE_UM_S)
         pairs.append(np.column_stack([pressure, ratio, rate]))
     return np.unique(np.vstack(pairs), axis=0)  # one step's second reading is often the next one's first

@@ -11,16 +11,16 @@ import numpy as np
 from fsi.case.unit import Unit, input_files, require_unit, resolved_inputs
 from fsi.errors import FsiError
 from fsi.files.sheets.sheet import Sheet, read_sheet
-from fsi.lab import readings
 from fsi.lab.bench import air
+from fsi.lab.bench.jacket_step import Step, reduce_step
 from fsi.lab.bench.pressure_equation import Balance
 from fsi.lab.bench.setup import STANDARD_GRAVITY_M_S2, Setup
 from fsi.lab.bench.setup_file import SetupSource
 from fsi.lab.gum.case_inputs import left_out_warnings
 from fsi.lab.gum.shared_inputs import SharedInputs
 from fsi.lab.gum.uncertain import Uncertain, total, uncertain
-from fsi.lab.jacket_step import Step, reduce_step
-from fsi.lab.readings import Columns, SheetSource
+from fsi.lab.readings import checks
+from fsi.lab.readings.checks import Columns, SheetSource
 from fsi.lab.reduction import Chart, Curve, Reduction
 
 _TRIM_KG = 0, 100
@@ -63,7 +63,7 @@ def jacket_variation(
     require_unit(unit)
     table, common = read_sheet(sheet, "jacket_ratio_1", "pressure_MPa", columns=columns), SharedInputs()
     table.require_rows(2)
-    readings.require_one_unit(table)
+    checks.require_one_unit(table)
     constants = Setup(setup, common)
     steps = _read_steps(table, unit, constants)
     expansion = constants.get("balance.expansion_per_C", 0)
@@ -76,7 +76,7 @@ def jacket_variation(
         try:
             found.append(reduce_step(common, unit, step, expansion))
         except FsiError as error:
-            raise readings.in_row(table, row, error) from None
+            raise checks.in_row(table, row, error) from None
     coefficients = [values["jacket_coefficient_per_MPa"] for values in found]
     each = np.array([coefficient.x for coefficient in coefficients])
     # The scatter of the rows holds the trim masses' own uncertainties, so only common inputs pass through.
@@ -107,18 +107,16 @@ def _read_steps(sheet: Sheet, unit: Unit, setup: Setup) -> list[Step]:
             setup.warn(
                 "The rows' uncertainties leave out the fall rates or trim masses that have no u_ column."
             )
-        us = sheet.column_or(f"u_{key}", 0.0, readings.FROM_ZERO).clip(min=0)
+        us = sheet.column_or(f"u_{key}", 0.0, checks.FROM_ZERO).clip(min=0)
         return list(map(uncertain, sheet.column(key, *bounds), us))
 
-    pressures = sheet.column("pressure_MPa", *readings.PRESSURE_MPA).tolist()
-    ratios = np.transpose(
-        [sheet.column(f"jacket_ratio_{i}", *readings.JACKET_RATIO) for i in (1, 2)]
-    ).tolist()
-    first, second = (measured(f"fall_rate_{i}_um_s", readings.FALL_RATE_UM_S) for i in (1, 2))
+    pressures = sheet.column("pressure_MPa", *checks.PRESSURE_MPA).tolist()
+    ratios = np.transpose([sheet.column(f"jacket_ratio_{i}", *checks.JACKET_RATIO) for i in (1, 2)]).tolist()
+    first, second = (measured(f"fall_rate_{i}_um_s", checks.FALL_RATE_UM_S) for i in (1, 2))
     if sheet.has("temperature_1_C") or sheet.has("temperature_2_C"):
-        both = [sheet.column(f"temperature_{i}_C", *readings.TEMPERATURE_C) for i in (1, 2)]
+        both = [sheet.column(f"temperature_{i}_C", *checks.TEMPERATURE_C) for i in (1, 2)]
     else:
-        both = [sheet.column_or("temperature_C", unit.fluid.temperature_C, *readings.TEMPERATURE_C)] * 2
+        both = [sheet.column_or("temperature_C", unit.fluid.temperature_C, *checks.TEMPERATURE_C)] * 2
     temperatures = np.transpose(both).tolist()
     setup.get("gravity_m_s2", STANDARD_GRAVITY_M_S2)  # the trim mass is known to far fewer digits
     airs = (

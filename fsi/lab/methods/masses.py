@@ -16,7 +16,7 @@ from fsi.lab.gum.shared_inputs import SharedInputs
 from fsi.lab.gum.uncertain import uncertain
 from fsi.lab.gum.uncertain_input import UncertainInput
 from fsi.lab.methods.pressure import IDLE_AT_TIMES, given_jacket, pressure_below
-from fsi.lab.readings import PRESSURE_MPA, TEMPERATURE_C
+from fsi.lab.readings.checks import PRESSURE_MPA, TEMPERATURE_C
 from fsi.lab.reduction import Reduction
 
 _LOWEST_MPA = 1e-6

@@ -10,7 +10,6 @@ import numpy as np
 
 from fsi.errors import InputError, NoSolutionError
 from fsi.files.sheets.sheet import Sheet, read_sheet
-from fsi.lab import readings
 from fsi.lab.bench.head import warn_of_constant_gas
 from fsi.lab.bench.mercury import Step, read_steps
 from fsi.lab.bench.setup import Setup
@@ -19,7 +18,8 @@ from fsi.lab.gum import statistics
 from fsi.lab.gum.least_squares import LinearFit
 from fsi.lab.gum.shared_inputs import SharedInputs
 from fsi.lab.gum.uncertain import Uncertain, sqrt, uncertain, values_of
-from fsi.lab.readings import Columns, SheetSource
+from fsi.lab.readings import checks
+from fsi.lab.readings.checks import Columns, SheetSource
 from fsi.lab.reduction import Chart, Curve, Reduction, records
 from fsi.numerics.arrays import Array, Mask
 
@@ -131,7 +131,7 @@ def mercury_column(
 
 def _first_guess(sheet: Sheet, steps: list[Step]) -> Array:
     """With rigid balances, force/A0 − reference's force/its A0 = the column's pressure."""
-    forces = np.array([[force.x for force in step.forces_N([readings.AREA_MM2[0]] * 2)] for step in steps])
+    forces = np.array([[force.x for force in step.forces_N([checks.AREA_MM2[0]] * 2)] for step in steps])
     columns = np.array([step.difference_MPa([uncertain(0.1)] * 2).x for step in steps])
     _require_determined(sheet, np.column_stack([forces, forces**2]) if columns.any() else np.zeros((4, 4)))
     inverses = np.linalg.lstsq(forces * [1, -1], columns)[0]
@@ -140,7 +140,7 @@ def _first_guess(sheet: Sheet, steps: list[Step]) -> Array:
         problem = (
             "the loads do not match the column. It is positive where the balance has the higher pressure."
         )
-        raise readings.in_row(sheet, int(misses.argmax()), InputError(problem))
+        raise checks.in_row(sheet, int(misses.argmax()), InputError(problem))
     return np.array([1 / inverses[0], 0, 1 / inverses[1], 0])
 
 

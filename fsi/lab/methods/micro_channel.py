@@ -11,12 +11,19 @@ from fsi.checks import named_number
 from fsi.coupling.result import Result
 from fsi.coupling.solver import solve_point
 from fsi.errors import FsiError, InputError
-from fsi.lab.fall_rates import FallRates
+from fsi.lab.fitting.line import Line
 from fsi.lab.gum.case_inputs import left_out_warnings
 from fsi.lab.gum.shared_inputs import SharedInputs
 from fsi.lab.gum.uncertain import log10
-from fsi.lab.line import Line
-from fsi.lab.readings import FALL_RATE_UM_S, Columns, SheetSource, in_row, require_one_unit, require_spread
+from fsi.lab.readings.checks import (
+    FALL_RATE_UM_S,
+    Columns,
+    SheetSource,
+    in_row,
+    require_one_unit,
+    require_spread,
+)
+from fsi.lab.readings.fall_rates import FallRates
 from fsi.lab.reduction import Chart, Reduction, records
 
 _VISCOSITY_POWER = 0.8

@@ -15,7 +15,7 @@ from fsi.lab.bench.surroundings import surroundings
 from fsi.lab.gum.shared_inputs import SharedInputs
 from fsi.lab.gum.uncertain import Uncertain
 from fsi.lab.gum.uncertain_input import UncertainInput
-from fsi.lab.readings import JACKET_RATIO, MASS_KG, PRESSURE_MPA, TEMPERATURE_C
+from fsi.lab.readings.checks import JACKET_RATIO, MASS_KG, PRESSURE_MPA, TEMPERATURE_C
 from fsi.lab.reduction import Reduction
 
 _LIGHTEST_KG = 1e-4

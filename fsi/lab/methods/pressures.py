@@ -14,7 +14,7 @@ from fsi.lab.bench.setup_file import SetupSource
 from fsi.lab.gum.shared_inputs import SharedInputs
 from fsi.lab.gum.uncertain import uncertain
 from fsi.lab.methods.pressure import IDLE_AT_TIMES, pressure_below
-from fsi.lab.readings import Columns, SheetSource, in_row
+from fsi.lab.readings.checks import Columns, SheetSource, in_row
 from fsi.lab.reduction import Reduction
 
 

@@ -10,14 +10,15 @@ import numpy as np
 from fsi.case.unit import Unit, fluid_law, input_files, require_unit, resolved_inputs
 from fsi.errors import InputError, NoSolutionError
 from fsi.files.sheets.sheet import Sheet, read_sheet
-from fsi.lab import readings, slip
-from fsi.lab.free_spin import FEWEST_ROWS, viscous_part
+from fsi.lab.bench import slip
+from fsi.lab.fitting.free_spin import FEWEST_ROWS, viscous_part
+from fsi.lab.fitting.line import Line
 from fsi.lab.gum import case_inputs
 from fsi.lab.gum.shared_inputs import SharedInputs
 from fsi.lab.gum.uncertain import Uncertain, uncertain
 from fsi.lab.gum.uncertain_input import UncertainInput
-from fsi.lab.line import Line
-from fsi.lab.readings import Columns, SheetSource
+from fsi.lab.readings import checks
+from fsi.lab.readings.checks import Columns, SheetSource
 from fsi.lab.reduction import Chart, Curve, Reduction, records
 from fsi.numerics.arrays import Array
 
@@ -133,7 +134,7 @@ def _gap_um(
         )
         common.warn(*case_inputs.viscosity_warnings(unit), *fluid_law(unit).range_warnings(0))
     else:
-        viscosity = common.add("viscosity_Pa_s", viscosity_Pa_s, *readings.VISCOSITY_PA_S)
+        viscosity = common.add("viscosity_Pa_s", viscosity_Pa_s, *checks.VISCOSITY_PA_S)
     radius, length = case_inputs.radius_and_length_mm(common, unit)
     common.warn(
         *case_inputs.left_out_warnings(unit, common, "the viscosity that was given replaces the case's")
@@ -146,7 +147,7 @@ def _driven(sheet: Sheet) -> _Analysis:
     """Torque = solid friction + viscous friction · ω."""
     speed, torque = sheet.column("speed_rpm", *_SPEED_RPM), sheet.column("torque_N_m", *_TORQUE_N_M)
     sheet.require_rows(3)
-    readings.require_spread(sheet, "speed_rpm", speed)
+    checks.require_spread(sheet, "speed_rpm", speed)
     line = Line.through(speed, torque)
     if line.slope.x <= 0:
         raise NoSolutionError(
@@ -194,14 +195,14 @@ def _free_spin(sheet: Sheet, common: SharedInputs) -> _Analysis:
 
 def _counted_turns(sheet: Sheet) -> tuple[Array, Array]:
     """In order of time, without the row of the release, from which both count."""
-    time, turns = sheet.column("time_s", readings.FROM_ZERO), sheet.column("turns", readings.FROM_ZERO)
+    time, turns = sheet.column("time_s", checks.FROM_ZERO), sheet.column("turns", checks.FROM_ZERO)
     order = np.argsort(time, kind="stable")
     order = order[(time[order] > 0) | (turns[order] > 0)]
     time, turns = time[order], turns[order]
     goes_back = (np.diff(time, prepend=0) <= 0) | (np.diff(turns, prepend=0) < 0)
     if goes_back.any():
         problem = "time_s and turns must both count up from 0 at the release."
-        raise readings.in_row(sheet, order[goes_back.argmax()], InputError(problem))
+        raise checks.in_row(sheet, order[goes_back.argmax()], InputError(problem))
     if len(order) < FEWEST_ROWS:
         raise InputError(f"{sheet.name} has {len(order)} rows after the release; {FEWEST_ROWS} are needed.")
     return time, turns

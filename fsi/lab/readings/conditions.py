@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from fsi.case.unit import Unit
 from fsi.coupling.point import Point
 from fsi.files.sheets.sheet import Sheet
-from fsi.lab import readings
 from fsi.lab.gum.case_inputs import TEMPERATURE, viscosity_follows_temperature
+from fsi.lab.readings import checks
 from fsi.numerics.arrays import Array
 
 
@@ -19,9 +19,9 @@ class Conditions:
 
     @staticmethod
     def of(sheet: Sheet) -> "Conditions":
-        pressure = sheet.column("pressure_MPa", *readings.PRESSURE_MPA)
-        temperature = readings.optional(sheet, "temperature_C", *readings.TEMPERATURE_C)
-        return Conditions(sheet, pressure, readings.jacket_ratios(sheet, pressure), temperature)
+        pressure = sheet.column("pressure_MPa", *checks.PRESSURE_MPA)
+        temperature = checks.optional(sheet, "temperature_C", *checks.TEMPERATURE_C)
+        return Conditions(sheet, pressure, checks.jacket_ratios(sheet, pressure), temperature)
 
     def at_temperature(self, unit: Unit, row: int, shift: float = 0.0) -> Unit:
         if self.temperature_C is None:

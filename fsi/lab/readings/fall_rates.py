@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from fsi.files.sheets.sheet import read_sheet
-from fsi.lab import readings
-from fsi.lab.conditions import Conditions
-from fsi.lab.readings import Columns, SheetSource
+from fsi.lab.readings import checks
+from fsi.lab.readings.checks import Columns, SheetSource
+from fsi.lab.readings.conditions import Conditions
 from fsi.numerics.arrays import Array
 
 
@@ -17,4 +17,4 @@ class FallRates(Conditions):
     def read(cls, source: SheetSource, columns: Columns | None) -> "FallRates":
         sheet = read_sheet(source, "pressure_MPa", "fall_rate_um_s", columns=columns)
         conditions = vars(Conditions.of(sheet))
-        return cls(**conditions, fall_rate_um_s=sheet.column("fall_rate_um_s", *readings.FALL_RATE_UM_S))
+        return cls(**conditions, fall_rate_um_s=sheet.column("fall_rate_um_s", *checks.FALL_RATE_UM_S))

@@ -1,4 +1,4 @@
-"""What the commands ask of a sheet of readings."""
+"""The checks that the laboratory's methods make on a sheet of readings."""
 
 from collections.abc import Mapping
 
