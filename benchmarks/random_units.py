@@ -19,9 +19,9 @@ import numpy as np
 import fsi
 from fsi.case.unit import fluid_law
 from fsi.coupling.figures import figures_of
-from fsi.coupling.interface import interface_of
-from fsi.coupling.problem import Problem, State
 from fsi.flow.potential import Potential
+from fsi.model.interface import interface_of
+from fsi.model.problem import Problem, State
 from fsi.solid.compliance import condense
 
 FEET = "plain", "face", "groove", "nose"

@@ -23,7 +23,7 @@ def arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from fsi.coupling.point import Point
+    from fsi.model.point import Point
     from fsi.report.solution import results_document, results_tables, results_warnings
 
     unit, settings = options.unit_of(args), (args.jacket_ratio, args.model, args.method)

@@ -4,9 +4,9 @@ import math
 from dataclasses import replace
 
 from fsi.coupling.path import End
-from fsi.coupling.problem import Problem, State
 from fsi.errors import GapClosedError, NoSolutionError
 from fsi.flow.grid import Grid
+from fsi.model.problem import Problem, State
 
 _CHANGES_TO_COME = 3
 """Further refinement moves an end by at most so many times the last change."""

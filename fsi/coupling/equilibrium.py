@@ -8,13 +8,13 @@ from functools import lru_cache
 from fsi.case.schema import MAX_FINENESS
 from fsi.case.unit import Unit, fluid_law, is_axisymmetric
 from fsi.coupling import endings
-from fsi.coupling.interface import interface_of
 from fsi.coupling.newton import TOLERANCE, newton
 from fsi.coupling.path import REACH, End, Path
-from fsi.coupling.point import Point
-from fsi.coupling.problem import NotConverged, Problem, State
 from fsi.errors import InputError
 from fsi.flow.potential import Potential
+from fsi.model.interface import interface_of
+from fsi.model.point import Point
+from fsi.model.problem import NotConverged, Problem, State
 from fsi.numerics import quadratic
 from fsi.numerics.arrays import Array
 from fsi.solid.body import splits

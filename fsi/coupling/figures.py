@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fsi.coupling.problem import Problem, State
 from fsi.flow.grid import least
+from fsi.model.problem import Problem, State
 from fsi.numerics import quadratic
 from fsi.numerics.arrays import Array, Number
 

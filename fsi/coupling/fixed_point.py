@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fsi.coupling.problem import CLOSED_MM, NotConverged, Problem, State
 from fsi.flow.film import Film
+from fsi.model.problem import CLOSED_MM, NotConverged, Problem, State
 from fsi.numerics.arrays import Array
 
 GAP_TOLERANCE = 1e-6

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from fsi.case.unit import Unit
-from fsi.coupling.interface import interface_of
-from fsi.coupling.mounted import ShrinkFit
-from fsi.coupling.problem import State
+from fsi.model.interface import interface_of
+from fsi.model.mounted import ShrinkFit
+from fsi.model.problem import State
 from fsi.numerics.arrays import Array
 from fsi.solid.body import splits
 from fsi.solid.compliance import condense

@@ -5,8 +5,8 @@ import math
 import numpy as np
 from scipy.linalg.lapack import dgetrf, dgetrs
 
-from fsi.coupling.problem import CLOSED_MM, NotConverged, Problem, State
 from fsi.flow.film import Film
+from fsi.model.problem import CLOSED_MM, NotConverged, Problem, State
 from fsi.numerics.arrays import Array
 
 TOLERANCE = 1e-8

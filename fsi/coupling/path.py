@@ -12,12 +12,12 @@ from typing import Literal
 
 import numpy as np
 
-from fsi.coupling.interface import Interface
 from fsi.coupling.newton import newton
-from fsi.coupling.problem import NotConverged, Problem, State
 from fsi.errors import InputError
 from fsi.flow.potential import Potential
 from fsi.fluids.law import FluidLaw
+from fsi.model.interface import Interface
+from fsi.model.problem import NotConverged, Problem, State
 from fsi.numerics.arrays import Array, Number
 
 REACH = 0.3

@@ -5,14 +5,14 @@ import numpy as np
 from fsi.case.unit import Unit, fluid_law, is_axisymmetric, require_unit, walls
 from fsi.case.wall import kinks_mm
 from fsi.checks import whole_number
-from fsi.coupling.interface import rest_shape
-from fsi.coupling.mounted import moved_at_rest_mm
-from fsi.coupling.point import check_film_around
 from fsi.flow.film import Film
 from fsi.flow.grid import Grid
 from fsi.flow.potential import vanishing_pressure
 from fsi.flow.rarefied import RarefiedRestFilm
 from fsi.fluids.rarefaction import Rarefaction
+from fsi.model.interface import rest_shape
+from fsi.model.mounted import moved_at_rest_mm
+from fsi.model.point import check_film_around
 
 
 def area_zero_mm2(unit: Unit, model: int = 1) -> float:

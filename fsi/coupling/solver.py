@@ -13,13 +13,13 @@ from fsi.coupling.endings import fold_warning
 from fsi.coupling.equilibrium import Equilibrium, Finder, equilibrium, refined
 from fsi.coupling.figures import error_estimates, figures_of, rigid_growth_mm2, wall_change_mm
 from fsi.coupling.fixed_point import fixed_point
-from fsi.coupling.interface import interface_of
 from fsi.coupling.joint import JointState
-from fsi.coupling.point import Point
-from fsi.coupling.problem import NotConverged, Problem, State
 from fsi.coupling.result import Profile, Result
 from fsi.errors import InputError, NoSolutionError
 from fsi.flow.potential import Potential
+from fsi.model.interface import interface_of
+from fsi.model.point import Point
+from fsi.model.problem import NotConverged, Problem, State
 from fsi.numerics.arrays import Array
 from fsi.numerics.threads import single_thread
 from fsi.solid.compliance import Condenser, condense

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from matplotlib.axes import Axes
 
-from fsi.coupling.changes import OUTPUTS
 from fsi.errors import InputError
+from fsi.model.changes import OUTPUTS
 from fsi.plot import style
 from fsi.text.labels import label_of
 

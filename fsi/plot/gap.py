@@ -6,8 +6,8 @@ from matplotlib.ticker import MaxNLocator
 
 from fsi.case import unit as case
 from fsi.case.wall import kinks_mm
-from fsi.coupling.mounted import moved_at_rest_mm
 from fsi.coupling.result import Result
+from fsi.model.mounted import moved_at_rest_mm
 from fsi.numerics.arrays import Array
 from fsi.plot import style
 

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from matplotlib.axes import Axes
 
-from fsi.coupling.changes import OPERATING
 from fsi.coupling.result import SCALARS, Result, holds_jacket_pressure
+from fsi.model.changes import OPERATING
 from fsi.plot import style
 from fsi.sweeps.convergence import ERROR_KEYS, Convergence
 

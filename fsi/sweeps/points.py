@@ -11,7 +11,6 @@ from typing import Any
 
 from fsi.case import keys
 from fsi.case.unit import Unit
-from fsi.coupling.changes import OPERATING, value_of
 from fsi.errors import InputError, suggest
 from fsi.files.quantities import plain
 from fsi.files.sheets.account import Account
@@ -19,6 +18,7 @@ from fsi.files.sheets.cells import NamedColumns
 from fsi.files.sheets.numbers import is_blank
 from fsi.files.sheets.sheet import Sheet, read_sheet
 from fsi.files.source import PathLike
+from fsi.model.changes import OPERATING, value_of
 
 MAX_POINTS = 1_000_000
 Vary = Mapping[str, object] | Sequence[Mapping[str, float | str]] | NamedColumns | PathLike

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fsi.case.unit import Unit
-from fsi.coupling.changes import OPERATING, value_of
 from fsi.errors import FsiError, InputError
+from fsi.model.changes import OPERATING, value_of
 from fsi.numerics.arrays import Array
 
 

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from fsi.case.unit import Unit
-from fsi.coupling.changes import OUTPUTS
-from fsi.coupling.point import Point
 from fsi.errors import FsiError
+from fsi.model.changes import OUTPUTS
+from fsi.model.point import Point
 from fsi.numerics.arrays import Array
 from fsi.sweeps.many import variations
 from fsi.uncertainty.inputs import Difference, Input, central_difference, either_side

@@ -10,11 +10,11 @@ import numpy as np
 
 from fsi.case.unit import Unit
 from fsi.coupling.batches.solver import BatchSolver, Solutions
-from fsi.coupling.changes import OUTPUTS, condenser_for
 from fsi.coupling.doubts import ROUGHNESS_MM
 from fsi.coupling.equilibrium import on_one_mesh
-from fsi.coupling.point import Point
 from fsi.errors import GapClosedError, NoSolutionError, WallsTouchError
+from fsi.model.changes import OUTPUTS, condenser_for
+from fsi.model.point import Point
 from fsi.numerics.arrays import Array
 from fsi.parallel.progress import progress_bar
 from fsi.parallel.workers import Workers

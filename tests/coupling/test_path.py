@@ -8,9 +8,9 @@ import pytest
 import fsi
 from fsi.case.unit import fluid_law
 from fsi.coupling import equilibrium
-from fsi.coupling.interface import interface_of
-from fsi.coupling.problem import Problem
 from fsi.flow.potential import Potential
+from fsi.model.interface import interface_of
+from fsi.model.problem import Problem
 from fsi.solid.compliance import condense
 
 from helpers import NO_5, close, grooved_unit, needs_gmsh, tube_case

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import fsi
-from fsi.coupling.changes import OUTPUTS
+from fsi.model.changes import OUTPUTS
 from fsi.uncertainty.draws import copula_warnings, draw_inputs
 from fsi.uncertainty.inputs import Input
 from fsi.uncertainty.monte_carlo import summarise

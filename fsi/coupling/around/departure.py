@@ -7,8 +7,8 @@ import numpy as np
 from fsi.case.motion import Frame
 from fsi.coupling.around.problem import StateAround
 from fsi.coupling.around.rigid import RigidFilm
-from fsi.coupling.problem import State
 from fsi.flow.potential import vanishing_pressure
+from fsi.model.problem import State
 
 
 class Departure(NamedTuple):

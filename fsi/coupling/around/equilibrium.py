@@ -16,9 +16,9 @@ from fsi.coupling.around.problem import ProblemAround, StateAround
 from fsi.coupling.around.series import series_to_try
 from fsi.coupling.around.walls import Walls
 from fsi.coupling.equilibrium import Equilibrium
-from fsi.coupling.problem import NotConverged
 from fsi.errors import NoSolutionError
 from fsi.flow.around.fluid import FilmFluid
+from fsi.model.problem import NotConverged
 from fsi.numerics import quadratic
 from fsi.numerics.fourier import Series
 

@@ -12,9 +12,9 @@ from scipy.linalg import lu_factor, lu_solve
 from scipy.sparse.linalg import LinearOperator, gmres
 
 from fsi.coupling.around.problem import StateAround
-from fsi.coupling.problem import NotConverged
 from fsi.errors import NoSolutionError
 from fsi.flow.around.disturbance import Disturbance
+from fsi.model.problem import NotConverged
 from fsi.numerics.arrays import Array
 
 _MOST_PRODUCTS = 600

@@ -11,7 +11,7 @@ import numpy as np
 
 from fsi.coupling.around.newton import JacobianAround, newton
 from fsi.coupling.around.problem import ProblemAround, Shares, StateAround
-from fsi.coupling.problem import NotConverged
+from fsi.model.problem import NotConverged
 from fsi.numerics.arrays import Array
 
 Leg = Literal["form", "load"]

@@ -7,10 +7,10 @@ import numpy as np
 
 from fsi.case.motion import Frame
 from fsi.coupling.around.walls import Walls
-from fsi.coupling.problem import CLOSED_MM, NotConverged, State
 from fsi.flow.around.film import FilmAround
 from fsi.flow.around.fluid import FilmFluid
 from fsi.flow.around.space import Space
+from fsi.model.problem import CLOSED_MM, NotConverged, State
 from fsi.numerics.arrays import Array
 
 

@@ -5,7 +5,6 @@ import math
 from fsi.case.motion import Frame, frames
 from fsi.case.unit import Unit, fluid_law, walls
 from fsi.coupling.around.series import series_to_try
-from fsi.coupling.problem import CLOSED_MM
 from fsi.errors import WallsTouchError
 from fsi.flow.around.film import FilmAround
 from fsi.flow.around.fluid import FilmFluid
@@ -13,6 +12,7 @@ from fsi.flow.around.space import Space
 from fsi.flow.film import Film
 from fsi.flow.grid import Grid
 from fsi.flow.potential import Potential, vanishing_pressure
+from fsi.model.problem import CLOSED_MM
 from fsi.numerics.arrays import Array
 from fsi.numerics.fourier import Series
 

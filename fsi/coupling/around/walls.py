@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fsi.case.unit import Unit
-from fsi.coupling.interface import Interface
+from fsi.model.interface import Interface
 from fsi.numerics.arrays import Array
 from fsi.numerics.fourier import Series
 from fsi.solid.body import solids

@@ -11,12 +11,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fsi.coupling.batches.family import Family
-from fsi.coupling.batches.polynomial import Polynomial
 from fsi.coupling.newton import Jacobian
-from fsi.coupling.problem import CLOSED_MM, Problem, State
 from fsi.flow.grid import least
+from fsi.model.model import Family
+from fsi.model.problem import CLOSED_MM, Problem, State
 from fsi.numerics.arrays import Array, Indices, Mask
+from fsi.numerics.polynomial import Polynomial
 
 _WAVES = 16, 96, 512
 """The numbers of points after which the polynomial is fitted anew."""

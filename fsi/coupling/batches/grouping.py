@@ -10,9 +10,9 @@ from fsi.case.fluid import array_keys
 from fsi.case.mounting import CLAMP, INTERFERENCE, SEALS, moving_preloads, thermal_strain
 from fsi.case.unit import BODIES, Unit, gap_length_mm, gap_mm, shapes, walls
 from fsi.case.varied import Varied, at_rows, gap_change_mm, radius_change_mm
-from fsi.coupling.batches.family import form_changes
-from fsi.coupling.changes import Value
-from fsi.coupling.mounted import moved_at_rest_mm
+from fsi.model.changes import Value
+from fsi.model.model import form_changes
+from fsi.model.mounted import moved_at_rest_mm
 from fsi.numerics.arrays import Array, Indices, Number
 from fsi.solid.body import material_keys, solids, splits
 from fsi.solid.materials import Compliances

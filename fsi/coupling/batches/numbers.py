@@ -12,7 +12,6 @@ from fsi.case.varied import Varied, at_rows, radius_change_mm
 from fsi.coupling import doubts
 from fsi.coupling.batches.anchor import Anchor
 from fsi.coupling.batches.chord import Chord, Settled
-from fsi.coupling.batches.family import Family
 from fsi.coupling.batches.grouping import STRENGTH, Batch, coordinates
 from fsi.coupling.equilibrium import COARSE_TOLERANCE
 from fsi.coupling.figures import (
@@ -25,8 +24,9 @@ from fsi.coupling.figures import (
 )
 from fsi.coupling.joint import JointState
 from fsi.coupling.newton import TOLERANCE
-from fsi.coupling.problem import State
 from fsi.coupling.result import OF_MOTION
+from fsi.model.model import Family
+from fsi.model.problem import State
 from fsi.numerics.arrays import Array, Mask, Number
 from fsi.solid.materials import Compliances
 

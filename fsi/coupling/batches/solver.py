@@ -18,12 +18,12 @@ from fsi.case.varied import at_rows
 from fsi.coupling.batches.anchor import Anchor
 from fsi.coupling.batches.grouping import Batch, divided, narrower
 from fsi.coupling.batches.numbers import all_numbers, main_numbers
-from fsi.coupling.changes import apply
 from fsi.coupling.equilibrium import Finder, equilibrium
 from fsi.coupling.newton import TOLERANCE
 from fsi.coupling.result import SCALARS
 from fsi.coupling.solver import solve_point
 from fsi.errors import FsiError
+from fsi.model.changes import apply
 from fsi.numerics.arrays import Array, Indices
 from fsi.numerics.threads import single_thread
 from fsi.solid.materials import Compliances

@@ -7,11 +7,11 @@ from functools import lru_cache
 import numpy as np
 
 from fsi.case.unit import Unit
-from fsi.coupling.point import Point
 from fsi.errors import FsiError, NoSolutionError
 from fsi.lab.fitting.measured import Measured
 from fsi.lab.readings.checks import in_row
 from fsi.lab.readings.conditions import Conditions
+from fsi.model.point import Point
 from fsi.numerics.arrays import Array
 from fsi.sweeps.many import variations
 from fsi.uncertainty.inputs import central_difference, either_side

@@ -6,10 +6,10 @@ import numpy as np
 
 from fsi.case.keys import get
 from fsi.case.unit import Unit, fluid_law, fluid_table, gap_length_mm, sheet_accounts
-from fsi.coupling.changes import OPERATING
 from fsi.errors import FsiError
 from fsi.lab.gum.shared_inputs import SharedInputs
 from fsi.lab.gum.uncertain import Uncertain, error_of, total
+from fsi.model.changes import OPERATING
 from fsi.numerics.arrays import Array
 from fsi.uncertainty.inputs import sensitivity
 

@@ -8,10 +8,10 @@ import GTC
 import numpy as np
 
 from fsi.case.unit import Unit
-from fsi.coupling.changes import value_of
 from fsi.lab.gum.estimate import COVERAGE_PROBABILITY, Estimate, effective_freedom
 from fsi.lab.gum.uncertain import Uncertain, error_of, total, uncertain
 from fsi.lab.gum.uncertain_input import UncertainInput, pair_warnings, value_and_u
+from fsi.model.changes import value_of
 from fsi.numerics.arrays import Array
 from fsi.uncertainty.inputs import correlation_of
 

@@ -8,7 +8,6 @@ import numpy as np
 
 from fsi.case.unit import Unit, gap_length_mm, gap_mm, input_files, require_unit, resolved_inputs
 from fsi.checks import whole_number
-from fsi.coupling.changes import OPERATING, value_of
 from fsi.coupling.solver import solve_point
 from fsi.errors import InputError
 from fsi.files.sheets.sheet import read_sheet
@@ -20,6 +19,7 @@ from fsi.lab.gum.statistics import misfit_warnings, scatter_freedom, variance_fa
 from fsi.lab.readings.checks import Columns, SheetSource, require_one_unit
 from fsi.lab.readings.conditions import Conditions
 from fsi.lab.reduction import Estimate, Reduction, records
+from fsi.model.changes import OPERATING, value_of
 from fsi.numerics.arrays import Array
 from fsi.uncertainty.inputs import correlation_of
 

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 from fsi.case.unit import Unit
-from fsi.coupling.point import Point
 from fsi.files.sheets.sheet import Sheet
 from fsi.lab.gum.case_inputs import TEMPERATURE, viscosity_follows_temperature
 from fsi.lab.readings import checks
+from fsi.model.point import Point
 from fsi.numerics.arrays import Array
 
 

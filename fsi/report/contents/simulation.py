@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from fsi.case.unit import Unit, input_files, sheet_notes
-from fsi.coupling.changes import OUTPUTS
 from fsi.coupling.result import Result
 from fsi.coupling.stored import StoredResult
 from fsi.files.source import digests
+from fsi.model.changes import OUTPUTS
 from fsi.report.contents import shared
 from fsi.report.contents.shared import Contents, shown
 from fsi.report.rounding import significant

@@ -9,9 +9,9 @@ import numpy as np
 from fsi.case.mounting import INTERFERENCE, moving_preloads, preloads, seals_mm, thermal_strain
 from fsi.case.unit import BODIES, Unit
 from fsi.case.varied import Varied, at_rows, number, radius_change_mm
-from fsi.coupling.blend import Blend, Term, of_points
 from fsi.numerics import quadratic
 from fsi.numerics.arrays import Array, Indices, Number
+from fsi.numerics.weighted_sum import Term, WeightedSum, of_points
 from fsi.solid.body import Solid, solids, splits
 from fsi.solid.compliance import Compliance, condense
 from fsi.solid.seals import released_forces
@@ -23,7 +23,7 @@ class ShrinkFit:
 
     z_mm: Array
     at_rest_MPa: Array
-    per_load: Blend
+    per_load: WeightedSum
 
     def at(self, rows: Indices) -> "ShrinkFit":
         return ShrinkFit(self.z_mm, of_points(self.at_rest_MPa, rows), self.per_load.at(rows))
@@ -47,7 +47,7 @@ class MountedBore:
         """For the unit's own values."""
         return cls(unit, {}, solid, compliance, [(true_matrix(unit, solid, compliance), 1.0)])
 
-    def blend(self) -> Blend:
+    def blend(self) -> WeightedSum:
         """What takes the film's loads, P and Pj to the wall's displacements."""
         return self._blend(slice(self.layout.node_count), 1.0)
 
@@ -96,9 +96,9 @@ class MountedBore:
         loads = np.broadcast_arrays(clamp, interference * self._young_MPa, excess * self._young_MPa)
         return self._response(self.layout.preload_columns, np.reshape(loads, (3, -1)))
 
-    def _blend(self, rows: slice, factor: Number) -> Blend:
+    def _blend(self, rows: slice, factor: Number) -> WeightedSum:
         columns = slice(self.layout.node_count + 2)
-        blend = Blend.of([(matrix[rows, columns], weight * factor) for matrix, weight in self.terms])
+        blend = WeightedSum.of([(matrix[rows, columns], weight * factor) for matrix, weight in self.terms])
         return replace(blend, last_columns=-factor * self._released[rows]) if self.solid.has_seals else blend
 
     @cached_property

@@ -1,6 +1,6 @@
 import numpy as np
 
-from fsi.coupling.blend import Blend
+from fsi.numerics.weighted_sum import WeightedSum
 
 from helpers import close
 
@@ -11,7 +11,7 @@ def test_products_equal_those_of_each_points_own_matrix():
         random.normal(size=(4, 40, 42)),
         random.normal(size=(4, 50)) * [[1], [0.03], [1e-3], [1e-5]],
     )
-    blend, modes = Blend.of(list(zip(matrices, weights, strict=True))), random.normal(size=(42, 5))
+    blend, modes = WeightedSum.of(list(zip(matrices, weights, strict=True))), random.normal(size=(42, 5))
     loads = modes @ random.normal(size=(5, 50))
     quick = blend.expecting(loads, 1e-6)
     loads[:, ::7] += 1e-3 * random.normal(size=(42, 8))  # some are not what was expected

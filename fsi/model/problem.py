@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fsi.coupling.interface import Interface
 from fsi.flow.film import Film
 from fsi.flow.potential import Potential
 from fsi.flow.rarefied import RarefiedFilm, RarefiedRestFilm
+from fsi.model.interface import Interface
 from fsi.numerics.arrays import Array, Number
 
 CLOSED_MM = 1e-7

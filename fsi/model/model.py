@@ -5,13 +5,13 @@ import numpy as np
 from fsi.case.unit import Unit, fluid_law, walls
 from fsi.case.varied import Varied, at_rows, change, gap_change_mm, number, radius_change_mm
 from fsi.case.wall import Wall
-from fsi.coupling.blend import Blend, Term
-from fsi.coupling.interface import Interface, interface_of
-from fsi.coupling.mounted import MountedBore
-from fsi.coupling.point import Point
-from fsi.coupling.problem import Problem
 from fsi.flow.potential import Potential
+from fsi.model.interface import Interface, interface_of
+from fsi.model.mounted import MountedBore
+from fsi.model.point import Point
+from fsi.model.problem import Problem
 from fsi.numerics.arrays import Array, Indices
+from fsi.numerics.weighted_sum import Term, WeightedSum
 from fsi.solid.body import Solid, material_of, solids
 from fsi.solid.materials import Compliances
 
@@ -36,14 +36,17 @@ class Family:
             form_changes(unit, varied, wall, self.grid.z_inside) for wall in walls(unit)
         )
         widening = np.ones(self.grid.z.shape), gap_change_mm(unit, varied)
-        self._rest_piston = Blend.of([(self._own.rest_piston, 1.0), *piston_form])
+        self._rest_piston = WeightedSum.of([(self._own.rest_piston, 1.0), *piston_form])
         own_piston, own_bore = self._own.moved_at_rest
         as_given = self._own.rest_gap - (own_bore - own_piston), 1.0
-        self._rest_gap = Blend.of([as_given, widening, *bore_form, *_negated(piston_form)])
+        self._rest_gap = WeightedSum.of([as_given, widening, *bore_form, *_negated(piston_form)])
         piston, cylinder = solids(unit, varied)
         layout = condenser(cylinder, times_split).on(self.grid.nodes[::2])
         bore = MountedBore(unit, varied, cylinder, layout, self._compliance(cylinder, times_split, condenser))
-        self._piston, self._bore = Blend.of(self._compliance(piston, times_split, condenser)), bore.blend()
+        self._piston, self._bore = (
+            WeightedSum.of(self._compliance(piston, times_split, condenser)),
+            bore.blend(),
+        )
         self._joint, self._mounted = bore.joint(), bore
 
     def problem(self, rows: Indices) -> Problem:

@@ -10,8 +10,8 @@ from fsi.case.mounting import SEALS, seals_mm
 from fsi.case.schema import MAX_POISSON_RATIO, YOUNG_RANGE_GPA
 from fsi.case.unit import BODIES, Unit, piston_top_mm, shapes
 from fsi.case.varied import Varied
-from fsi.coupling.point import Point
 from fsi.errors import InputError, suggest
+from fsi.model.point import Point
 from fsi.numerics.arrays import Array
 from fsi.solid.body import material_keys, material_of
 from fsi.solid.materials import Compliances

@@ -8,15 +8,15 @@ import numpy as np
 from fsi.case.mounting import INTERFERENCE, REFERENCE_C, causes_at_rest
 from fsi.case.unit import Unit, gap_mm, walls
 from fsi.case.wall import kinks_mm
-from fsi.coupling.blend import Blend
-from fsi.coupling.mounted import MountedBore, ShrinkFit, true_matrix
 from fsi.errors import WallsTouchError
 from fsi.flow.film import Film
 from fsi.flow.grid import Grid
 from fsi.flow.potential import vanishing_pressure
 from fsi.meshing.store import check_size
+from fsi.model.mounted import MountedBore, ShrinkFit, true_matrix
 from fsi.numerics import quadratic
 from fsi.numerics.arrays import Array, Number
+from fsi.numerics.weighted_sum import WeightedSum
 from fsi.solid.body import solids, splits
 from fsi.solid.compliance import Condenser
 
@@ -32,8 +32,8 @@ class Interface:
     rest_piston: Array
     """The piston's rest radius less its mean."""
     rest_gap: Array
-    piston_compliance: Array | Blend
-    bore_compliance: Array | Blend
+    piston_compliance: Array | WeightedSum
+    bore_compliance: Array | WeightedSum
     joint: ShrinkFit | None = None
     moved_at_rest: tuple[Number, Number] = (0.0, 0.0)
     """By how much the piston and the bore, as a field, are wider at rest than the case gives them."""

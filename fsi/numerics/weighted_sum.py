@@ -25,7 +25,7 @@ class _Shortcut:
 
 
 @dataclass(frozen=True, eq=False)
-class Blend:
+class WeightedSum:
     """Point j has Σ_t weights[t, j] · terms[t]."""
 
     terms: Array
@@ -35,14 +35,14 @@ class Blend:
     _shortcut: _Shortcut | None = None
 
     @classmethod
-    def of(cls, terms: Sequence[Term]) -> "Blend":
+    def of(cls, terms: Sequence[Term]) -> "WeightedSum":
         """The terms that all points weigh alike become one, the first."""
         alike = [array * weight for array, weight in terms if np.ndim(weight) == 0]
         kept: list[Term] = [(np.sum(alike, axis=0), np.ones(1))] if alike else []
         arrays, weights = zip(*kept, *(term for term in terms if np.ndim(term[1])), strict=True)
         return cls(np.array(arrays), np.array(np.broadcast_arrays(*weights)))
 
-    def at(self, rows: Indices) -> "Blend":
+    def at(self, rows: Indices) -> "WeightedSum":
         last_columns = None if self.last_columns is None else of_points(self.last_columns, rows)
         return replace(self, weights=of_points(self.weights, rows), last_columns=last_columns)
 
@@ -70,7 +70,7 @@ class Blend:
             result[:, unlike] = _weighted_products(self.terms, self.weights[:, unlike], loads[:, unlike])
         return np.asarray(result)
 
-    def expecting(self, loads: Array, tolerance: float) -> "Blend":
+    def expecting(self, loads: Array, tolerance: float) -> "WeightedSum":
         """The same matrices, quicker for loads like these.
 
         The terms after the first are small corrections, and like loads are made of a few modes. So the corrections
