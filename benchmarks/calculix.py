@@ -17,12 +17,12 @@ import numpy as np
 import fsi
 from fsi.case.mounting import causes_at_rest
 from fsi.case.unit import fluid_law, shapes
-from fsi.coupling.figures import figures_of
 from fsi.coupling.fixed_point import GAP_TOLERANCE, fixed_point
 from fsi.flow.potential import Potential
 from fsi.meshing.cells import in_sleeve
 from fsi.model.interface import interface_of, rest_shape
 from fsi.model.problem import Problem, State
+from fsi.results.outputs import figures_of
 from fsi.solid.body import solids, splits, true_meshes
 from fsi.solid.compliance import condense
 from fsi.solid.elasticity import ElasticBody

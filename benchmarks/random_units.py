@@ -18,10 +18,10 @@ import numpy as np
 
 import fsi
 from fsi.case.unit import fluid_law
-from fsi.coupling.figures import figures_of
 from fsi.flow.potential import Potential
 from fsi.model.interface import interface_of
 from fsi.model.problem import Problem, State
+from fsi.results.outputs import figures_of
 from fsi.solid.compliance import condense
 
 FEET = "plain", "face", "groove", "nose"

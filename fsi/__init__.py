@@ -17,13 +17,13 @@ if TYPE_CHECKING:
     from fsi import lab, plot
     from fsi.case.loading import load, save, units
     from fsi.case.unit import Unit
-    from fsi.coupling.rest import area_zero_mm2
-    from fsi.coupling.result import Result
-    from fsi.coupling.solver import solve
-    from fsi.coupling.stored import read_results
     from fsi.lab.methods.fit import Fit, fit
     from fsi.lab.reduction import Reduction
     from fsi.report.folder import write_report
+    from fsi.results.area_zero import area_zero_mm2
+    from fsi.results.result import Result
+    from fsi.results.solve import solve
+    from fsi.results.stored import read_results
     from fsi.solid.lame import lame_lambda_per_MPa
     from fsi.sweeps.convergence import Convergence, mesh_convergence
     from fsi.sweeps.sweep import sweep
@@ -33,10 +33,10 @@ if TYPE_CHECKING:
 _HOMES = {
     "case.loading": ["load", "save", "units"],
     "case.unit": ["Unit"],
-    "coupling.rest": ["area_zero_mm2"],
-    "coupling.result": ["Result"],
-    "coupling.solver": ["solve"],
-    "coupling.stored": ["read_results"],
+    "results.area_zero": ["area_zero_mm2"],
+    "results.result": ["Result"],
+    "results.solve": ["solve"],
+    "results.stored": ["read_results"],
     "report.folder": ["write_report"],
     "solid.lame": ["lame_lambda_per_MPa"],
     "uncertainty.budget": ["Budget", "budget"],

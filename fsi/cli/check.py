@@ -24,8 +24,8 @@ def arguments(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> None:
     from fsi.case import unit as case
-    from fsi.coupling.joint import joint_at_rest
     from fsi.plot.style import png
+    from fsi.results.joint import joint_at_rest
     from fsi.solid.lame import why_no_estimate
 
     unit = options.unit_of(args)
@@ -62,7 +62,7 @@ def _of_mounting(unit: "fsi.Unit") -> dict[str, float]:
     """What the case's mounting keys, if it has any, make of the unit at rest."""
     from fsi.case import mounting
     from fsi.case.unit import shapes
-    from fsi.coupling.rest import least_gap_at_rest_mm
+    from fsi.results.area_zero import least_gap_at_rest_mm
 
     values: dict[str, float] = {}
     cylinder = shapes(unit)[1]

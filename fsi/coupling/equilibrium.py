@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from fsi.case.schema import MAX_FINENESS
 from fsi.case.unit import Unit, fluid_law, is_axisymmetric
-from fsi.coupling import endings
+from fsi.coupling import failures
 from fsi.coupling.newton import TOLERANCE, newton
 from fsi.coupling.path import REACH, End, Path
 from fsi.errors import InputError
@@ -57,15 +57,15 @@ def equilibrium(unit: Unit, point: Point, condenser: Condenser) -> Equilibrium:
         fine, problem = fine_path.solve(potential, TOLERANCE), fine_path.problem(potential)
         if isinstance(coarse, State) and isinstance(fine, State):
             return Equilibrium(coarse, fine, level, fineness, path, _fold_before(fine_path, ahead))
-        if isinstance(coarse, End) and isinstance(fine, End) and endings.is_certain(coarse, fine, problem):
-            raise endings.no_solution(fine, problem)
+        if isinstance(coarse, End) and isinstance(fine, End) and failures.is_certain(coarse, fine, problem):
+            raise failures.no_solution(fine, problem)
         is_pinched = any(
-            isinstance(end, End) and endings.is_pinched(end, problem.grid) for end in (coarse, fine)
+            isinstance(end, End) and failures.is_pinched(end, problem.grid) for end in (coarse, fine)
         )
         may_help = level - splits(unit) < (2 if is_pinched else 1)  # each split takes six times as long
         finer_path = _finer_path(unit, level, fineness, condenser, point) if may_help else None
         if finer_path is None:
-            raise endings.undecided(coarse, fine, problem, fineness)
+            raise failures.undecided(coarse, fine, problem, fineness)
         coarse, path, fine_path, level, fineness = fine, fine_path, finer_path, level + 1, 2 * fineness
 
 
@@ -80,14 +80,14 @@ def on_one_mesh(unit: Unit, point: Point, condenser: Condenser) -> Equilibrium:
     fineness = unit.mesh.fineness
     path = _path(unit, level, condenser, point)
     found, problem = path.solve(potential, TOLERANCE), path.problem(potential)
-    if isinstance(found, End) and not endings.is_pinched(found, problem.grid):
+    if isinstance(found, End) and not failures.is_pinched(found, problem.grid):
         return equilibrium(unit, point, condenser)
-    may_help = isinstance(found, End) and not endings.is_certain(found, found, problem)
+    may_help = isinstance(found, End) and not failures.is_certain(found, found, problem)
     if may_help and (finer_path := _finer_path(unit, level, fineness, condenser, point)):
         path, level, fineness = finer_path, level + 1, 2 * fineness
         found, problem = path.solve(potential, TOLERANCE), path.problem(potential)
     if isinstance(found, End):
-        raise endings.undecided(found, found, problem, fineness)
+        raise failures.undecided(found, found, problem, fineness)
     return Equilibrium(
         found, found, level, fineness, path, _fold_before(path, NEAR_FOLD * point.pressure_MPa)
     )

@@ -6,13 +6,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from fsi.coupling.result import Result
 from fsi.errors import InputError
 from fsi.numerics.arrays import Array
 from fsi.plot import style
+from fsi.results.result import Result
 
 if TYPE_CHECKING:
-    from fsi.coupling.around.unrolled import Around
+    from fsi.results.unrolled import Around
 
 _LEVELS = 14
 _LABELLED = 0.95  # of the length: nearer its ends, a label would be cut off

@@ -11,10 +11,10 @@ from matplotlib.colors import Normalize
 from matplotlib.tri import Triangulation
 
 from fsi.case.unit import shapes
-from fsi.coupling.result import Result
 from fsi.numerics.arrays import Array, Indices
 from fsi.plot import style
 from fsi.plot.geometry import section_axes
+from fsi.results.result import Result
 from fsi.solid.fields import Field
 
 # matplotlib shades linear triangles, so a quadratic cell of 6 or 8 nodes is drawn as several.

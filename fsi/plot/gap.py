@@ -6,10 +6,10 @@ from matplotlib.ticker import MaxNLocator
 
 from fsi.case import unit as case
 from fsi.case.wall import kinks_mm
-from fsi.coupling.result import Result
 from fsi.model.mounted import moved_at_rest_mm
 from fsi.numerics.arrays import Array
 from fsi.plot import style
+from fsi.results.result import Result
 
 _CURVE_POINTS = 400
 _BELOW_ROUNDING = 1e-17  # stands for a mismatch of zero, which a logarithmic axis cannot show

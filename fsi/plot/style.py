@@ -10,8 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import ScalarFormatter
 
-from fsi.coupling.result import Result
 from fsi.errors import InputError, suggest
+from fsi.results.result import Result
 
 # Okabe and Ito's colours, which stay apart under colour blindness.
 COLOURS = BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, BLACK = (

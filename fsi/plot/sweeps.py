@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 from matplotlib.axes import Axes
 
-from fsi.coupling.result import SCALARS, Result, holds_jacket_pressure
 from fsi.model.changes import OPERATING
 from fsi.plot import style
+from fsi.results.result import SCALARS, Result, holds_jacket_pressure
 from fsi.sweeps.convergence import ERROR_KEYS, Convergence
 
 if TYPE_CHECKING:

@@ -7,9 +7,9 @@ import numpy as np
 from skfem import Mesh
 
 from fsi.case.mounting import is_strained_at_rest
-from fsi.coupling.result import Result
 from fsi.files.writing import whole
 from fsi.meshing.cells import in_sleeve
+from fsi.results.result import Result
 
 _BODIES = ("piston", "cylinder", "sleeve")
 _STRESSES = ("radial", "axial", "hoop", "shear")

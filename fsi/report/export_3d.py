@@ -6,11 +6,11 @@ from typing import NamedTuple
 import meshio
 import numpy as np
 
-from fsi.coupling.around.unrolled import Around
-from fsi.coupling.result import Result
 from fsi.files.writing import whole
 from fsi.numerics.arrays import Array, Indices
 from fsi.numerics.fourier import evenly_around
+from fsi.results.result import Result
+from fsi.results.unrolled import Around
 from fsi.solid.revolved import Revolved, revolved
 
 _PARTS = ("piston", "cylinder", "sleeve", "film")

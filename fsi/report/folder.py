@@ -7,8 +7,6 @@ from pathlib import Path
 
 from fsi import plot
 from fsi.case.mounting import is_strained_at_rest
-from fsi.coupling.result import SCALARS, Result, holds_jacket_pressure
-from fsi.coupling.stored import StoredResult
 from fsi.errors import InputError
 from fsi.files.source import PathLike
 from fsi.files.writing import json_text, writable_folder, write_bytes, write_records, write_table, write_text
@@ -22,6 +20,8 @@ from fsi.report.numbers import QUANTITIES
 from fsi.report.page import page
 from fsi.report.reduction import is_records
 from fsi.report.solution import results_document
+from fsi.results.result import SCALARS, Result, holds_jacket_pressure
+from fsi.results.stored import StoredResult
 from fsi.uncertainty.budget import Budget
 
 _Drawings = dict[str, Drawing]

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from fsi.case.unit import Unit, resolved_inputs, sheet_notes
-from fsi.coupling.result import Result, holds_jacket_pressure
 from fsi.files.writing import document
+from fsi.results.result import Result, holds_jacket_pressure
 from fsi.text.table import Table
 
 _ROUNDING = 1e-8

@@ -1,7 +1,7 @@
 """The table of a stored result, from the keys that its file has."""
 
-from fsi.coupling.stored import StoredResult
 from fsi.report.numbers import cell
+from fsi.results.stored import StoredResult
 from fsi.text.labels import label_of
 from fsi.text.table import Table
 

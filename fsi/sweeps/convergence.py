@@ -8,10 +8,10 @@ from typing import Any
 
 from fsi.case.unit import Unit
 from fsi.coupling.equilibrium import kept_path
-from fsi.coupling.solver import solve_point
 from fsi.errors import InputError, NoSolutionError
 from fsi.model.interface import interface_of
 from fsi.model.point import Point
+from fsi.results.solve import solve_point
 from fsi.solid.body import mesh_of, solids, splits
 from fsi.solid.compliance import condense
 from fsi.text.printable import Printable

@@ -8,12 +8,12 @@ import numpy as np
 from fsi.case.unit import Unit
 from fsi.case.varied import at_rows
 from fsi.coupling.batches.grouping import Batch, batches
-from fsi.coupling.batches.solver import BatchSolver, Solutions
 from fsi.errors import FsiError
 from fsi.model.changes import OPERATING, OUTPUTS, value_of
 from fsi.model.point import Point
 from fsi.numerics.arrays import Array, Mask, Number
 from fsi.parallel.workers import Workers
+from fsi.results.batch_solver import BatchSolver, Solutions
 from fsi.solid.materials import Compliances
 
 _SORTED_AT_ONCE = 250_000

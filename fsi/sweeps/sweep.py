@@ -10,8 +10,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fsi.case.unit import Unit, fluid_law, require_unit, resolved_inputs, source_files
-from fsi.coupling.batches.solver import BatchSolver, Solutions
-from fsi.coupling.result import SCALARS
 from fsi.errors import InputError
 from fsi.files.source import PathLike
 from fsi.files.writing import json_text, writable_file
@@ -19,6 +17,8 @@ from fsi.model.changes import OPERATING, condenser_for
 from fsi.model.point import BOTH_JACKETS, HIGHEST_MPA, Point
 from fsi.parallel.progress import progress_bar
 from fsi.parallel.workers import Workers
+from fsi.results.batch_solver import BatchSolver, Solutions
+from fsi.results.result import SCALARS
 from fsi.sweeps.journal import Journal, Row
 from fsi.sweeps.many import solve_many
 from fsi.sweeps.points import Points, Vary, points_of

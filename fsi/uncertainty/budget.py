@@ -7,14 +7,14 @@ import numpy as np
 
 from fsi.case.unit import Unit, resolved_inputs
 from fsi.checks import whole_number
-from fsi.coupling.result import Result
-from fsi.coupling.solver import solve_point
 from fsi.errors import InputError
 from fsi.files.writing import document
 from fsi.model.changes import OUTPUTS
 from fsi.model.point import Point
 from fsi.numerics.arrays import Array
 from fsi.parallel.workers import Workers
+from fsi.results.result import Result
+from fsi.results.solve import solve_point
 from fsi.text.printable import Printable
 from fsi.uncertainty.draws import copula_warnings, draw_inputs
 from fsi.uncertainty.inputs import (

@@ -9,8 +9,6 @@ from typing import Any
 import numpy as np
 
 from fsi.case.unit import Unit
-from fsi.coupling.batches.solver import BatchSolver, Solutions
-from fsi.coupling.doubts import ROUGHNESS_MM
 from fsi.coupling.equilibrium import on_one_mesh
 from fsi.errors import GapClosedError, NoSolutionError, WallsTouchError
 from fsi.model.changes import OUTPUTS, condenser_for
@@ -18,6 +16,8 @@ from fsi.model.point import Point
 from fsi.numerics.arrays import Array
 from fsi.parallel.progress import progress_bar
 from fsi.parallel.workers import Workers
+from fsi.results.batch_solver import BatchSolver, Solutions
+from fsi.results.warnings import ROUGHNESS_MM
 from fsi.sweeps.many import solve_many
 
 MAX_DRAWS = 10_000_000

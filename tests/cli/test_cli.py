@@ -117,7 +117,7 @@ def test_new_writes_no_faulty_case_and_replaces_none():
 
 @pytest.mark.parametrize("words", [["solve"], ["budget"], ["sweep", "--vary", "model=1"]])
 def test_an_unwritable_folder_is_reported_before_the_work(words, monkeypatch):
-    monkeypatch.setattr("fsi.coupling.solver.equilibrium", None)
+    monkeypatch.setattr("fsi.results.solve.equilibrium", None)
     Path("file").write_text("")
     done = run(*words, "lne-200-5", "--pressure", 20, "--out", "file/out.csv")
     assert (done.status, "Cannot write in the folder" in done.err) == (2, True)

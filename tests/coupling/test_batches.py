@@ -9,8 +9,8 @@ import pytest
 
 import fsi
 from fsi.coupling.batches import chord
-from fsi.coupling.batches.solver import BatchSolver
-from fsi.coupling.result import SCALARS
+from fsi.results.batch_solver import BatchSolver
+from fsi.results.result import SCALARS
 
 from helpers import NO_5, ONE_GPA, SYRUP, close, grooved_unit, needs_gmsh, write_sheet
 

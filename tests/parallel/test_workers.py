@@ -14,8 +14,8 @@ import pandas as pd
 import pytest
 
 import fsi
-from fsi.coupling.batches.solver import BatchSolver
 from fsi.parallel import progress
+from fsi.results.batch_solver import BatchSolver
 from fsi.sweeps.journal import Journal
 
 from helpers import NO_4, NO_5, run, write_sheet
@@ -111,7 +111,7 @@ def test_a_cluster_needs_none_of_the_users_files(client):
     unit = NO_5.replace({"cylinder.profile.file": bore})
     bore.unlink()
     assert fsi.sweep(unit, VARY, client=client).equals(fsi.sweep(unit, VARY, workers=1))
-    assert all(client.run(lambda: "fsi.coupling.batches.solver" in sys.modules).values())
+    assert all(client.run(lambda: "fsi.results.batch_solver" in sys.modules).values())
     words = "budget", "lne-200-4", "--pressure", 200, "--monte-carlo", 50, "--json"
     assert run(*words, "--scheduler", client.scheduler.address).json == run(*words, "--workers", 1).json
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import fsi
-from fsi.coupling.batches.solver import BatchSolver
+from fsi.results.batch_solver import BatchSolver
 
 from helpers import NO_5, close, needs_gmsh, tube_case
 

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import fsi
-from fsi.coupling.result import SCALARS
+from fsi.results.result import SCALARS
 from fsi.solid.compliance import condense
 
 from helpers import NO_5, ONE_GPA, close, needs_gmsh, run, write_sheet

@@ -8,8 +8,8 @@ import numpy as np
 
 from fsi.case.motion import Frame
 from fsi.case.unit import Unit, has_motion
-from fsi.coupling.around import endings
-from fsi.coupling.around.departure import Departure, departure_of
+from fsi.coupling.around import failures
+from fsi.coupling.around.correction import Departure, departure_of
 from fsi.coupling.around.newton import newton
 from fsi.coupling.around.path import REACH, EndAround, from_centre
 from fsi.coupling.around.problem import ProblemAround, StateAround
@@ -62,16 +62,16 @@ def equilibrium_around(unit: Unit, centred: Equilibrium, fluid: FilmFluid, frame
             break
     if isinstance(coarse, EndAround):
         before = fewer if isinstance(fewer, EndAround) else None
-        raise endings.no_solution(coarse, unit, frame, centred.coarse.problem.grid, before)
+        raise failures.no_solution(coarse, unit, frame, centred.coarse.problem.grid, before)
     if isinstance(fewer, EndAround):
-        raise endings.unresolved(fewer, centred.coarse.problem.grid)
+        raise failures.unresolved(fewer, centred.coarse.problem.grid)
     # The error estimate counts all that the last harmonics do, so their walls need no finer mesh.
     series, resolved = coarse.state.problem.series, fewer.state.problem.series.highest
     levels = {m: level if m <= resolved else level - 1 for m in series.orders[1::2].tolist()}
     walls = Walls.of(unit, centred.fine.problem.interface, series, levels)
     fine = _solved(ProblemAround(centred.fine, walls, fluid, frame), coarse)
     if isinstance(fine, EndAround):
-        raise endings.no_solution(fine, unit, frame, centred.fine.problem.grid)
+        raise failures.no_solution(fine, unit, frame, centred.fine.problem.grid)
     return EquilibriumAround(fewer, coarse, fine)
 
 
@@ -101,7 +101,7 @@ def _settled(start: StateAround) -> Solution:
 def _agree(fewer: Solution | EndAround, more: Solution | EndAround, unit: Unit, enough: float) -> bool:
     if isinstance(fewer, EndAround) or isinstance(more, EndAround):
         return (
-            isinstance(fewer, EndAround) and isinstance(more, EndAround) and endings.is_certain(fewer, more)
+            isinstance(fewer, EndAround) and isinstance(more, EndAround) and failures.is_certain(fewer, more)
         )
     problem, departure = more.state.problem, more.departure
     step = Departure(*np.subtract(departure, fewer.departure).tolist())

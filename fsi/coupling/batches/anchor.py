@@ -14,8 +14,8 @@ from fsi.case.unit import BODIES, Unit, fluid_law, gap_mm, is_axisymmetric, shap
 from fsi.case.varied import Varied, gap_change_mm, radius_change_mm
 from fsi.case.wall import widest_gap_mm
 from fsi.coupling.batches.grouping import STRENGTH, Batch, coordinates, gap_coordinates, other_coordinates
-from fsi.coupling.endings import is_pinched
 from fsi.coupling.equilibrium import NEAR_FOLD, Equilibrium, Finder
+from fsi.coupling.failures import is_pinched
 from fsi.errors import FsiError, WallsTouchError
 from fsi.model.changes import apply
 from fsi.model.point import Point

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from fsi.case.unit import Unit
-from fsi.coupling.result import Result
-from fsi.coupling.solver import solve
 from fsi.errors import InputError
 from fsi.lab.gum.case_inputs import TEMPERATURE
 from fsi.lab.gum.shared_inputs import SharedInputs
 from fsi.lab.gum.uncertain import Uncertain, error_of
+from fsi.results.result import Result
+from fsi.results.solve import solve
 
 _WIDER_BY = 0.05
 """Of the gap: the step for the rows' slopes with the gap at rest. It is well above the solver's error."""

@@ -8,14 +8,14 @@ import numpy as np
 
 from fsi.case.loading import load
 from fsi.case.unit import Unit, fluid_law, input_files, resolved_inputs
-from fsi.coupling.rest import area_zero_mm2
-from fsi.coupling.result import Result
-from fsi.coupling.solver import solve
 from fsi.errors import InputError
 from fsi.lab.bench.setup import Setup
 from fsi.lab.gum import case_inputs
 from fsi.lab.gum.uncertain import Uncertain, error_of, total
 from fsi.numerics.arrays import Array
+from fsi.results.area_zero import area_zero_mm2
+from fsi.results.result import Result
+from fsi.results.solve import solve
 
 DRAWN_AT_C = 20
 _NEAR_SHARE, _NEAR_RATIO = 0.1, 0.02

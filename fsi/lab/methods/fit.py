@@ -8,7 +8,6 @@ import numpy as np
 
 from fsi.case.unit import Unit, gap_length_mm, gap_mm, input_files, require_unit, resolved_inputs
 from fsi.checks import whole_number
-from fsi.coupling.solver import solve_point
 from fsi.errors import InputError
 from fsi.files.sheets.sheet import read_sheet
 from fsi.lab.fitting.measured import KINDS, read_measured
@@ -21,6 +20,7 @@ from fsi.lab.readings.conditions import Conditions
 from fsi.lab.reduction import Estimate, Reduction, records
 from fsi.model.changes import OPERATING, value_of
 from fsi.numerics.arrays import Array
+from fsi.results.solve import solve_point
 from fsi.uncertainty.inputs import correlation_of
 
 _SHORT_OF_BEST = 1e-2

@@ -8,8 +8,6 @@ import numpy as np
 from fsi.case.loading import load
 from fsi.case.unit import Unit, fluid_law, input_files, require_unit, resolved_inputs
 from fsi.checks import named_number
-from fsi.coupling.result import Result
-from fsi.coupling.solver import solve_point
 from fsi.errors import FsiError, InputError
 from fsi.lab.fitting.line import Line
 from fsi.lab.gum.case_inputs import left_out_warnings
@@ -25,6 +23,8 @@ from fsi.lab.readings.checks import (
 )
 from fsi.lab.readings.fall_rates import FallRates
 from fsi.lab.reduction import Chart, Reduction, records
+from fsi.results.result import Result
+from fsi.results.solve import solve_point
 
 _VISCOSITY_POWER = 0.8
 """As in the law of `dehs`, to which the apparent viscosity is compared."""

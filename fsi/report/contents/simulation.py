@@ -4,14 +4,14 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from fsi.case.unit import Unit, input_files, sheet_notes
-from fsi.coupling.result import Result
-from fsi.coupling.stored import StoredResult
 from fsi.files.source import digests
 from fsi.model.changes import OUTPUTS
 from fsi.report.contents import shared
 from fsi.report.contents.shared import Contents, shown
 from fsi.report.rounding import significant
 from fsi.report.solution import results_tables, results_warnings
+from fsi.results.result import Result
+from fsi.results.stored import StoredResult
 from fsi.text.labels import label_of
 from fsi.text.printable import tables_of
 from fsi.text.table import Table

@@ -8,13 +8,9 @@ import numpy as np
 
 from fsi.case.unit import Unit, case_warnings, fluid_law, is_axisymmetric, walls
 from fsi.checks import named_number
-from fsi.coupling import doubts
-from fsi.coupling.endings import fold_warning
 from fsi.coupling.equilibrium import Equilibrium, Finder, equilibrium, refined
-from fsi.coupling.figures import error_estimates, figures_of, rigid_growth_mm2, wall_change_mm
+from fsi.coupling.failures import fold_warning
 from fsi.coupling.fixed_point import fixed_point
-from fsi.coupling.joint import JointState
-from fsi.coupling.result import Profile, Result
 from fsi.errors import InputError, NoSolutionError
 from fsi.flow.potential import Potential
 from fsi.model.interface import interface_of
@@ -22,6 +18,10 @@ from fsi.model.point import Point
 from fsi.model.problem import NotConverged, Problem, State
 from fsi.numerics.arrays import Array
 from fsi.numerics.threads import single_thread
+from fsi.results import warnings as doubts
+from fsi.results.joint import JointState
+from fsi.results.outputs import error_estimates, figures_of, rigid_growth_mm2, wall_change_mm
+from fsi.results.result import Profile, Result
 from fsi.solid.compliance import Condenser, condense
 
 _SAME_SOLUTION = 0.01
@@ -74,7 +74,7 @@ def solve_point(
         found = replace(found, fine=_by_fixed_point(found))
     result = _centred_result(unit, point, found, condenser)
     if not is_axisymmetric(unit):
-        from fsi.coupling.around.solver import result_around
+        from fsi.results.around import result_around
 
         result = result_around(result, found, with_growth)
     result.warnings.extend(doubts.mesh_warnings(_relative_error(result)).get(0, []))

@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 from fsi.case.level import reference_level_mm
 from fsi.case.unit import Unit
-from fsi.coupling.figures import elastic_lambda
 from fsi.numerics.arrays import Array
+from fsi.results.outputs import elastic_lambda
 from fsi.text.printable import Printable
 
 if TYPE_CHECKING:
     import pandas
 
-    from fsi.coupling.around.unrolled import Around
+    from fsi.results.unrolled import Around
     from fsi.solid.fields import Field
 
 OF_MOTION = "film_force_N", "friction_torque_N_m", "growth_rate_per_s"

@@ -9,12 +9,17 @@ import numpy as np
 from fsi.case.level import reference_level_mm
 from fsi.case.unit import fluid_law, walls
 from fsi.case.varied import Varied, at_rows, radius_change_mm
-from fsi.coupling import doubts
 from fsi.coupling.batches.anchor import Anchor
 from fsi.coupling.batches.chord import Chord, Settled
 from fsi.coupling.batches.grouping import STRENGTH, Batch, coordinates
 from fsi.coupling.equilibrium import COARSE_TOLERANCE
-from fsi.coupling.figures import (
+from fsi.coupling.newton import TOLERANCE
+from fsi.model.model import Family
+from fsi.model.problem import State
+from fsi.numerics.arrays import Array, Mask, Number
+from fsi.results import warnings as doubts
+from fsi.results.joint import JointState
+from fsi.results.outputs import (
     Figures,
     elastic_lambda,
     error_estimates,
@@ -22,12 +27,7 @@ from fsi.coupling.figures import (
     rigid_growth_mm2,
     wall_change_mm,
 )
-from fsi.coupling.joint import JointState
-from fsi.coupling.newton import TOLERANCE
-from fsi.coupling.result import OF_MOTION
-from fsi.model.model import Family
-from fsi.model.problem import State
-from fsi.numerics.arrays import Array, Mask, Number
+from fsi.results.result import OF_MOTION
 from fsi.solid.materials import Compliances
 
 

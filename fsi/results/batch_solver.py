@@ -17,15 +17,15 @@ from fsi.case.unit import Unit
 from fsi.case.varied import at_rows
 from fsi.coupling.batches.anchor import Anchor
 from fsi.coupling.batches.grouping import Batch, divided, narrower
-from fsi.coupling.batches.numbers import all_numbers, main_numbers
 from fsi.coupling.equilibrium import Finder, equilibrium
 from fsi.coupling.newton import TOLERANCE
-from fsi.coupling.result import SCALARS
-from fsi.coupling.solver import solve_point
 from fsi.errors import FsiError
 from fsi.model.changes import apply
 from fsi.numerics.arrays import Array, Indices
 from fsi.numerics.threads import single_thread
+from fsi.results.batch_outputs import all_numbers, main_numbers
+from fsi.results.result import SCALARS
+from fsi.results.solve import solve_point
 from fsi.solid.materials import Compliances
 
 MAIN_OUTPUTS = ("lambda_per_MPa", "fall_rate_um_s", "area_zero_mm2", "min_gap_um")

@@ -8,16 +8,17 @@ import numpy as np
 
 from fsi.case.motion import Frame, frames
 from fsi.case.unit import fluid_law, has_motion, piston_top_mm, walls
-from fsi.coupling.around import doubts, endings
-from fsi.coupling.around.departure import Departure, centred_torque_N_m
+from fsi.coupling.around import failures
+from fsi.coupling.around.correction import Departure, centred_torque_N_m
 from fsi.coupling.around.equilibrium import EquilibriumAround, equilibrium_around
 from fsi.coupling.around.growth import growth_rate_per_s
 from fsi.coupling.around.problem import StateAround
-from fsi.coupling.around.unrolled import Unrolled
 from fsi.coupling.equilibrium import Equilibrium
-from fsi.coupling.result import Profile, Result
 from fsi.errors import GapClosedError
 from fsi.flow.around.fluid import FilmFluid
+from fsi.results import around_warnings as doubts
+from fsi.results.result import Profile, Result
+from fsi.results.unrolled import Unrolled
 
 _HARMONICS_FOR_GROWTH = 6
 """From here on, the series before the last gives the growth rate to three digits, and several times sooner."""
@@ -104,7 +105,7 @@ def _least_gap_mm(states: Sequence[StateAround], film: Unrolled) -> float:
     narrowest = centred + sum((each.gap - centred).min(axis=2, keepdims=True) for each in alone)
     if narrowest.min() <= 0:
         _, angle = alone[0].place_of_least(alone[0].gap)
-        where = endings.place(float(film.grid.z.flat[narrowest.argmin()]), angle, film.grid)
+        where = failures.place(float(film.grid.z.flat[narrowest.argmin()]), angle, film.grid)
         raise GapClosedError(
             f"As the piston turns, its lobes touch the bore at {where}. Lower the side load or the lobes."
         )

@@ -12,10 +12,10 @@ from pydantic import ValidationError
 
 from fsi.case import keys
 from fsi.case.unit import Unit
-from fsi.coupling.result import SCALARS, Profile, Result
 from fsi.errors import InputError
 from fsi.files.source import PathLike, SourceFile
 from fsi.numerics.arrays import Array
+from fsi.results.result import SCALARS, Profile, Result
 from fsi.version import FORMAT
 
 _LIMIT_MB = 256

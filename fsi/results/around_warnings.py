@@ -1,9 +1,9 @@
 """The warnings that a film around the piston can add."""
 
-from fsi.coupling.around.endings import place
-from fsi.coupling.around.unrolled import Unrolled
-from fsi.coupling.doubts import ROUGHNESS_MM
+from fsi.coupling.around.failures import place
 from fsi.fluids.law import FluidLaw
+from fsi.results.unrolled import Unrolled
+from fsi.results.warnings import ROUGHNESS_MM
 
 _LEAST_SUCTION = 1e-5
 """Of P. Less than this is the ripple of the elements at the exit."""

@@ -1,0 +1,1 @@
+"""What a solution gives: its numbers and warnings, for one operating point or for many."""
