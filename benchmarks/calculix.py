@@ -124,7 +124,7 @@ def at_rest(unit):
     if not causes_at_rest(unit):
         return interface
     face = sum(
-        np.pi * abs(b[0] ** 2 - a[0] ** 2) for a, b, kind in shapes(unit)[1].edges() if kind == "clamp"
+        np.pi * abs(b[0] ** 2 - a[0] ** 2) for a, b, kind in shapes(unit).cylinder.edges() if kind == "clamp"
     )
     decks, grid = (
         decks_of(unit, {"clamp": round(force / face, 9) if force else 0.0}, unit.fluid.temperature_C),

@@ -10,7 +10,7 @@ def reference_level_mm(unit: Unit) -> float:
     wetted faces, ∫ z d(r²) / ∫ d(r²).
     """
     moment = section = 0.0
-    for (r1, z1), (r2, z2), kind in shapes(unit)[0].edges():
+    for (r1, z1), (r2, z2), kind in shapes(unit).piston.edges():
         if kind == "pressure":
             moment += (r2 - r1) * (z1 * (2 * r1 + r2) + z2 * (r1 + 2 * r2)) / 3
             section += r2**2 - r1**2

@@ -8,9 +8,11 @@ from pydantic import ValidationError
 
 from fsi.case import keys
 from fsi.case.fluid import check_fluid, check_rarefied, law_of
+from fsi.case.gaps import DrawnGap
 from fsi.case.geometry import shape_of
 from fsi.case.measured_radius import radius_of_profile, settle_radius
 from fsi.case.mounting import check_mounting, check_sleeve_exists, placed_wall
+from fsi.case.pair import Pair
 from fsi.case.schema import Case
 from fsi.case.uncertain_keys import check_uncertainty
 from fsi.case.varied import Varied
@@ -60,15 +62,13 @@ class Unit(Case):
         return {**state, "__dict__": {key: self.__dict__[key] for key in Case.model_fields}}
 
     @cached_property
-    def _geometry(self) -> tuple[tuple[Shape, Shape], tuple[Wall, Wall]]:
+    def _gaps(self) -> tuple[DrawnGap, ...]:
         piston, cylinder = shape_of("piston", self.piston), shape_of("cylinder", self.cylinder, self.sleeve)
         wall, bore = Wall.of(self.piston, piston), Wall.of(self.cylinder, cylinder)
         check_facing(wall, bore)
         piston, cylinder = lifted(piston, cylinder, self.mounting.lift_mm)
-        return (piston, cylinder), (
-            placed_wall(wall, self.piston, piston),
-            placed_wall(bore, self.cylinder, cylinder),
-        )
+        placed = Pair(placed_wall(wall, self.piston, piston), placed_wall(bore, self.cylinder, cylinder))
+        return (DrawnGap("gap", Pair(piston, cylinder), placed),)
 
     @cached_property
     def _case_files(self) -> list[SourceFile]:
@@ -89,12 +89,16 @@ def fluid_law(unit: Unit, varied: Varied | None = None) -> FluidLaw:
     return law_of(unit.fluid, fluid_table(unit), varied or {})
 
 
-def shapes(unit: Unit) -> tuple[Shape, Shape]:
-    return unit._geometry[0]
+def drawn_gaps(unit: Unit) -> tuple[DrawnGap, ...]:
+    return unit._gaps
 
 
-def walls(unit: Unit) -> tuple[Wall, Wall]:
-    return unit._geometry[1]
+def shapes(unit: Unit) -> Pair[Shape]:
+    return drawn_gaps(unit)[0].shapes
+
+
+def walls(unit: Unit) -> Pair[Wall]:
+    return drawn_gaps(unit)[0].walls
 
 
 def gap_mm(unit: Unit) -> float:
@@ -102,11 +106,11 @@ def gap_mm(unit: Unit) -> float:
 
 
 def gap_length_mm(unit: Unit) -> float:
-    return shapes(unit)[0].exit_mm - shapes(unit)[0].entry_mm
+    return drawn_gaps(unit)[0].length_mm
 
 
 def piston_top_mm(unit: Unit) -> float:
-    return max(start[1] for start, _, _ in shapes(unit)[0].edges())
+    return max(start[1] for start, _, _ in shapes(unit).piston.edges())
 
 
 def has_motion(unit: Unit) -> bool:
@@ -125,7 +129,7 @@ def case_warnings(unit: Unit, gap: float | None = None, temperature_C: float | N
     found += [warning for account in sheet_accounts(unit).values() for warning in account.warnings]
     if table := fluid_table(unit):
         found += table.warnings(unit.fluid.temperature_C if temperature_C is None else temperature_C)
-    if abs((share := shapes(unit)[0].lifted_share) - 1) > 0.01:
+    if abs((share := shapes(unit).piston.lifted_share) - 1) > 0.01:
         found.append(
             f"The piston's 'pressure' edges cover {share:.0%} of its section, so its axial load is not the "
             "weights'. Mark all that the fluid wets below the gap."
@@ -201,7 +205,7 @@ def build(base: Unit | None, changes: Mapping[str, Any], radius_shifts_profile: 
     if settled:
         unit = unit.model_copy(update=settled)
     check_gap(*walls(unit))
-    check_mounting(unit, shapes(unit)[1])
+    check_mounting(unit, shapes(unit).cylinder)
     if not is_axisymmetric(unit):
         from fsi.case.motion import check_motion
 

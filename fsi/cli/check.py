@@ -65,7 +65,7 @@ def _of_mounting(unit: "fsi.Unit") -> dict[str, float]:
     from fsi.results.area_zero import least_gap_at_rest_mm
 
     values: dict[str, float] = {}
-    cylinder = shapes(unit)[1]
+    cylinder = shapes(unit).cylinder
     if unit.mounting.lift_mm:
         values |= {"entry_mm": cylinder.entry_mm, "exit_mm": cylinder.exit_mm}
     if mounting.has_seals(unit, {}):

@@ -42,7 +42,7 @@ def value_of(unit: Unit, name: str) -> Any:
     if value is None and section == "motion":
         return piston_top_mm(unit) if name == "motion.side_force_at_mm" else 0.0
     if name in SEALS:
-        return seals_mm(unit, shapes(unit)[1], {})[SEALS.index(name)]
+        return seals_mm(unit, shapes(unit).cylinder, {})[SEALS.index(name)]
     if value is None and section and keys.get(unit, section) is None:
         raise InputError(f"'{name}' cannot change: this unit has no {section}.")
     return keys.get(unit, name.split(".")[0] + ".radius_mm") if value == "radius" else value

@@ -137,7 +137,7 @@ def moved_at_rest_mm(
     if not any(map(np.any, moving_preloads(unit, varied))):
         piston, bore = expansions_mm(unit, varied)
         return piston, bore
-    solid = solids(unit, varied)[1]
+    solid = solids(unit, varied).cylinder
     compliance = condense(solid, splits(unit) if times_split is None else times_split)
     element = quadratic.element_at(compliance.ends_mm, z[..., 0])
     shapes = quadratic.shape_functions(compliance.ends_mm, element, z[..., 0])

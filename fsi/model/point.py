@@ -64,7 +64,7 @@ class Point:
         else:
             raise InputError(BOTH_JACKETS)
         point = cls(pressure, ratio, whole_number("model", model, 1, 3), method, jacket)
-        if ratio and not shapes(unit)[1].has_jacket:
+        if ratio and not shapes(unit).cylinder.has_jacket:
             raise InputError(f"{name} is not 0, but the cylinder has no 'jacket' edge for it to act on.")
         if not is_axisymmetric(unit):
             check_film_around(unit, point.model, method)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fsi.case import mounting
+from fsi.case.pair import Pair
 from fsi.case.unit import Unit, shapes
 from fsi.case.varied import Varied, number
 from fsi.meshing.cells import moved
@@ -49,7 +50,7 @@ def splits(unit: Unit) -> int:
     return 1 + max(0, math.ceil(math.log2(unit.mesh.fineness) - _ROUNDING))
 
 
-def solids(unit: Unit, varied: Varied | None = None) -> tuple[Solid, Solid]:
+def solids(unit: Unit, varied: Varied | None = None) -> Pair[Solid]:
     """With the loads that the unit has, or any of the points that vary it."""
     piston, cylinder = shapes(unit)
     settings = unit.mesh.fineness / 2 ** (splits(unit) - 1), unit.mesh.cells, unit.mesh.gap
@@ -60,7 +61,8 @@ def solids(unit: Unit, varied: Varied | None = None) -> tuple[Solid, Solid]:
 
     has_seals = cylinder.has_jacket and mounting.has_seals(unit, varied or {})
     clamped, shrunk, expanded = (bool(np.any(load)) for load in mounting.preloads(unit, varied or {}))
-    return solid(piston, cylinder), solid(cylinder, piston, has_seals, clamped or shrunk or expanded, shrunk)
+    is_preloaded = clamped or shrunk or expanded
+    return Pair(solid(piston, cylinder), solid(cylinder, piston, has_seals, is_preloaded, shrunk))
 
 
 def material_keys(unit: Unit, body: str) -> list[str]:

@@ -43,7 +43,7 @@ class Slices:
 
 def middle_tube(unit: Unit) -> Tube:
     """The cylinder, halfway along the gap, with its true bore."""
-    shape = shapes(unit)[1]
+    shape = shapes(unit).cylinder
     tube = Slices(unit, shape).tube_at((shape.entry_mm + shape.exit_mm) / 2)
     return Tube(unit.cylinder.radius_mm, tube.outer_mm, tube.inside, tube.outside, tube.joint_mm)
 

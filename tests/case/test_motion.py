@@ -75,7 +75,7 @@ def with_generators(tmp_path, columns, **keys):
 
 
 def out_of_round_nm(unit):
-    return 1e6 * walls(unit)[1].out_of_round_mm(Z[:, None], ANGLES)
+    return 1e6 * walls(unit).cylinder.out_of_round_mm(Z[:, None], ANGLES)
 
 
 @pytest.mark.parametrize(
@@ -92,13 +92,13 @@ def test_generators_keep_their_angles_and_lose_their_set_up(tmp_path, header, de
 
     unit = with_generators(tmp_path, {header.format(at): trace(np.radians(at)) for at in degrees})
     assert out_of_round_nm(unit) == close(form_nm(Z[:, None], ANGLES), abs=1e-6)
-    assert 1e6 * walls(unit)[1].form_mm(Z) == close(Z - 42, abs=1e-6)
+    assert 1e6 * walls(unit).cylinder.form_mm(Z) == close(Z - 42, abs=1e-6)
     assert is_axisymmetric(unit.replace({"cylinder.profile.around": False}))
 
 
 def test_two_diameters_make_an_oval(tmp_path):
     unit = with_generators(tmp_path, {"diameter_0_mm": 8.0009 + 0 * Z, "diameter_90_mm": 8.0007 + 0 * Z})
-    assert unit.cylinder.radius_mm == close(4.0004, abs=1e-12) and walls(unit)[1].harmonics == {2}
+    assert unit.cylinder.radius_mm == close(4.0004, abs=1e-12) and walls(unit).cylinder.harmonics == {2}
     assert out_of_round_nm(unit) == close(50 * np.cos(2 * ANGLES) + 0 * Z[:, None], abs=1e-5)
 
 

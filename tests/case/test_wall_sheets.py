@@ -160,7 +160,7 @@ def test_a_dense_noisy_trace_goes_on_by_a_stretch(interpolation):
     z = np.linspace(22.5, 61.5, 4001)
     noisy = 3 * (z - 42) + np.random.default_rng(1).normal(0, 3, len(z))
     profile = {"file": write_sheet(Path("a.csv"), z_mm=z, deviation_nm=noisy), "interpolation": interpolation}
-    form = 1e6 * walls(NO_5.replace({"cylinder.profile": profile}))[1].form_mm(np.array([22.0, 62]))
+    form = 1e6 * walls(NO_5.replace({"cylinder.profile": profile})).cylinder.form_mm(np.array([22.0, 62]))
     assert form == close([-60, 60], abs=3)
 
 
@@ -170,5 +170,5 @@ def test_a_dense_smooth_trace_keeps_its_own_curve():
         "file": write_sheet(Path("a.csv"), z_mm=z, deviation_nm=(z - 42) ** 2 / 4),
         "interpolation": "spline",
     }
-    form = 1e6 * walls(NO_5.replace({"cylinder.profile": profile}))[1].form_mm(np.array([22.0, 42]))
+    form = 1e6 * walls(NO_5.replace({"cylinder.profile": profile})).cylinder.form_mm(np.array([22.0, 42]))
     assert form[0] - form[1] == close(100, rel=1e-6)

@@ -64,7 +64,7 @@ def test_each_split_comes_nearer_the_circle():
 
 def test_an_arc_continues_both_edges_but_lifts_off_a_support():
     unit = NO_5.replace({"cylinder.outline_mm.5.fillet": 2, "cylinder.outline_mm.6.fillet": 1})
-    edges = shapes(unit)[1].edges()
+    edges = shapes(unit).cylinder.edges()
     jacket = [z for start, end, kind in edges if kind == "jacket" for _, z in (start, end)]
     assert [min(jacket), max(jacket)] == close([2 - np.sqrt(2), 67], abs=1e-9)
     assert [(a, b) for a, b, kind in edges if kind == "support"] == [((15, 67), (4.2, 67))]

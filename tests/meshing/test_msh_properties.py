@@ -97,4 +97,4 @@ def test_reading_needs_no_gmsh_and_leaves_standard_error_alone(monkeypatch):
         unit = unit.replace({"cylinder.mesh": "own.msh"})
     finally:
         sys.setprofile(None)
-    assert (streams, shapes(unit)[1].own_mesh.nelements) == ({sys.stderr}, 20)
+    assert (streams, shapes(unit).cylinder.own_mesh.nelements) == ({sys.stderr}, 20)

@@ -55,7 +55,7 @@ def save(way="plain", **options):
 
 def read(path="own.msh"):
     """The centres of the cells and of each kind's facets, in a fixed order."""
-    mesh = shapes(UNIT.replace({"cylinder.mesh": path}))[1].own_mesh
+    mesh = shapes(UNIT.replace({"cylinder.mesh": path})).cylinder.own_mesh
     items = {"cells": mesh.t} | {kind: mesh.facets[:, facets] for kind, facets in mesh.boundaries.items()}
     return {name: np.sort(mesh.p[:, nodes].mean(axis=1).T @ [1, np.pi]) for name, nodes in items.items()}
 

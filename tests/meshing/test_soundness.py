@@ -86,7 +86,7 @@ def test_a_cavity_on_the_axis_needs_a_name_too():
 def test_a_named_cavity_is_meant():
     grid = tube_grid(skip=[(1, 2)])
     grid.groups["jacket"] = [(11, 12), (12, 17), (17, 16), (16, 11)]
-    assert shapes(load(grid))[1].has_jacket
+    assert shapes(load(grid)).cylinder.has_jacket
 
 
 def sleeved(grid):

@@ -19,7 +19,9 @@ def solved_directly(body, forces):
     return moved
 
 
-@pytest.mark.parametrize("solid", [solids(NO_5)[0], solids(ONE_GPA)[1]], ids=["piston", "sleeved cylinder"])
+@pytest.mark.parametrize(
+    "solid", [solids(NO_5).piston, solids(ONE_GPA).cylinder], ids=["piston", "sleeved cylinder"]
+)
 def test_wall_flexibility_is_a_solve_for_each_wall_node(solid):
     body = ElasticBody(mesh_of(solid, 0), solid.material)
     unit_forces = np.zeros((len(body.free), len(body.wall_nodes)))

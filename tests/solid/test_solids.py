@@ -46,7 +46,7 @@ def test_displacement_converges_at_third_order_or_better(kind):
 
 def uniformly_loaded(unit):
     """The fields under one pressure all along the gap, by body."""
-    piston = solids(unit)[0]
+    piston = solids(unit).piston
     z = nodes_of(ElasticBody(mesh_of(piston, splits(unit)), piston.material).wall_ends_mm)
     weights = np.zeros(len(z))
     for offset, share in enumerate([1 / 6, 4 / 6, 1 / 6]):
@@ -100,7 +100,7 @@ def test_compound_tube_follows_lame():
 
 @pytest.mark.parametrize("unit", [NO_5, ONE_GPA])
 def test_supports_carry_the_resultant_of_the_pressure(unit):
-    piston = ElasticBody(true_meshes(unit, 1)[0], solids(unit)[0].material)
+    piston = ElasticBody(true_meshes(unit, 1)[0], solids(unit).piston.material)
     load = piston.pressure_load("pressure")
     reactions = piston.stiffness @ piston.displacement(load) - load
     assert 2 * np.pi * reactions[piston.basis.N :].sum() == close(-np.pi * unit.piston.radius_mm**2, rel=1e-9)

@@ -36,7 +36,7 @@ class Walls:
             gap[m] = bore[m] - piston
         held_gap = dict(gap)
         if 1 in times_split:
-            held = harmonic_compliance(solids(unit)[0], times_split[1], 1, nodes, is_held=True)
+            held = harmonic_compliance(solids(unit).piston, times_split[1], 1, nodes, is_held=True)
             held_gap[1] = bore[1] - held / (1e3 * unit.piston.young_modulus_GPa)
         return cls(series, gap, bore, held_gap)
 

@@ -84,7 +84,7 @@ class Anchor:
         gap = gap_mm(self.unit) + gap_change_mm(self.unit, varied)
         is_peer = np.ones(len(self.batch), dtype=bool) & (gap < widest_gap_mm(radius))
         if has_seals(self.unit, varied):  # their order, and a jacket in several parts, make no interval
-            is_peer &= seals_fit(self.unit, shapes(self.unit)[1], varied)
+            is_peer &= seals_fit(self.unit, shapes(self.unit).cylinder, varied)
         extremes = ({key: float(pick(column)) for key, column in varied.items()} for pick in (np.min, np.max))
         if not all(self._allows(extreme, may_touch=False) for extreme in extremes):
             for key, column in varied.items():

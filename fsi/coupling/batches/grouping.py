@@ -103,7 +103,7 @@ def other_coordinates(unit: Unit, varied: Varied) -> list[Array]:
 
 def _seal_width_mm(unit: Unit) -> float:
     """The bore feels a band of jacket pressure over about the cylinder's outer radius, and the film sums along it."""
-    outer_radius = max(start[0] for start, _, _ in shapes(unit)[1].edges())
+    outer_radius = max(start[0] for start, _, _ in shapes(unit).cylinder.edges())
     return max(outer_radius / 4, gap_length_mm(unit) / 10)
 
 
