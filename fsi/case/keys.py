@@ -19,8 +19,16 @@ TEXT_KEYS = (
 )
 """The keys that choose among words."""
 _IN_ROW = {"r": 0, "z": 1, "fillet": 3}
-_OPTIONAL_NUMBERS = ("viscosity_Pa_s", "density_kg_m3", "molar_mass_g_mol")
-_FLUID_IDENTITY = ("name", "table", "table_pressure", *_OPTIONAL_NUMBERS)
+_DATA_SHEET_VISCOSITIES = ("viscosity_40C_mm2_s", "viscosity_100C_mm2_s")
+_FLUID_PROPERTIES = (
+    "viscosity_Pa_s",
+    *_DATA_SHEET_VISCOSITIES,
+    "pressure_viscosity_per_GPa",
+    "density_kg_m3",
+    "molar_mass_g_mol",
+)
+_OPTIONAL_NUMBERS = (*_FLUID_PROPERTIES, "strength_MPa")
+_FLUID_IDENTITY = ("name", "table", "table_pressure", *_FLUID_PROPERTIES)
 """The keys that say which fluid it is, unlike its conditions and factors."""
 
 
@@ -57,7 +65,7 @@ def number_keys(section: BaseModel, prefix: str = "") -> list[str]:
             found += [f"motion.{key}" for key in Motion.model_fields]
         elif isinstance(value, BaseModel):
             found += number_keys(value, f"{prefix}{name}.")
-        elif prefix == "mounting.":
+        elif prefix == "mounting." and name != "floating":
             found.append(prefix + name)
         elif name == "outline_mm" and value:
             found += [f"{prefix}{name}.{row + 1}.{entry}" for row in range(len(value)) for entry in _IN_ROW]
@@ -119,14 +127,24 @@ def _entries(section: BaseModel | Mapping[str, Any]) -> dict[str, Any]:
 def _outdated_keys(section: str, old: Mapping[str, Any], changes: Mapping[str, Any]) -> tuple[str, ...]:
     """The keys that described what the changes replace: another fluid, measurement or shape."""
     if section == "fluid":
-        is_renamed = any(changes.get(key) not in (None, old.get(key)) for key in ("name", "table"))
-        is_redefined = {"viscosity_Pa_s", "density_kg_m3"} <= changes.keys()
-        return _FLUID_IDENTITY if is_renamed or is_redefined else ()
+        return _outdated_fluid_keys(old, changes)
     if section == "profile":
         return ("shift_nm",) if changes.keys() & {"file", "columns", "diameters"} else ()
     if section and (changes.get("mesh") or changes.get("outline_mm")):
         return "mesh", "outline_mm"
     return ()
+
+
+def _outdated_fluid_keys(old: Mapping[str, Any], changes: Mapping[str, Any]) -> tuple[str, ...]:
+    is_renamed = any(changes.get(key) not in (None, old.get(key)) for key in ("name", "table"))
+    has_viscosity = changes.keys() & {"viscosity_Pa_s", *_DATA_SHEET_VISCOSITIES}
+    # An oil that is given by its numbers stays the same oil, with its pressure coefficient, when they change.
+    is_redefined = has_viscosity and "density_kg_m3" in changes and (old.get("name") or old.get("table"))
+    if is_renamed or is_redefined:
+        return _FLUID_IDENTITY
+    if changes.get("viscosity_Pa_s") is not None:
+        return _DATA_SHEET_VISCOSITIES
+    return ("viscosity_Pa_s",) if any(map(changes.get, _DATA_SHEET_VISCOSITIES)) else ()
 
 
 def _has_mesh(section: object) -> bool:

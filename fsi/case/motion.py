@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fsi.case.constants import CLOSED_GAP_MM
 from fsi.case.schema import Motion
 from fsi.case.wall import Wall, kinks_mm
 from fsi.errors import InputError, WallsTouchError
 from fsi.numerics.arrays import Array
 
-_TOUCHING_MM = 1e-7  # less than an atom
 _MOST_MEASURED = 20_000  # each takes some 50 kB of memory
 _HEIGHTS_CHECKED = 101  # besides the measured ones
 _ANGLES_CHECKED = 24  # in each wave
@@ -92,7 +92,7 @@ def check_motion(motion: Motion | None, piston: Wall, bore: Wall) -> None:
     for frame in found:  # a turning piston brings its highest place to every angle
         of_piston, of_bore = frame.out_of_round_mm(z, angles)
         gap = gap + (of_bore - of_piston - frame.offset_mm(z, angles, ends)).min(axis=1, keepdims=True)
-    if gap.min() < _TOUCHING_MM:
+    if gap.min() < CLOSED_GAP_MM:
         row = gap.argmin()
         causes = ["motion.offset_entry_nm and offset_exit_nm"] if any(found[0].offsets_mm or ()) else []
         causes += [f"{wall.body}.lobe_nm" for wall in (piston, bore) if wall.lobe_nm]

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from fsi.case.constants import REFERENCE_C as REFERENCE_C
 from fsi.case.interpolation import Form
 from fsi.case.profile import MeasuredWall, measured_wall
 from fsi.case.schema import Body, Case, Profile
@@ -13,12 +14,10 @@ from fsi.case.varied import Varied, number
 from fsi.case.wall import Wall
 from fsi.errors import InputError
 from fsi.meshing.engagement import cut
-from fsi.meshing.outline import TOUCHING_MM, Edge
+from fsi.meshing.outline import SAME_POINT_MM, Edge
 from fsi.meshing.shape import Shape
 from fsi.numerics.arrays import Mask, Number
 
-REFERENCE_C = 20.0
-"""The temperature at which a case's dimensions hold."""
 SEALS = "mounting.jacket_from_mm", "mounting.jacket_to_mm"
 CLAMP, INTERFERENCE, TEMPERATURE = "mounting.clamp_force_N", "sleeve.interference_um", "fluid.temperature_C"
 
@@ -48,7 +47,7 @@ def seals_fit(case: Case, cylinder: Shape, varied: Varied) -> Mask:
 
 def _on_jacket(cylinder: Shape, height_mm: Number) -> Mask:
     (bottoms, tops), z = cylinder.jacket_spans_mm.T, np.asarray(height_mm)[..., None]
-    return np.asarray(((bottoms - TOUCHING_MM <= z) & (z <= tops + TOUCHING_MM)).any(axis=-1))
+    return np.asarray(((bottoms - SAME_POINT_MM <= z) & (z <= tops + SAME_POINT_MM)).any(axis=-1))
 
 
 def loaded_edges(case: Case, shape: Shape) -> list[Edge]:
@@ -73,7 +72,7 @@ def loaded_edges(case: Case, shape: Shape) -> list[Edge]:
 
 def is_sealed_in(height_mm: Number, lower_mm: Number, upper_mm: Number) -> Mask:
     """A flat face at the very height of a seal is under the jacket's pressure."""
-    return np.asarray((lower_mm - TOUCHING_MM <= height_mm) & (height_mm <= upper_mm + TOUCHING_MM))
+    return np.asarray((lower_mm - SAME_POINT_MM <= height_mm) & (height_mm <= upper_mm + SAME_POINT_MM))
 
 
 def thermal_strain(case: Case, varied: Varied, part: str) -> Number:
@@ -130,7 +129,7 @@ def check_mounting(case: Case, cylinder: Shape) -> None:
         )
     if case.sleeve and case.sleeve.interference_um:
         joint = [abs(start[1] - end[1]) for start, end, kind in cylinder.edges() if kind == "bonded"]
-        if max(joint) < TOUCHING_MM:
+        if max(joint) < SAME_POINT_MM:
             raise InputError(
                 f"{INTERFERENCE} is radial, but the sleeve's joint is a flat face. Remove the key."
             )

@@ -45,6 +45,13 @@ def _headers(value: object) -> tuple[str, ...] | None:
     return tuple(headers) or None
 
 
+def _key_names(value: object) -> tuple[str, ...]:
+    names = [value] if isinstance(value, str) else value
+    if not isinstance(names, list | tuple) or not all(isinstance(name, str) for name in names):
+        raise ValueError('must be a list of keys in quotes, like ["dimensions.seal_mm"].')
+    return tuple(dict.fromkeys(names))
+
+
 def _switch(value: object) -> bool:
     if not isinstance(value, bool):
         raise ValueError(f"must be true or false, without quotes, not {value!r}.")
@@ -67,6 +74,7 @@ def _printable(text: str) -> str:
 
 
 Factor = Annotated[float, _between(0.01, 100, "It is a plain factor, 1 by default.")]
+KinematicViscosity = Annotated[float, _between(0.5, 1e5, "It is in mm²/s, which is the same as cSt.")]
 Height = Annotated[float, _between(-MAX_HEIGHT_MM, MAX_HEIGHT_MM, "It is in mm.")]
 File = Annotated[SourceFile, PlainValidator(_file), PlainSerializer(lambda file: str(file.path))]
 OutlineKey = Annotated[Outline, PlainValidator(parse_outline), PlainSerializer(lambda o: list(map(list, o)))]
@@ -93,6 +101,9 @@ class Part(Section):
         float, _between(0, MAX_POISSON_RATIO, "Real materials lie in it: steel has about 0.3.")
     ]
     expansion_per_C: Annotated[float, _between(-2e-5, 3e-4, "It is linear, per °C: steel has 11e-6.")] = 0.0
+    strength_MPa: Annotated[float, _between(10, 2e4, "It is in MPa: a hard steel has about 1500.")] | None = (
+        None
+    )
     outline_mm: OutlineKey | None = None
     mesh: File | None = None
 
@@ -117,6 +128,11 @@ class Fluid(Section):
     table_pressure: Literal["gauge", "absolute"] = "gauge"
     viscosity_Pa_s: Annotated[Property, _property(1e-6, 1e4), _DESCRIBED] | None = None
     density_kg_m3: Annotated[Property, _property(100, 25000), _DESCRIBED] | None = None
+    viscosity_40C_mm2_s: KinematicViscosity | None = None
+    viscosity_100C_mm2_s: KinematicViscosity | None = None
+    pressure_viscosity_per_GPa: (
+        Annotated[float, _between(0, 100, "It is in 1/GPa: oils have 10 to 30.")] | None
+    ) = None
     molar_mass_g_mol: Annotated[float, _between(*MOLAR_MASS_RANGE)] | None = None
     temperature_C: Annotated[float, _between(-50, 200, "It is in °C, not K.")] = 20.0
     viscosity_factor: Factor = 1.0
@@ -131,6 +147,7 @@ class Fluid(Section):
 
 
 class Mounting(Section):
+    floating: Literal["piston", "cylinder"] | None = None
     jacket_from_mm: Height | None = None
     jacket_to_mm: Height | None = None
     lift_mm: Height = 0.0
@@ -170,6 +187,7 @@ class Case(Section):
     name: Annotated[StrictStr, Field(max_length=500), AfterValidator(_printable)] = "unnamed unit"
     serial_number: Annotated[StrictStr, Field(max_length=500), AfterValidator(_printable)] | None = None
     note: Annotated[StrictStr, Field(max_length=5000), AfterValidator(_printable)] | None = None
+    assumed: Annotated[tuple[str, ...], BeforeValidator(_key_names)] = ()
     piston: Body
     cylinder: Body
     sleeve: Sleeve | None = None

@@ -44,7 +44,8 @@ class Unit(Case):
 
     def to_dict(self) -> dict[str, Any]:
         """The resolved case, without a base. `fsi.load` takes it back."""
-        return {"format": FORMAT, **self.model_dump(mode="json", exclude_none=True)}
+        unused = {key for key in ("assumed",) if not getattr(self, key)}
+        return {"format": FORMAT, **self.model_dump(mode="json", exclude_none=True, exclude=unused)}
 
     def __hash__(self) -> int:
         return hash((self.piston, self.cylinder, self.sleeve, self.mounting, self.mesh))

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fsi.case.constants import CLOSED_GAP_MM
 from fsi.case.profile import MeasuredWall, measured_wall
 from fsi.case.schema import Body
 from fsi.errors import InputError, WallsTouchError
@@ -14,7 +15,6 @@ _MUCH_EXTRAPOLATED = 0.1  # of the gap's length
 _LARGE_DRIFT = 0.1  # of the gap's width; the flow there changes by a third
 _WIDEST_GAP = 0.02  # of the radius: beyond it, the film is no longer thin
 _WIDEST_GAP_MM = 0.1
-_TOUCHING_MM = 1e-7  # less than an atom
 _SAME_HEIGHT_MM = 1e-6
 _BESIDE_A_STEP_MM = 1e-9
 _POINTS_CHECKED = 401  # besides the measured ones; taper and bow are smooth
@@ -137,7 +137,7 @@ def check_gap(piston: Wall, bore: Wall) -> None:
     if piston.measured or bore.measured:
         z = np.concatenate([z, z + _BESIDE_A_STEP_MM])
     width = gap + bore.form_mm(z) - piston.form_mm(z)
-    if width.min() < _TOUCHING_MM:
+    if width.min() < CLOSED_GAP_MM:
         raise WallsTouchError(
             f"The walls touch at rest at z = {z[width.argmin()]:.5g} mm, where the gap is "
             f"{width.min() * 1e6:.3g} nm. Check the radii, taper, bow and profiles ({radii})."

@@ -17,7 +17,7 @@ from fsi.meshing.boundaries import kinds_of_facets, named_boundaries, with_unnam
 from fsi.meshing.cells import facets_between, in_sleeve, place
 from fsi.meshing.msh import Block, read_msh
 from fsi.meshing.msh.elements import MAX_CELLS
-from fsi.meshing.outline import EDGE_KINDS, MAX_HEIGHT_MM, TOUCHING_MM
+from fsi.meshing.outline import EDGE_KINDS, MAX_HEIGHT_MM, SAME_POINT_MM
 from fsi.numerics.arrays import Array, Indices
 
 
@@ -72,7 +72,7 @@ def _section(file: SourceFile) -> tuple[Array, list[Block]]:
         raise InputError("has a node whose coordinates are not finite. Save it again from gmsh.")
     # Nodes of no cell, such as the centre of an arc, may lie anywhere.
     x, y, z = points[np.concatenate([np.hstack([face.corners, face.midside]).ravel() for face in faces])].T
-    if np.ptp(z) > TOUCHING_MM or x.min() < -TOUCHING_MM:
+    if np.ptp(z) > SAME_POINT_MM or x.min() < -SAME_POINT_MM:
         raise InputError("must be a 2D section in the x-y plane, with x = r ≥ 0 and y = z; not 3D.")
     if (farthest := np.abs([x, y]).max()) > MAX_HEIGHT_MM:
         raise InputError(f"has a coordinate of {farthest:.4g}, beyond the limit of {MAX_HEIGHT_MM}. Use mm.")
@@ -96,7 +96,7 @@ def _attach_sleeve(
 
     inner, outer = joint(blocks), joint(sleeve_blocks)
     distance, nearest = KDTree(points[inner]).query(sleeve_points[outer])
-    if not len(inner) or len(inner) != len(outer) or distance.max() > TOUCHING_MM:
+    if not len(inner) or len(inner) != len(outer) or distance.max() > SAME_POINT_MM:
         raise InputError(
             "and cylinder.mesh must have the same nodes on their 'bonded' curves. "
             "Mesh both in one file, with a physical surface named 'sleeve'."
@@ -146,7 +146,7 @@ def _follow_curves(mesh: Mesh, points: Array, blocks: list[Block], number: Indic
         if block.dimension == 2 and block.midside.size:
             sides = np.stack([block.corners, np.roll(block.corners, -1, axis=1)], axis=2).reshape(-1, 2)
             middles[:, facets_between(mesh, number[sides])] = points[block.midside.ravel()].T
-    if np.abs(middles - straight).max() < TOUCHING_MM:
+    if np.abs(middles - straight).max() < SAME_POINT_MM:
         return mesh
     split: Mesh = mesh.refined()
     nodes, first_middle = split.p.copy(), mesh.p.shape[1]

@@ -4,7 +4,7 @@ import numpy as np
 
 from fsi.errors import InputError
 from fsi.meshing import outline
-from fsi.meshing.outline import TOUCHING_MM, Polygon
+from fsi.meshing.outline import SAME_POINT_MM, Polygon
 
 _NAMES = ("cylinder", "sleeve")
 
@@ -34,7 +34,7 @@ def bonded_pair(cylinder: Polygon, sleeve: Polygon) -> tuple[Polygon, Polygon]:
 def _split(polygon: Polygon, other: Polygon) -> Polygon:
     """Insert the other polygon's points where they lie within a bonded edge."""
     candidates = outline.points(other)
-    on_edge = outline.distances(candidates, polygon) < TOUCHING_MM
+    on_edge = outline.distances(candidates, polygon) < SAME_POINT_MM
     rows = []
     for index, (start, end, kind) in enumerate(outline.edges(polygon)):
         rows.append((*start, kind))

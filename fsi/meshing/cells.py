@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fsi.meshing.fillets import Arc
-from fsi.meshing.outline import TOUCHING_MM, Edge
+from fsi.meshing.outline import SAME_POINT_MM, Edge
 from fsi.numerics.arrays import Array, Indices, Mask, Points
 
 if TYPE_CHECKING:
@@ -43,7 +43,7 @@ def in_sleeve(mesh: "Mesh") -> Mask:
 
 def on_axis(mesh: "Mesh") -> Mask:
     """For each facet."""
-    return np.asarray((mesh.p[0, mesh.facets] < TOUCHING_MM).all(axis=0))
+    return np.asarray((mesh.p[0, mesh.facets] < SAME_POINT_MM).all(axis=0))
 
 
 def area_mm2(mesh: "Mesh") -> float:
@@ -110,7 +110,7 @@ def moved(mesh: "Mesh", shift_mm: float, radius_mm: float, arcs: Sequence[Arc] =
     bend = np.zeros(len(nodes), dtype=complex)
     np.add.at(bend, ends, [direction, -direction])
     held = np.union1d(np.flatnonzero(np.abs(bend) > _CORNER_RAD), ends[:, np.abs(direction.real) < _ALONG_Z])
-    on_wall = np.abs(mesh.p[0, held] - radius_mm) < TOUCHING_MM
+    on_wall = np.abs(mesh.p[0, held] - radius_mm) < SAME_POINT_MM
     for arc in arcs:
         if arc.corner.real == radius_mm:
             on_wall |= arc.holds(nodes[held])

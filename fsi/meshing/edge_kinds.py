@@ -4,7 +4,7 @@ import math
 from itertools import pairwise
 
 from fsi.errors import InputError
-from fsi.meshing.outline import TOUCHING_MM, Edge
+from fsi.meshing.outline import SAME_POINT_MM, Edge
 
 # A gap outside these lengths was probably given in another unit than its radius.
 _SHORTEST_MM, _SHORTEST_RADII, _LONGEST_RADII = 0.5, 0.05, 200
@@ -30,16 +30,16 @@ def check_edges(name: str, key: str, edges: list[Edge], radius: float) -> tuple[
         where = (
             f"{key}: the {kind} edge from (r = {a[0]:.4g}, z = {a[1]:g}) to (r = {b[0]:.4g}, z = {b[1]:g})"
         )
-        if kind == "gap" and max(abs(a[0] - radius), abs(b[0] - radius)) > TOUCHING_MM:
+        if kind == "gap" and max(abs(a[0] - radius), abs(b[0] - radius)) > SAME_POINT_MM:
             raise InputError(f'{where} must run along z at r = "radius". Taper and bow have their own keys.')
         if kind == "gap" and (b[1] > a[1]) != (name == "piston"):
             side = "outwards" if name == "piston" else "inwards"
             raise InputError(f"{where} must face {side}, towards the other body. Is the radius right?")
-        if kind == "axis" and max(a[0], b[0]) > TOUCHING_MM:
+        if kind == "axis" and max(a[0], b[0]) > SAME_POINT_MM:
             raise InputError(f"{where} must lie on r = 0.")
     spans = sorted(sorted((a[1], b[1])) for a, b, kind in edges if kind == "gap")
     for (_, top), (bottom, _) in pairwise(spans):
-        if bottom - top > TOUCHING_MM:
+        if bottom - top > SAME_POINT_MM:
             raise InputError(
                 f"{key}: the gap is interrupted from z = {top:g} to {bottom:g}. Make it one wall."
             )
@@ -52,7 +52,7 @@ def check_edges(name: str, key: str, edges: list[Edge], radius: float) -> tuple[
     for a, b, kind in edges:
         if (
             kind == "pressure"
-            and min(math.dist(a, (radius, exit_)), math.dist(b, (radius, exit_))) < TOUCHING_MM
+            and min(math.dist(a, (radius, exit_)), math.dist(b, (radius, exit_))) < SAME_POINT_MM
         ):
             raise InputError(f"{key}: a pressure edge meets the gap's exit at z = {exit_:g}. {upside_down}")
     if name == "piston" and lift(edges) <= 0:
@@ -66,7 +66,7 @@ def _check_clamp(name: str, key: str, widths: list[float]) -> None:
     """The force presses on its faces along the axis, so they say which way it acts."""
     if name == "piston":
         raise InputError(f"{key} has a 'clamp' edge, but only the cylinder and its sleeve are clamped.")
-    if not (min(widths) > TOUCHING_MM or max(widths) < -TOUCHING_MM):
+    if not (min(widths) > SAME_POINT_MM or max(widths) < -SAME_POINT_MM):
         raise InputError(
             f"{key}: the 'clamp' edges must all face up, or all face down. Mark the face on which the nut presses, "
             "and make its seat a 'support'."

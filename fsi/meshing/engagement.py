@@ -8,7 +8,7 @@ import numpy as np
 
 from fsi.errors import InputError
 from fsi.meshing.edge_kinds import shortest_gap_mm
-from fsi.meshing.outline import TOUCHING_MM, Edge
+from fsi.meshing.outline import SAME_POINT_MM, Edge
 from fsi.meshing.shape import Placement, Shape
 from fsi.numerics.arrays import Array
 
@@ -23,8 +23,8 @@ def lifted(piston: Shape, cylinder: Shape, lift_mm: float) -> tuple[Shape, Shape
         return piston, cylinder
     (foot, top), (bottom, rim) = _straight_wall(piston), _straight_wall(cylinder)
     # Where both walls go on beyond the drawn gap, the bore is taken to widen there.
-    bottom = cylinder.entry_mm if foot < piston.entry_mm - TOUCHING_MM else bottom
-    rim = cylinder.exit_mm if top > piston.exit_mm + TOUCHING_MM else rim
+    bottom = cylinder.entry_mm if foot < piston.entry_mm - SAME_POINT_MM else bottom
+    rim = cylinder.exit_mm if top > piston.exit_mm + SAME_POINT_MM else rim
     entry, exit_, shortest = (
         max(bottom, foot + lift_mm),
         min(rim, top + lift_mm),
@@ -50,15 +50,15 @@ def _straight_wall(shape: Shape) -> tuple[float, float]:
     low, high = shape.entry_mm, shape.exit_mm
     spans = sorted(sorted((edge[0][1], edge[1][1])) for edge in shape.edges() if _may_face(shape, edge))
     for bottom, top in spans:
-        high = top if abs(bottom - high) < TOUCHING_MM else high
+        high = top if abs(bottom - high) < SAME_POINT_MM else high
     for bottom, top in reversed(spans):
-        low = bottom if abs(top - low) < TOUCHING_MM else low
+        low = bottom if abs(top - low) < SAME_POINT_MM else low
     return low, high
 
 
 def _may_face(shape: Shape, edge: Edge) -> bool:
     start, end, kind = edge
-    return kind in _WALL_KINDS and max(abs(r - shape.radius_mm) for r, _ in (start, end)) < TOUCHING_MM
+    return kind in _WALL_KINDS and max(abs(r - shape.radius_mm) for r, _ in (start, end)) < SAME_POINT_MM
 
 
 def _placed(shape: Shape, lift_mm: float, entry: float, exit_: float) -> Shape:
@@ -92,7 +92,7 @@ def _placed(shape: Shape, lift_mm: float, entry: float, exit_: float) -> Shape:
 def cut(edge: Edge, *heights: float) -> list[Edge]:
     """The pieces of an edge between the heights that it passes."""
     (r0, z0), (r1, z1), kind = edge
-    passed = [z for z in heights if min(z0, z1) + TOUCHING_MM < z < max(z0, z1) - TOUCHING_MM]
+    passed = [z for z in heights if min(z0, z1) + SAME_POINT_MM < z < max(z0, z1) - SAME_POINT_MM]
     points = [(r0 + (r1 - r0) * (z - z0) / (z1 - z0), z) for z in sorted(passed, reverse=z1 < z0)]
     return [(start, end, kind) for start, end in pairwise([(r0, z0), *points, (r1, z1)])]
 
@@ -100,7 +100,7 @@ def cut(edge: Edge, *heights: float) -> list[Edge]:
 def _collision_mm(piston: Shape, cylinder: Shape) -> float | None:
     """A height at which the piston is wider than the opening. Both vary linearly between their corners."""
     corners = np.unique([start[1] for shape in (piston, cylinder) for start, _, _ in shape.edges()])
-    heights = np.concatenate([corners - 10 * TOUCHING_MM, corners + 10 * TOUCHING_MM])
+    heights = np.concatenate([corners - 10 * SAME_POINT_MM, corners + 10 * SAME_POINT_MM])
     widest = np.nan_to_num(_radii(piston, heights), nan=0).max(axis=1)
     opening = np.nan_to_num(_radii(cylinder, heights), nan=np.inf).min(axis=1)
     collides = widest > opening + _OVERLAP * piston.radius_mm

@@ -12,7 +12,7 @@ import numpy as np
 
 from fsi.errors import InputError
 from fsi.meshing import outline
-from fsi.meshing.outline import MAX_POINTS, SHORTEST_EDGE_MM, TOUCHING_MM, Polygon
+from fsi.meshing.outline import MAX_POINTS, SAME_POINT_MM, SHORTEST_EDGE_MM, Polygon
 from fsi.numerics.arrays import Mask, Points
 
 _CHORD_RAD = math.radians(4)  # the peak stress is then within about 1 % on the default mesh
@@ -40,7 +40,9 @@ class Arc:
         inside = radius * (1 - np.abs(seen))
         beside = radius * (np.abs(np.angle(seen) - self.turn_rad / 2) - abs(self.turn_rad) / 2)
         deepest = radius * (1 - math.cos(_CHORD_RAD / 2))
-        return np.asarray((inside > -TOUCHING_MM) & (inside < deepest + TOUCHING_MM) & (beside < TOUCHING_MM))
+        return np.asarray(
+            (inside > -SAME_POINT_MM) & (inside < deepest + SAME_POINT_MM) & (beside < SAME_POINT_MM)
+        )
 
     def nearest(self, points: Points) -> Points:
         return np.asarray(self.centre + abs(self.start - self.centre) * np.sign(points - self.centre))

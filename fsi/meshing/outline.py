@@ -12,7 +12,8 @@ from fsi.numerics.arrays import Array
 EDGE_KINDS = ("pressure", "gap", "jacket", "support", "axis", "bonded", "free", "clamp")
 MAX_POINTS = 1000
 MAX_RADIUS_MM, MAX_HEIGHT_MM = 2000, 5000  # beyond any balance, so probably not in mm
-TOUCHING_MM = 1e-6  # points nearer than 1 nm are one
+SAME_POINT_MM = 1e-6  # points nearer than 1 nm are one
+TOUCHING_MM = SAME_POINT_MM  # its former name
 SHORTEST_EDGE_MM = 1e-4  # the finest cells that still solve well
 
 Row = tuple[float | str, float, str] | tuple[float | str, float, str, float]
@@ -108,7 +109,7 @@ def crossings(first: Polygon, second: Polygon) -> Array:
         along = np.roll(a, -1, axis=0) - a
         offset = b[None] - a[:, None]
         side = along[:, None, 0] * offset[..., 1] - along[:, None, 1] * offset[..., 0]
-        side[np.abs(side) < TOUCHING_MM * np.linalg.norm(along, axis=1)[:, None]] = 0
+        side[np.abs(side) < SAME_POINT_MM * np.linalg.norm(along, axis=1)[:, None]] = 0
         return np.asarray(side * np.roll(side, -1, axis=1) < 0)
 
     a, b = points(first), points(second)
@@ -119,7 +120,7 @@ def contains(polygon: Polygon, targets: Array) -> Array:
     """Whether each target lies strictly inside: seen from there, the corners go once round, by 2π."""
     offset = (points(polygon) @ [1, 1j])[None] - (targets @ [1, 1j])[:, None]
     winding = np.angle(np.roll(offset, -1, axis=1) * offset.conj()).sum(axis=1)
-    return np.asarray((np.abs(winding) > np.pi) & (distances(targets, polygon).min(axis=1) > TOUCHING_MM))
+    return np.asarray((np.abs(winding) > np.pi) & (distances(targets, polygon).min(axis=1) > SAME_POINT_MM))
 
 
 def describe(polygon: Polygon, index: int) -> str:
@@ -134,7 +135,7 @@ def check_simple(polygon: Polygon, key: str) -> None:
     if repeated.any():
         where = describe(polygon, int(repeated.argmax()))
         raise InputError(f"{key}: {where} is repeated by the next point. Remove one.")
-    meetings = [*crossings(polygon, polygon), *np.argwhere(clearances(polygon) < TOUCHING_MM)]
+    meetings = [*crossings(polygon, polygon), *np.argwhere(clearances(polygon) < SAME_POINT_MM)]
     if meetings:
         i, j = meetings[0]
         raise InputError(

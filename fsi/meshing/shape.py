@@ -15,7 +15,7 @@ from fsi.meshing.bond import bonded_pair
 from fsi.meshing.cells import boundary_edges
 from fsi.meshing.edge_kinds import check_edges, lift
 from fsi.meshing.fillets import Arc
-from fsi.meshing.outline import TOUCHING_MM, Edge, Outline, Polygon
+from fsi.meshing.outline import SAME_POINT_MM, Edge, Outline, Polygon
 from fsi.numerics.arrays import Array
 
 if TYPE_CHECKING:
@@ -107,7 +107,7 @@ def _ledge_between_fillets(key: str, rows: Outline, radius: float) -> float:
     sharp = _sharp(key, rows, radius)
     lengths = fillets.straight_lengths_mm(sharp, _polygon(key, rows, radius)[1])
     away = [(start[0] == radius) != (end[0] == radius) for start, end, _ in outline.edges(sharp)]
-    return max(min(compress(lengths, away), default=radius), TOUCHING_MM)
+    return max(min(compress(lengths, away), default=radius), SAME_POINT_MM)
 
 
 @lru_cache(maxsize=256)

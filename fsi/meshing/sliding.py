@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 from skfem import Mesh
 
-from fsi.meshing.outline import SHORTEST_EDGE_MM, TOUCHING_MM
+from fsi.meshing.outline import SAME_POINT_MM, SHORTEST_EDGE_MM
 from fsi.meshing.shape import Shape
 from fsi.meshing.triangles import Triangles
 
@@ -22,7 +22,7 @@ def slid(drawn: Mesh, shape: Shape) -> Mesh:
     """`drawn` is the base mesh of the shape as it was drawn."""
     cells = Triangles.of(drawn, shape.lift_mm)
     exit_, drawn_exit = shape.exit_mm, shape.as_drawn.exit_mm + shape.lift_mm
-    if abs(exit_ - drawn_exit) > TOUCHING_MM:
+    if abs(exit_ - drawn_exit) > SAME_POINT_MM:
         cells = _with_exit(cells, shape, drawn_exit)
     for height in (shape.entry_mm, exit_):
         cells = cells.with_node(complex(shape.radius_mm, height))
@@ -65,7 +65,7 @@ def _room(shape: Shape) -> tuple[float, float] | None:
     for start, end, kind in shape.edges():
         kinds_at[start].add(kind)
         kinds_at[end].add(kind)
-        if abs(start[0] - end[0]) > TOUCHING_MM:
+        if abs(start[0] - end[0]) > SAME_POINT_MM:
             if min(start[1], end[1]) < shape.exit_mm < max(start[1], end[1]):
                 return None
             heights += [start[1], end[1]]
@@ -80,11 +80,11 @@ def _relabelled(cells: Triangles, shape: Shape) -> Triangles:
     on_wall = sorted(
         (min(start[1], end[1]), kind)
         for start, end, kind in shape.edges()
-        if max(abs(start[0] - shape.radius_mm), abs(end[0] - shape.radius_mm)) < TOUCHING_MM
+        if max(abs(start[0] - shape.radius_mm), abs(end[0] - shape.radius_mm)) < SAME_POINT_MM
     )
     bottoms, kinds = (np.array(column) for column in zip(*on_wall, strict=True))
     pairs = np.vstack(list(cells.sides.values()))
     found = np.array([kind for kind, sides in cells.sides.items() for _ in sides], dtype=object)
-    wall = (np.abs(cells.nodes[pairs].real - shape.radius_mm) < TOUCHING_MM).all(axis=1)
+    wall = (np.abs(cells.nodes[pairs].real - shape.radius_mm) < SAME_POINT_MM).all(axis=1)
     found[wall] = kinds[(np.searchsorted(bottoms, cells.nodes[pairs[wall]].imag.mean(axis=1)) - 1).clip(0)]
     return replace(cells, sides={str(kind): pairs[found == kind] for kind in dict.fromkeys(found)})

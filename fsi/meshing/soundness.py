@@ -12,7 +12,7 @@ from skfem import Mesh
 
 from fsi.errors import InputError
 from fsi.meshing.cells import cross, facet_place, in_sleeve, nodes_of, on_axis, place
-from fsi.meshing.outline import TOUCHING_MM
+from fsi.meshing.outline import SAME_POINT_MM
 from fsi.numerics.arrays import Array, Indices, Mask, Points
 
 _FLAT = 1e-9  # the sine of a corner's angle, below which rounding decides the cell's stiffness
@@ -62,7 +62,7 @@ def _neighbouring_facets(mesh: Mesh) -> Iterator[tuple[Indices, Indices]]:
     tree = KDTree(middles)
     for start in range(0, len(boundary), _FACETS_AT_ONCE):
         rows = slice(start, start + _FACETS_AT_ONCE)
-        near = tree.query_ball_point(middles[rows], (1 + _CRACK) * lengths[rows] + TOUCHING_MM)
+        near = tree.query_ball_point(middles[rows], (1 + _CRACK) * lengths[rows] + SAME_POINT_MM)
         facets, others = np.repeat(boundary[rows], list(map(len, near))), boundary[np.concatenate(near)]
         yield np.append(facets, others), np.append(others, facets)
 
@@ -71,7 +71,7 @@ def _reach(mesh: Mesh, facets: Indices, others: Indices, named: Mask) -> Array:
     """The distance within which two facets count as touching."""
     start, end = nodes_of(mesh)[mesh.facets[:, [facets, others]]]
     shorter = np.abs(end - start).min(axis=0)
-    return np.where(named[facets] & named[others], 0, _CRACK * shorter).clip(TOUCHING_MM)
+    return np.where(named[facets] & named[others], 0, _CRACK * shorter).clip(SAME_POINT_MM)
 
 
 def _check_seams(mesh: Mesh, facets: Indices, others: Indices, named: Mask) -> None:

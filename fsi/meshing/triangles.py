@@ -6,7 +6,7 @@ import numpy as np
 from skfem import Mesh, MeshTri
 
 from fsi.meshing.cells import cross, facets_between, in_sleeve, nodes_of
-from fsi.meshing.outline import SHORTEST_EDGE_MM, TOUCHING_MM
+from fsi.meshing.outline import SAME_POINT_MM, SHORTEST_EDGE_MM
 from fsi.numerics.arrays import Array, Indices, Mask, Points
 
 _GROWTH = 0.8  # of a cell's longest side, per distance from a spot: about as in a generated mesh
@@ -46,7 +46,7 @@ class Triangles:
         """At a point of a cylindrical face. The cell there is cut in two, unless a node is close enough to move."""
         nodes, new = np.append(self.nodes, point), len(self.nodes)
         apart = np.where(
-            np.abs(self.nodes.real - point.real) < TOUCHING_MM, np.abs(self.nodes - point), np.inf
+            np.abs(self.nodes.real - point.real) < SAME_POINT_MM, np.abs(self.nodes - point), np.inf
         )
         if apart.min() < SHORTEST_EDGE_MM:
             nodes[apart.argmin()] = point

@@ -8,7 +8,7 @@ and added without their signs, so that an estimate is never shown because two fa
 import numpy as np
 
 from fsi.case.unit import Unit, shapes
-from fsi.meshing.outline import TOUCHING_MM
+from fsi.meshing.outline import SAME_POINT_MM
 from fsi.meshing.shape import Shape
 from fsi.numerics.arrays import Array
 from fsi.solid.tubes import Slices, Tube, bore_strain, cylinder_term, load_on, middle_tube, piston_term
@@ -78,7 +78,7 @@ def _of_cylinder(unit: Unit, shape: Shape, middle: Tube, k: float) -> dict[str, 
 def _layers(bottom: float, top: float) -> tuple[Array, float]:
     """The middles of equal layers, and their thickness."""
     thickness = (top - bottom) / _SLICES
-    return bottom + thickness * (np.arange(_SLICES if top - bottom > TOUCHING_MM else 0) + 0.5), thickness
+    return bottom + thickness * (np.arange(_SLICES if top - bottom > SAME_POINT_MM else 0) + 0.5), thickness
 
 
 def _felt(shape: Shape, z: float, radius_mm: float) -> float:
