@@ -20,7 +20,11 @@ def add_case(parser: ArgumentParser) -> None:
 
 
 def add_sheet(parser: ArgumentParser) -> None:
-    parser.add_argument("sheet", metavar="SHEET", help="a CSV, TSV, text, xlsx, xls or ods file")
+    parser.add_argument(
+        "sheet",
+        metavar="SHEET",
+        help="a CSV, TSV, text, xlsx, xls or ods file; book.xlsx#Name for one worksheet",
+    )
     add_column(parser)
 
 
@@ -28,6 +32,13 @@ def add_column(parser: ArgumentParser) -> None:
     pairs: dict[str, Any] = {**_PAIRS, "metavar": "KEY=HEADER"}
     parser.add_argument(
         "--column", **pairs, help="read a key from the column with this header; may be repeated"
+    )
+    parser.add_argument(
+        "--ignore",
+        action="append",
+        default=[],
+        metavar="HEADER",
+        help="say that the column with this header does not matter; may be repeated",
     )
 
 

@@ -105,18 +105,33 @@ class FluidTable:
         return PchipInterpolator(self.pressure_MPa, [np.log(self.viscosity_Pa_s), self.density_kg_m3], axis=1)
 
 
-def read_fluid_table(file: SourceFile, is_absolute: bool = False) -> FluidTable:
-    return _read(file, str(file), is_absolute)  # files are equal by content, but messages give their name
+def read_fluid_table(
+    file: SourceFile,
+    is_absolute: bool = False,
+    columns: tuple[str, ...] | None = None,
+    ignore: tuple[str, ...] | None = None,
+) -> FluidTable:
+    """Read a fluid's table. Each entry of `columns` has the form KEY=HEADER."""
+    # Files are equal by content, but messages give their name.
+    return _read(file, str(file), is_absolute, columns or (), ignore or ())
 
 
 @lru_cache(maxsize=8)
-def _read(file: SourceFile, name: str, is_absolute: bool) -> FluidTable:
+def _read(
+    file: SourceFile, name: str, is_absolute: bool, chosen: tuple[str, ...], ignore: tuple[str, ...]
+) -> FluidTable:
     from fsi.files.sheets.headers import (
         meaning,  # most cases have no sheet, and start sooner without the readers
     )
     from fsi.files.sheets.sheet import read_sheet
 
-    sheet = read_sheet(file, "pressure_MPa", "absolute_pressure_MPa")
+    sheet = read_sheet(
+        file,
+        "pressure_MPa",
+        "absolute_pressure_MPa",
+        columns=dict(entry.partition("=")[::2] for entry in chosen),
+        ignore=ignore,
+    )
     key = _pressure_key(sheet, is_absolute)
     sheet.column(key, above=-1e-12 if is_absolute else -0.2, below=10_000)
     columns = [sheet.column("viscosity_Pa_s", 1e-7, 1e9), sheet.column("density_kg_m3", 0, 25_000)]

@@ -1,7 +1,7 @@
 """What became of the columns and rows of a sheet, as results report it."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from fsi.files.source import SourceFile
@@ -16,14 +16,18 @@ class Account:
     """The headers of the other columns; then rows and worksheets, each with its reason."""
     warnings: list[str]
     file: SourceFile | None = None
+    notes: list[str] = field(default_factory=list)
+    """The sheet's titles, comments and footnotes, and the worksheet's name, in their own words."""
 
     def to_dict(self) -> dict[str, Any]:
-        return {"columns": dict(self.columns), "left_out": list(self.left_out)}
+        notes = {"notes": list(self.notes)} if self.notes else {}
+        return {"columns": dict(self.columns), "left_out": list(self.left_out), **notes}
 
     def note(self) -> str:
         """A line to print under a table of results."""
         left_out = f" Left out: {'; '.join(self.left_out)}." if self.left_out else ""
-        return f"From {self.name}: {'; '.join(self.columns.values())}.{left_out}"
+        notes = f" The sheet says: {quoted(self.notes)}." if self.notes else ""
+        return f"From {self.name}: {'; '.join(self.columns.values())}.{left_out}{notes}"
 
 
 def quoted(headers: Iterable[str]) -> str:

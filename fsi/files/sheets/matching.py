@@ -1,6 +1,6 @@
 """Which column gives a key: the one that the user chose, or else the one whose header means it."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from fsi.errors import InputError, suggest
@@ -8,6 +8,9 @@ from fsi.files.quantities import plain, spellings, split_key
 from fsi.files.sheets.account import quoted
 from fsi.files.sheets.headers import Fit, fit, has_unit, key_words, meaning, shows_a_unit
 from fsi.files.sheets.numbers import are_percentages
+
+Ignored = str | Sequence[str] | None
+"""The header of a column that does not matter, or several such headers."""
 
 
 @dataclass(frozen=True)
@@ -33,11 +36,19 @@ def checked_choices(columns: Mapping[str, str] | None) -> Mapping[str, str]:
     return columns
 
 
+def checked_ignored(ignore: Ignored) -> list[str]:
+    headers = [ignore] if isinstance(ignore, str) else [] if ignore is None else ignore
+    if not isinstance(headers, Iterable) or not all(isinstance(text, str) for text in headers):
+        raise InputError('ignore lists the headers of columns that do not matter, like ["Status"].')
+    return list(headers)
+
+
 class ColumnFinder:
     def __init__(self, name: str, header: Sequence[str]) -> None:
         self.asked: list[str] = []
         self._name, self._header = name, header
         self._chosen: dict[str, int] = {}
+        self._ignored: set[int] = set()
 
     def named(self, header: str) -> list[int]:
         """The columns that a user means: spelt alike, or else alike but for case and punctuation."""
@@ -57,6 +68,14 @@ class ColumnFinder:
             raise InputError(f"{self._name}: the column '{header}' is chosen for two keys. Keep one.")
         self._chosen[key] = index
 
+    def ignore(self, header: str) -> list[int]:
+        """Never read the columns with this header. Returns their indices."""
+        indices = self.named(header)
+        if set(indices) & set(self._chosen.values()):
+            raise InputError(f"{self._name}: the column '{header}' is both chosen and ignored. Keep one.")
+        self._ignored.update(indices)
+        return indices
+
     def check_choices(self) -> None:
         """Once all keys were asked for, any other that the user chose is a slip."""
         known = set(map(self._chosen_as, self.asked))
@@ -70,7 +89,8 @@ class ColumnFinder:
         self.asked.append(key)
         if name := self._chosen_as(key):
             return self._as_chosen(key, name)
-        free = {i: text for i, text in enumerate(self._header) if text and i not in self._chosen.values()}
+        taken = {*self._chosen.values(), *self._ignored}
+        free = {i: text for i, text in enumerate(self._header) if text and i not in taken}
         fits = {i: closeness for i, text in free.items() if (closeness := fit(text, key))}
         usable = [
             i

@@ -12,7 +12,7 @@ from fsi.files.sheets.account import Account
 from fsi.files.sheets.cells import Cells, NamedColumns, cells_of, read_cells
 from fsi.files.sheets.layout import Wanted
 from fsi.files.sheets.ledger import Ledger
-from fsi.files.sheets.matching import ColumnFinder, Match, checked_choices
+from fsi.files.sheets.matching import ColumnFinder, Ignored, Match, checked_choices, checked_ignored
 from fsi.files.sheets.numbers import Percent, decimal_marks_in, is_blank, plain_numbers, to_number
 from fsi.files.sheets.page import column_of
 from fsi.files.sheets.summaries import summary_rows
@@ -26,19 +26,20 @@ def read_sheet(
     source: PathLike | SourceFile | NamedColumns,
     *keys: str,
     columns: Mapping[str, str] | None = None,
+    ignore: Ignored = (),
     measured: bool = True,
 ) -> "Sheet":
     """One of `keys` marks the header row of a file. `columns` gives the header to use for a key.
 
     Rows that were not `measured` but planned may well end on their own mean, which is then kept.
     """
-    chosen = checked_choices(columns)
+    chosen, ignored = checked_choices(columns), checked_ignored(ignore)
     if isinstance(source, str | os.PathLike):
         source = SourceFile.read(source)
     if isinstance(source, SourceFile):
         cells = read_cells(source, Wanted(keys, list(chosen.values())))
-        return Sheet(str(source), cells, chosen, measured, source)
-    return Sheet("the table", cells_of(source), chosen, measured)
+        return Sheet(str(source), cells, chosen, ignored, measured, source)
+    return Sheet("the table", cells_of(source), chosen, ignored, measured)
 
 
 class Sheet:
@@ -49,6 +50,7 @@ class Sheet:
         name: str,
         cells: Cells,
         chosen: Mapping[str, str],
+        ignored: Sequence[str],
         measured: bool,
         file: SourceFile | None = None,
     ) -> None:
@@ -60,6 +62,8 @@ class Sheet:
         self._numbers: dict[Match, Array] = {}
         for key, header in chosen.items():
             self.finder.choose(key, header)
+        for header in ignored:
+            self.ledger.set_aside(self.finder.ignore(header))
         summaries, doubtful = summary_rows(cells, self._decimal_marks, measured)
         for index in doubtful:
             self.warn(

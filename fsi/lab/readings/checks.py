@@ -6,6 +6,7 @@ import numpy as np
 
 from fsi.errors import FsiError, InputError
 from fsi.files.sheets.cells import NamedColumns
+from fsi.files.sheets.matching import Ignored as Ignored
 from fsi.files.sheets.sheet import Sheet
 from fsi.files.source import PathLike
 from fsi.numerics.arrays import Array, Indices

@@ -128,3 +128,12 @@ def test_a_wrong_choice_is_refused(columns, words):
         sheet = read_sheet(TWO, columns=columns)
         sheet.has("pressure_MPa")
         sheet.account()
+
+
+def test_an_ignored_column_is_neither_read_nor_warned_of():
+    sheet = read_sheet({"Pressure (MPa)": [1, 2], "Temperature (°C)": [20, 21]}, ignore="temperature (°C)")
+    assert not sheet.has("temperature_C")
+    sheet.column("pressure_MPa")
+    assert (sheet.account().left_out, sheet.account().warnings) == (["Temperature (°C)"], [])
+    with pytest.raises(InputError, match="no column is headed 'Status'"):
+        read_sheet({"Pressure (MPa)": [1, 2]}, ignore=["Status"])
