@@ -1,4 +1,4 @@
-"""Where the built-in units and their meshes lie."""
+"""The folders of the data that come with fsi: the built-in units, their meshes, and published values."""
 
 from pathlib import Path
 
@@ -8,3 +8,4 @@ _DATA = _PACKAGE / "data" if (_PACKAGE / "data" / "geometries").is_dir() else _P
 
 GEOMETRIES = _DATA / "geometries"
 MESHES = _DATA / "meshes"
+PUBLISHED = _PACKAGE / "data" / "published"

@@ -1,10 +1,12 @@
-"""A user's file, read once and carried by value, so that workers need no shared disk."""
+"""A user's input file. It is read once and carried by value, so that workers need no shared disk."""
 
 import codecs
 import hashlib
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -20,19 +22,25 @@ _MARKS = [
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 ]
+_WITH_WORKSHEET = re.compile(r"(?i)(.*?\.(?:xls[xmb]?|ods))#(.+)")
+_protected: ContextVar[set[Path] | None] = ContextVar("protected", default=None)
 
 
 @dataclass(frozen=True)
 class SourceFile:
-    """Two files are equal when their contents are, wherever they lie."""
+    """An input file with its content and checksum. Two files are equal when their contents are."""
 
     path: Path = field(compare=False)
     content: bytes = field(compare=False, repr=False)
     sha256: str
+    worksheet: str | None = None
+    """The worksheet that a name such as `book.xlsx#Loads` chose."""
 
     @classmethod
     def read(cls, path: PathLike, limit_MB: int = MAX_DATA_MB) -> "SourceFile":
-        limit = limit_MB * 2**20
+        limit, worksheet = limit_MB * 2**20, None
+        if (named := _WITH_WORKSHEET.fullmatch(str(path))) and not os.path.isfile(path):  # noqa: PTH113
+            path, worksheet = named[1], named[2]
         try:
             with Path(path).open("rb") as stream:
                 content = stream.read(limit + 1)
@@ -40,10 +48,17 @@ class SourceFile:
             raise InputError(f"Cannot read {path}: {getattr(error, 'strerror', error)}.") from None
         if len(content) > limit:
             raise InputError(f"{path} is larger than the limit of {limit_MB} MB for such a file.")
-        return cls(Path(path).absolute(), content, hashlib.sha256(content).hexdigest())
+        if (protected := _protected.get()) is not None:
+            protected.add(Path(path).absolute())
+        return cls(Path(path).absolute(), content, hashlib.sha256(content).hexdigest(), worksheet)
+
+    @property
+    def location(self) -> str:
+        """The full path and the worksheet, in the form that `read` takes."""
+        return f"{self.path}#{self.worksheet}" if self.worksheet else str(self.path)
 
     def __str__(self) -> str:
-        return self.path.name
+        return f"{self.path.name}#{self.worksheet}" if self.worksheet else self.path.name
 
     def text(self) -> str:
         """The content in whichever encoding it was saved, with plain line ends."""
@@ -70,8 +85,30 @@ class SourceFile:
         return "utf-8"
 
 
+@contextmanager
+def protecting(files: Iterable[SourceFile] = ()) -> Iterator[None]:
+    """Within this block, no output may replace these files, or a file that the block reads.
+
+    A command runs in one such block. A Python function that writes a result opens one with that result's files.
+    """
+    token = _protected.set({*(_protected.get() or ()), *(file.path for file in files)})
+    try:
+        yield
+    finally:
+        _protected.reset(token)
+
+
+def is_protected(path: Path) -> bool:
+    """Whether the path leads to an input of this run, also through a link or by another spelling."""
+    for protected in _protected.get() or ():
+        with suppress(OSError):
+            if path.samefile(protected):
+                return True
+    return False
+
+
 def digests(files: Iterable[SourceFile]) -> list[dict[str, str]]:
-    """Each file once, by its name and its checksum."""
+    """The name and the checksum of each file, without repeats."""
     unique = dict.fromkeys((file.path.name, file.sha256) for file in files)
     return [{"name": name, "sha256": sha256} for name, sha256 in unique]
 

@@ -1,27 +1,29 @@
-"""Files are written whole or not at all, and text stays text in a spreadsheet."""
+"""The one place that writes files: whole or not at all, and never over an input of the run."""
 
 import csv
+import errno
+import hashlib
 import io
 import json
 import math
 import os
 import re
 import secrets
-import tempfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
-from itertools import islice
+from itertools import count, islice
 from pathlib import Path
 from typing import Any
 
 from fsi.errors import InputError
-from fsi.files.source import PathLike
+from fsi.files.source import PathLike, is_protected
 from fsi.version import FORMAT, __version__
 
 _CONTROL = re.compile(r"[\x00-\x1f]")
 _FORMULA_START = re.compile(r"^(?=\s*[=+\-@]|')")
 _ROWS_AT_ONCE = 10_000
-"""So that the text of a long table is never in memory whole."""
+"""A long table is written in parts of this many rows, so that its text is never in memory whole."""
+_DISK_FULL = errno.ENOSPC, errno.EDQUOT, errno.EFBIG
 
 
 def writable_folder(path: PathLike) -> Path:
@@ -29,36 +31,102 @@ def writable_folder(path: PathLike) -> Path:
     folder = Path(path)
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryFile(dir=folder):
-            pass
+        # Not by `tempfile`, which on Windows retries a refused folder almost for ever (CPython issue 66305).
+        probe = folder / _scratch_name()
+        probe.touch(exist_ok=False)
+        probe.unlink()
     except OSError as error:
-        raise InputError(f"Cannot write in the folder {folder}: {error.strerror}.") from None
+        remedy = "Free some space" if error.errno in _DISK_FULL else "Choose another folder"
+        raise InputError(f"Cannot write in the folder {folder}: {error.strerror}. {remedy}.") from None
     return folder
 
 
 def writable_file(path: PathLike, suffixes: Sequence[str]) -> Path:
+    """Check an output file's name and folder, before any work is spent."""
     file = Path(path)
-    if file.suffix.lower() not in suffixes or file.is_dir():
-        raise InputError(f"Cannot write {file}: name a file that ends in {' or '.join(suffixes)}.")
+    with explaining_failure(file):
+        if file.suffix.lower() not in suffixes or file.is_dir():
+            raise InputError(f"Cannot write {file}: name a file that ends in {' or '.join(suffixes)}.")
     writable_folder(file.parent)
+    require_no_input(file)
     return file
+
+
+def require_no_input(path: Path) -> None:
+    """Refuse an output that would replace a file that the run has read."""
+    if is_protected(path):
+        raise InputError(
+            f"{path} is an input of this run, and the output would replace it. "
+            "Choose another name or folder for the output."
+        )
+
+
+class WriteError(InputError):
+    """The system refused to write a file. The message gives the cause and the remedy."""
+
+    def __init__(self, path: PathLike, cause: OSError) -> None:
+        remedy = ""
+        if cause.errno in _DISK_FULL:
+            remedy = " Free some space, or choose another disk."
+        elif isinstance(cause, PermissionError) or cause.errno == errno.EBUSY:
+            remedy = " If a program such as Excel has the file open, close it there. Otherwise choose another place."
+        super().__init__(f"Cannot write {path}: {cause.strerror or cause}.{remedy}")
+        self.path, self.cause = path, cause
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.path, self.cause)
+
+
+@contextmanager
+def explaining_failure(path: PathLike) -> Iterator[None]:
+    """Turn the system's errors in this block into a `WriteError` that names the path."""
+    try:
+        yield
+    except OSError as error:
+        raise WriteError(path, error) from None
 
 
 @contextmanager
 def whole(path: Path) -> Iterator[Path]:
     """Give a scratch path to write to, which replaces `path` only if the block succeeds."""
-    scratch = path.with_name(f".fsi-{secrets.token_hex(6)}{path.suffix}")
+    require_no_input(path)
+    scratch = path.parent / (_scratch_name() + path.suffix)
     try:
-        yield scratch
-        with scratch.open("rb+") as written:  # or a power cut could leave an empty file under the new name
-            os.fsync(written.fileno())
-        scratch.replace(path)
+        with explaining_failure(path):
+            yield scratch
+            with scratch.open(
+                "rb+"
+            ) as written:  # or a power cut could leave an empty file under the new name
+                os.fsync(written.fileno())
+            scratch.replace(path)
         _sync_folder(path.parent)
-    except OSError as error:
-        raise InputError(f"Cannot write {path}: {error.strerror}.") from None
     finally:
-        if scratch.exists():
+        with suppress(OSError):
             scratch.unlink()
+
+
+def remove(path: Path) -> None:
+    """Remove an earlier output, if it exists."""
+    require_no_input(path)
+    with explaining_failure(path):
+        path.unlink(missing_ok=True)
+
+
+def unused_name(path: Path, label: str) -> Path:
+    """A name under which to keep a file: `table.LABEL.csv`, with a number if any file begins so already."""
+    taken = [file.name.lower() for file in path.parent.iterdir()]
+    labels = (label if number == 1 else f"{label}-{number}" for number in count(1))
+    names = (f"{path.stem}.{each}{path.suffix}" for each in labels)
+    return path.with_name(next(name for name in names if not any(t.startswith(name.lower()) for t in taken)))
+
+
+def sha256_of(path: Path) -> str:
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
+
+
+def _scratch_name() -> str:
+    return f".fsi-{secrets.token_hex(6)}"
 
 
 def _sync_folder(folder: Path) -> None:
@@ -81,7 +149,7 @@ def write_text(path: Path, text: str) -> None:
 
 
 def document(inputs: Mapping[str, Any], content: Mapping[str, Any]) -> dict[str, Any]:
-    """What every JSON document starts with, then its content."""
+    """A JSON document: the format, the version and the inputs, followed by the content."""
     return {"format": FORMAT, "version": __version__, "inputs": dict(inputs), **content}
 
 
@@ -90,7 +158,7 @@ def json_text(content: object) -> str:
 
 
 def csv_text(rows: Iterable[Iterable[object]]) -> str:
-    """One line a row. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    """The rows as CSV, one on each line. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
 
     def cell(value: object) -> object:
         if isinstance(value, str):
@@ -123,10 +191,12 @@ def write_table(path: Path, rows: Iterable[Iterable[object]]) -> None:
         text.data_type = "s"
         return text if value else None
 
-    for row in rows:
-        page.append(list(map(cell, row)))
-    with whole(path) as scratch:
-        book.save(scratch)
+    content = io.BytesIO()  # a zip file that fails on the disk prints a traceback when it is collected
+    with explaining_failure(path):  # openpyxl gathers the rows in a temporary file
+        for row in rows:
+            page.append(list(map(cell, row)))
+        book.save(content)
+    write_bytes(path, content.getvalue())
 
 
 def write_records(path: Path, records: Sequence[Mapping[str, object]]) -> None:
