@@ -135,5 +135,5 @@ def test_an_ignored_column_is_neither_read_nor_warned_of():
     assert not sheet.has("temperature_C")
     sheet.column("pressure_MPa")
     assert (sheet.account().left_out, sheet.account().warnings) == (["Temperature (°C)"], [])
-    with pytest.raises(InputError, match="no column is headed 'Status'"):
+    with pytest.raises(fsi.InputError, match="no column is headed 'Status'"):
         read_sheet({"Pressure (MPa)": [1, 2]}, ignore=["Status"])
