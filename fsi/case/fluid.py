@@ -1,5 +1,6 @@
-"""Which keys describe a fluid together, and the law that they give."""
+"""The sets of keys that describe a fluid, and the law that each set gives."""
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -7,43 +8,84 @@ import numpy as np
 from fsi.case.schema import MOLAR_MASS_RANGE, Fluid, Property
 from fsi.case.varied import Varied
 from fsi.errors import InputError, suggest
-from fsi.fluids import oils
+from fsi.fluids import data_sheet, oils
 from fsi.fluids.gases import NITROGEN_G_MOL, REAL_GASES, ideal_gas, real_gas
 from fsi.fluids.law import FluidLaw, Substance
+from fsi.fluids.names import FLUID_NAMES as FLUID_NAMES
+from fsi.fluids.names import OILS as OILS
 from fsi.fluids.rarefaction import Rarefaction, ideal_below_range
 from fsi.fluids.table import FluidTable
 from fsi.numerics.arrays import Array, Number
 
-OILS = ("dehs", "dehs-molinar", "dehs-apparent")
-FLUID_NAMES = (*OILS, "ideal-gas", *REAL_GASES)
 _PROPORTIONAL = {
     "viscosity_Pa_s": "viscosity_factor",
     "density_kg_m3": "density_factor",
     "molar_mass_g_mol": "density_factor",
 }
-"""A change of each of these keys acts as a change of that factor."""
+"""A change of each of these keys acts as a change of that factor, unless the oil is from a data sheet."""
+_KINEMATIC = ["viscosity_40C_mm2_s", "viscosity_100C_mm2_s"]
+_COEFFICIENT = "pressure_viscosity_per_GPa"
+_NUMBERS = ["viscosity_Pa_s", *_KINEMATIC, "density_kg_m3", _COEFFICIENT, "molar_mass_g_mol"]
+_COMPLETE = (
+    ["name"],
+    ["table"],
+    ["viscosity_Pa_s", "density_kg_m3"],
+    ["viscosity_Pa_s", "density_kg_m3", _COEFFICIENT],
+    [*_KINEMATIC, "density_kg_m3", _COEFFICIENT],
+)
+"""The sets of keys that describe a fluid, apart from the ideal gas."""
 
 
 def check_fluid(fluid: Fluid) -> None:
-    optional = ("name", "table", "viscosity_Pa_s", "density_kg_m3", "molar_mass_g_mol")
-    given = [key for key in optional if getattr(fluid, key) is not None]
+    """Refuse a fluid whose keys are too few, or contradict each other."""
+    given = [key for key in ("name", "table", *_NUMBERS) if getattr(fluid, key) is not None]
     if fluid.name is not None and fluid.name not in FLUID_NAMES:
         raise InputError(f"fluid.name '{fluid.name}' is unknown. {suggest(fluid.name, FLUID_NAMES)}")
     if fluid.table_pressure == "absolute" and not fluid.table:
         raise InputError("fluid.table_pressure describes fluid.table, which is not given. Remove it.")
     if fluid.name == "ideal-gas":
-        if given[:2] != ["name", "viscosity_Pa_s"] or "density_kg_m3" in given:
-            raise InputError("'ideal-gas' takes fluid.viscosity_Pa_s (nitrogen: 1.76e-5), and no density.")
+        if given not in (["name", "viscosity_Pa_s"], ["name", "viscosity_Pa_s", "molar_mass_g_mol"]):
+            raise InputError(
+                "'ideal-gas' takes fluid.viscosity_Pa_s (nitrogen: 1.76e-5), and no density, table or key of an "
+                f"oil. It has: {', '.join(given)}."
+            )
         if not isinstance(fluid.viscosity_Pa_s, float) or fluid.viscosity_Pa_s > 2e-4:
             raise InputError("fluid.viscosity_Pa_s of a gas is a number near 2e-5. Check its unit.")
-    elif given not in (["name"], ["table"], ["viscosity_Pa_s", "density_kg_m3"]):
-        raise InputError(
-            "[fluid] needs either name, or table, or both viscosity_Pa_s and density_kg_m3. "
-            f"It has: {', '.join(given) or 'none of them'}."
+    elif given not in _COMPLETE:
+        raise InputError(_why_incomplete(given))
+    elif _is_from_data_sheet(fluid):
+        if fluid.has_functions:
+            raise InputError(
+                f"fluid.{_COEFFICIENT} needs numbers for the viscosity and density, not functions."
+            )
+        law_of(fluid, None, {})
+
+
+def _why_incomplete(given: list[str]) -> str:
+    ways = [key for key in given if key in ("name", "table", "viscosity_Pa_s")]
+    ways += [key for key in given if key in _KINEMATIC][:1]
+    if _COEFFICIENT in given and ways in (["name"], ["table"]):
+        ways.append(_COEFFICIENT)
+    if given == [*_KINEMATIC, "density_kg_m3"]:
+        return (
+            f"An oil from a data sheet needs fluid.{_COEFFICIENT} too, which says how its viscosity rises with "
+            "pressure. The fall rate depends on it strongly, so fsi does not guess it. Ask the oil's maker."
         )
+    cause = (
+        f"The viscosity is given in two ways, by fluid.{ways[0]} and fluid.{ways[1]}. " if ways[1:] else ""
+    )
+    return (
+        f"{cause}[fluid] needs either name, or table, or both viscosity_Pa_s and density_kg_m3, or a data sheet's "
+        f"{', '.join(_COMPLETE[-1])}. It has: {', '.join(given) or 'none of them'}."
+    )
+
+
+def _is_from_data_sheet(fluid: Fluid) -> bool:
+    return fluid.pressure_viscosity_per_GPa is not None
 
 
 def check_rarefied(law: FluidLaw) -> None:
+    """Refuse the kinetic flow law for a fluid that is no gas."""
     if not law.is_gas:
         raise InputError(
             f"fluid.rarefied is for gases. {law.substance.title} has the density of a liquid at its lowest "
@@ -59,16 +101,16 @@ def check_rarefied(law: FluidLaw) -> None:
 
 
 def array_keys(fluid: Fluid) -> set[str]:
-    """The keys of this fluid that one law can hold for many operating points."""
+    """Return the keys of this fluid that one law can hold for many operating points."""
     names = ["viscosity_factor", "density_factor", "viscosity_pressure_exponent"]
-    names += [name for name in _PROPORTIONAL if isinstance(getattr(fluid, name), float)]
+    names += [name for name in _NUMBERS if isinstance(getattr(fluid, name), float)]
     if fluid.name not in REAL_GASES:  # CoolProp takes one state at a time
         names += ["temperature_C"] if fluid.table else ["temperature_C", "ambient_pressure_kPa"]
     return {f"fluid.{name}" for name in names}
 
 
 def law_of(fluid: Fluid, table: FluidTable | None, varied: Varied) -> FluidLaw:
-    """`varied` may have columns for the fluid's `array_keys`."""
+    """Return the law of a case's fluid. `varied` may have columns for the fluid's `array_keys`."""
 
     def number(name: str) -> Number:
         value: Number = varied.get(f"fluid.{name}", getattr(fluid, name))
@@ -76,12 +118,15 @@ def law_of(fluid: Fluid, table: FluidTable | None, varied: Varied) -> FluidLaw:
 
     factors = {name: number(name) for name in ("viscosity_factor", "density_factor")}
     for name, factor in _PROPORTIONAL.items():
-        if f"fluid.{name}" in varied:
+        if f"fluid.{name}" in varied and not _is_from_data_sheet(fluid):
             factors[factor] = factors[factor] * number(name) / getattr(fluid, name)
     t, ambient_MPa = number("temperature_C"), number("ambient_pressure_kPa") / 1e3
-    substance = (
-        table.substance(fluid.ambient_pressure_kPa / 1e3) if table else _substance(fluid, t, ambient_MPa)
-    )
+    if table:
+        substance = table.substance(fluid.ambient_pressure_kPa / 1e3)
+    elif _is_from_data_sheet(fluid):
+        substance = _oil_from_data_sheet(fluid, number)
+    else:
+        substance = _substance(fluid, t, ambient_MPa)
     if table and fluid.rarefied:
         substance = ideal_below_range(substance, fluid.ambient_pressure_kPa / 1e3)
     return FluidLaw(
@@ -92,6 +137,18 @@ def law_of(fluid: Fluid, table: FluidTable | None, varied: Varied) -> FluidLaw:
         is_rarefied=fluid.rarefied,
         **factors,
     )
+
+
+def _oil_from_data_sheet(fluid: Fluid, number: Callable[[str], Number]) -> Substance:
+    density, coefficient = number("density_kg_m3"), number(_COEFFICIENT)
+    if fluid.viscosity_Pa_s is None:
+        at_40_C, at_100_C = map(number, _KINEMATIC)
+        kinematic = data_sheet.kinematic_viscosity_mm2_s(at_40_C, at_100_C, number("temperature_C"))
+        viscosity = 1e-6 * kinematic * density
+    else:
+        viscosity = number("viscosity_Pa_s")
+    data_sheet.check_roelands(viscosity, coefficient)
+    return Substance("The oil", partial(data_sheet.properties, viscosity, density, coefficient))
 
 
 def _substance(fluid: Fluid, t: Number, ambient_MPa: Number) -> Substance:
@@ -106,9 +163,8 @@ def _substance(fluid: Fluid, t: Number, ambient_MPa: Number) -> Substance:
         case "ideal-gas":
             assert isinstance(fluid.viscosity_Pa_s, float)
             molar_mass = fluid.molar_mass_g_mol or NITROGEN_G_MOL
-            return Substance(
-                title, partial(ideal_gas, fluid.viscosity_Pa_s, molar_mass, t, ambient_MPa), True
-            )
+            ideal = partial(ideal_gas, fluid.viscosity_Pa_s, molar_mass, t, ambient_MPa)
+            return Substance(title, ideal, is_gas=True, is_ideal_gas=True)
         case str(name):
             properties, highest_MPa = real_gas(REAL_GASES[name], float(t), float(ambient_MPa))
             return Substance(title, properties, True, (0, highest_MPa))
@@ -121,6 +177,7 @@ def _substance(fluid: Fluid, t: Number, ambient_MPa: Number) -> Substance:
 
 
 def _evaluate(key: str, given: Property | None, p: Array) -> Array:
+    """Return a number, or the values of the user's function, at each pressure."""
     if not callable(given):
         return np.full(p.shape, given, dtype=float)
     try:

@@ -9,6 +9,8 @@ from fsi.errors import InputError
 from fsi.numerics.arrays import Array, Number
 
 GAS_CONSTANT = 8.314462618
+"""The molar gas constant in J/(mol·K)."""
+ZERO_CELSIUS_K = 273.15
 NITROGEN_G_MOL = 28.0134
 REAL_GASES = {
     "air": "Air",
@@ -20,26 +22,28 @@ REAL_GASES = {
     "nitrogen": "Nitrogen",
     "oxygen": "Oxygen",
 }
-"""Our name and CoolProp's."""
+"""The name that CoolProp has for each gas that a case may name."""
 
 
 def ideal_gas(
     viscosity: float, molar_mass: float, t: Number, ambient_MPa: Number, p: Array
 ) -> tuple[Array, Array]:
-    return np.full(p.shape, viscosity), 1e3 * (p + ambient_MPa) * molar_mass / (GAS_CONSTANT * (t + 273.15))
+    """Return the constant viscosity and the density of an ideal gas, with its molar mass in g/mol and t in °C."""
+    density = 1e3 * (p + ambient_MPa) * molar_mass / (GAS_CONSTANT * (t + ZERO_CELSIUS_K))
+    return np.full(p.shape, viscosity), density
 
 
 @lru_cache(maxsize=16)
 def real_gas(name: str, t: float, ambient_MPa: float) -> tuple[Callable[[Array], tuple[Array, Array]], float]:
-    """The properties from CoolProp, and the highest pressure (MPa) of its equation of state."""
+    """Return a gas's properties from CoolProp, and the highest pressure (MPa) of its equation of state."""
     try:
         import CoolProp
     except ImportError:
         raise InputError(
-            "Real gases need CoolProp: install the extra with pip install '.[coolprop]', "
+            "Real gases need CoolProp: install it with 'pip install CoolProp', "
             "or use fluid.name = 'ideal-gas'."
         ) from None
-    kelvin, state = t + 273.15, CoolProp.AbstractState("HEOS", name)
+    kelvin, state = t + ZERO_CELSIUS_K, CoolProp.AbstractState("HEOS", name)
     condenses_Pa = np.inf
     if kelvin < state.T_critical():
         state.update(CoolProp.QT_INPUTS, 1, kelvin)
@@ -66,6 +70,6 @@ def real_gas(name: str, t: float, ambient_MPa: float) -> tuple[Callable[[Array],
 
 
 def mean_free_path_mm(absolute_MPa: Array, viscosity: Array, density: Array) -> Array:
-    """Infinite in vacuum."""
+    """Return the mean free path of a gas's molecules, which is infinite in vacuum."""
     with np.errstate(divide="ignore"):
         return np.asarray(1e3 * viscosity * np.sqrt(np.pi / (2e6 * absolute_MPa * density)))

@@ -1,8 +1,9 @@
-"""A fluid as the film sees it."""
+"""A fluid's viscosity and density against pressure, and warnings for where that law does not hold."""
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -10,12 +11,26 @@ from fsi.errors import InputError
 from fsi.numerics.arrays import Array, Number
 
 Properties = Callable[[Array], tuple[Array, Array]]
-"""From pressures above ambient to viscosities and densities."""
+"""A function from pressures above ambient (MPa) to viscosities (Pa·s) and densities (kg/m³)."""
 RESIDUAL_VACUUM_MPA = 1e-3
 """An ambient pressure below this is what a pump leaves in absolute mode."""
 _NEAR_AMBIENT_MPA = 0.11
 """A table that starts within an atmosphere of ambient covers it."""
 _ROUNDING = 1e-9
+_SIMPLE_LAWS_HOLD_TO_MPA = 5.0
+"""Here a constant viscosity makes an oil's fall rate on lne-200-5 6 % too high, and the ideal gas nitrogen's 3 %."""
+# Their figures are for lne-200-5: the oil has 20/GPa, and the real gases are CoolProp's.
+_CONSTANT_VISCOSITY = (
+    f"The liquid has a constant viscosity, but is used above {_SIMPLE_LAWS_HOLD_TO_MPA:g} MPa. An oil's viscosity "
+    "rises by about 2 % for each MPa, so the fall rate is too high: by about 13 % at 10 MPa, 4 times at 100 MPa "
+    "and hundreds of times at 500 MPa. λ is little affected. Give fluid.pressure_viscosity_per_GPa, a fluid.table "
+    "or a fluid.name."
+)
+_IDEAL_GAS = (
+    f"The gas is taken to be ideal, but is used above {_SIMPLE_LAWS_HOLD_TO_MPA:g} MPa. For nitrogen, the fall rate "
+    "is then too high: by about 8 % at 10 MPa and over 40 % at 40 MPa. λ is little affected. Name the real gas, "
+    "like fluid.name = \"nitrogen\" (it needs 'pip install CoolProp'), or give a fluid.table."
+)
 
 
 @dataclass(frozen=True)
@@ -27,6 +42,16 @@ class Substance:
     is_gas: bool = False
     pressures_MPa: tuple[float, float] = (0, math.inf)
     temperatures_C: tuple[float, float] = (-math.inf, math.inf)
+    is_ideal_gas: bool = False
+
+    @cached_property
+    def has_constant_viscosity(self) -> bool:
+        """Whether the viscosity ignores the pressure, be it a number, a function or a table's column."""
+        if self.is_gas and not self.is_ideal_gas:
+            return False
+        with np.errstate(all="ignore"):
+            low, high = self.properties(np.array([[0], [_SIMPLE_LAWS_HOLD_TO_MPA]]))[0]
+            return bool(np.any(np.abs(high / low - 1) < _ROUNDING))
 
 
 @dataclass(frozen=True)
@@ -46,11 +71,12 @@ class FluidLaw:
         return self.substance.is_gas
 
     def properties(self, p: Array) -> tuple[Array, Array]:
-        """Viscosity and density."""
+        """Return the viscosity (Pa·s) and the density (kg/m³) at pressures above ambient (MPa)."""
         viscosity, density = self.without_factors(p)
         return viscosity * self.viscosity_factor, density * self.density_factor
 
     def without_factors(self, p: Array) -> tuple[Array, Array]:
+        """Return the viscosity and the density before the case's two factors scale them."""
         with np.errstate(all="ignore"):
             viscosity, density = self.substance.properties(p)
             if np.any(self.viscosity_pressure_exponent != 1):
@@ -71,6 +97,7 @@ class FluidLaw:
         return self.is_gas and bool(np.all(self.ambient_MPa < RESIDUAL_VACUUM_MPA))
 
     def range_warnings(self, pressure_MPa: float) -> list[str]:
+        """Return the warnings for one operating point at which this law does not hold."""
         name, t = self.substance.title, self.temperature_C
         (low, high), (cold, hot) = self.substance.pressures_MPa, self.substance.temperatures_C
         found = []
@@ -80,4 +107,14 @@ class FluidLaw:
         if not cold <= t <= hot:
             covered = f"{cold:g} to {hot:g} °C" if cold < hot else f"{cold:g} °C only"
             found.append(f"{name} is used outside its range: it covers {covered}, not {t:g} °C.")
+        if pressure_MPa > _SIMPLE_LAWS_HOLD_TO_MPA and self.substance.is_ideal_gas:
+            found.append(_IDEAL_GAS)
+        elif pressure_MPa > _SIMPLE_LAWS_HOLD_TO_MPA and self._is_liquid_of_constant_viscosity:
+            found.append(_CONSTANT_VISCOSITY)
         return found
+
+    @property
+    def _is_liquid_of_constant_viscosity(self) -> bool:
+        return not self.is_gas and (
+            self.substance.has_constant_viscosity or self.viscosity_pressure_exponent == 0
+        )

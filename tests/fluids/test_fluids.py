@@ -112,13 +112,14 @@ def test_a_floating_cylinder_on_a_hollow_piston():
 def test_knudsen_warning():
     unit = NO_5.replace({**IDEAL, "cylinder.radius_mm": 4.001})
     assert "Knudsen" in fsi.solve(unit, 0.06).warnings[0]
-    assert "Knudsen" in fsi.solve(unit.replace({"fluid.ambient_pressure_kPa": 0}), 7.5).warnings[0]
-    assert fsi.solve(unit, 7.5).warnings == []
+    assert "Knudsen" in " ".join(fsi.solve(unit.replace({"fluid.ambient_pressure_kPa": 0}), 7.5).warnings)
+    assert fsi.solve(unit, 5).warnings == []
+    assert "Knudsen" not in " ".join(fsi.solve(unit, 7.5).warnings)
 
 
-def test_a_real_gas_without_coolprop_names_the_extra(monkeypatch):
+def test_a_real_gas_without_coolprop_says_how_to_install_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "CoolProp", None)
-    with pytest.raises(fsi.InputError, match=r"\[coolprop\]"):
+    with pytest.raises(fsi.InputError, match="pip install CoolProp"):
         fsi.solve(NO_5.replace({"fluid.name": "argon"}), 1)
 
 

@@ -1,0 +1,108 @@
+"""Oils from a data sheet, and what is said about a fluid that is too simple or has idle keys."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import fsi
+from fsi.case.unit import fluid_law
+
+from helpers import NO_5, SYRUP, close, write_sheet
+
+SHEET = {"viscosity_40C_mm2_s": 22, "viscosity_100C_mm2_s": 4.3, "density_kg_m3": 866}
+OIL = NO_5.replace({"fluid": {**SHEET, "pressure_viscosity_per_GPa": 20}})
+BY_ONE_VISCOSITY = OIL.replace({"fluid.viscosity_Pa_s": 54.293e-6 * 866})
+IDEAL = {"fluid.name": "ideal-gas", "fluid.viscosity_Pa_s": 1.76e-5}
+
+
+@pytest.mark.parametrize(("temperature", "kinematic"), [(20, 54.293), (40, 22), (100, 4.3)])
+def test_walthers_law(temperature, kinematic):
+    law = fluid_law(OIL.replace({"fluid.temperature_C": temperature}))
+    assert 1e6 * law.viscosity_at(0) / 866 == close(kinematic, rel=1e-5)
+
+
+def test_the_coefficient_is_the_slope_of_the_logarithm_at_ambient_pressure():
+    law = fluid_law(OIL)
+    assert math.log(law.viscosity_at(1e-3) / law.viscosity_at(0)) / 1e-6 == close(20, rel=1e-5)
+
+
+@pytest.mark.parametrize("unit", [OIL, BY_ONE_VISCOSITY])
+def test_fall_rates_of_a_separately_written_solver(unit):
+    results = [fsi.solve(unit, pressure) for pressure in (50, 200)]
+    assert [result.fall_rate_um_s for result in results] == close([0.12334, 1.5501], rel=1e-4)
+    assert [result.warnings for result in results] == [[], []]
+
+
+@pytest.mark.parametrize(
+    ("unit", "key", "values"),
+    [
+        (OIL, "viscosity_40C_mm2_s", [20, 21, 22, 23]),
+        (OIL, "viscosity_100C_mm2_s", [4, 4.2, 4.4, 4.6]),
+        (OIL, "density_kg_m3", [800, 850, 900, 950]),
+        (OIL, "pressure_viscosity_per_GPa", [12, 19, 20, 21, 30]),
+        (OIL, "temperature_C", [18, 20, 22, 24]),
+        (BY_ONE_VISCOSITY, "viscosity_Pa_s", [0.01, 0.04, 0.05, 0.2]),
+    ],
+)
+def test_a_sweep_equals_single_solves(unit, key, values):
+    table = fsi.sweep(unit, {f"fluid.{key}": values}, pressure_MPa=150, workers=1, progress=False)
+    singles = [fsi.solve(unit.replace({f"fluid.{key}": value}), 150).fall_rate_um_s for value in values]
+    assert list(table.fall_rate_um_s) == close(singles, rel=1e-6)
+
+
+def test_an_impossible_oil_fails_only_its_own_row():
+    values = {"fluid.viscosity_100C_mm2_s": [4, 4.1, 4.2, 30]}
+    table = fsi.sweep(OIL, values, pressure_MPa=50, workers=1, progress=False)
+    assert list(table.fall_rate_um_s.isna()) == [False, False, False, True]
+
+
+@pytest.mark.parametrize(
+    ("fluid", "words"),
+    [
+        ({**SHEET, "pressure_viscosity_per_GPa": 20, "viscosity_Pa_s": 0.05}, "two ways.*viscosity_Pa_s"),
+        ({**SHEET, "pressure_viscosity_per_GPa": 20, "name": "dehs"}, "two ways.*name"),
+        ({"name": "dehs", "pressure_viscosity_per_GPa": 20}, "two ways.*pressure_viscosity"),
+        (SHEET, "needs fluid.pressure_viscosity_per_GPa"),
+        ({"viscosity_40C_mm2_s": 22, "density_kg_m3": 866}, "viscosity_100C_mm2_s"),
+        ({**SHEET, "pressure_viscosity_per_GPa": 0.02}, "It is in 1/GPa"),
+        ({**SHEET, "pressure_viscosity_per_GPa": 20, "viscosity_100C_mm2_s": 43}, "swapped"),
+        ({"viscosity_Pa_s": 2e-5, "density_kg_m3": 866, "pressure_viscosity_per_GPa": 20}, "is for oils"),
+        ({"viscosity_Pa_s": np.exp, "density_kg_m3": 866, "pressure_viscosity_per_GPa": 20}, "functions"),
+        ({"name": "ideal-gas", "viscosity_Pa_s": 2e-5, "pressure_viscosity_per_GPa": 20}, "key of an oil"),
+    ],
+)
+def test_bad_oils(fluid, words):
+    with pytest.raises(fsi.InputError, match=words):
+        fsi.load({**NO_5.to_dict(), "fluid": fluid})
+
+
+def constant_table():
+    columns = {"pressure_MPa": [0, 200], "viscosity_Pa_s": [0.02, 0.02], "density_kg_m3": [900, 990]}
+    return {"fluid.table": write_sheet(Path("oil.csv"), **columns)}
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        (lambda: SYRUP, "constant viscosity"),
+        (lambda: {**SYRUP, "fluid.viscosity_Pa_s": lambda p: 0.02}, "constant viscosity"),
+        (lambda: {**SYRUP, "fluid.pressure_viscosity_per_GPa": 0}, "constant viscosity"),
+        (lambda: {"fluid.viscosity_pressure_exponent": 0}, "constant viscosity"),
+        (constant_table, "constant viscosity"),
+        (lambda: IDEAL, "taken to be ideal"),
+    ],
+)
+def test_a_simple_fluid_is_warned_of_at_high_pressure(changes, words):
+    unit = NO_5.replace(changes())
+    assert [words in " ".join(fsi.solve(unit, pressure).warnings) for pressure in (4, 10)] == [False, True]
+    table = fsi.sweep(unit, {"pressure_MPa": [4, 4.5, 5.5, 6]}, workers=1, progress=False)
+    assert [words in str(warnings) for warnings in table.warnings] == [False, False, True, True]
+
+
+def test_the_warning_of_a_constant_viscosity_gives_the_right_size():
+    constant = NO_5.replace({"fluid.viscosity_Pa_s": 54.293e-6 * 866, "fluid.density_kg_m3": 866})
+    ratios = [fsi.solve(constant, p).fall_rate_um_s / fsi.solve(OIL, p).fall_rate_um_s for p in (10, 100)]
+    assert ratios == close([1.13, 4], rel=0.01)
+    assert "13 % at 10 MPa, 4 times at 100 MPa" in fsi.solve(constant, 100).warnings[0]
