@@ -1,0 +1,60 @@
+"""Warnings for keys of the fluid that a case sets, but that change no result."""
+
+from collections.abc import Collection
+
+from fsi.case.schema import Case, Fluid
+from fsi.fluids.law import FluidLaw
+from fsi.fluids.table import FluidTable
+
+
+def unused_fluid_keys(
+    case: Case, law: FluidLaw, table: FluidTable | None, varied: Collection[str] = ()
+) -> list[str]:
+    """Return one warning for each key of the fluid that is set, but has no effect.
+
+    A key counts as set if it differs from its default, has an uncertainty, or is among the `varied` keys.
+    """
+    reasons = {
+        "temperature_C": _why_no_temperature(case, table),
+        "viscosity_pressure_exponent": _why_no_exponent(law),
+        "ambient_pressure_kPa": _why_no_ambient_pressure(case.fluid, law),
+    }
+    return [
+        f"fluid.{name} has no effect, because {reason}"
+        for name, reason in reasons.items()
+        if reason and _is_set(case, name, varied)
+    ]
+
+
+def _is_set(case: Case, name: str, varied: Collection[str]) -> bool:
+    key = f"fluid.{name}"
+    is_default = getattr(case.fluid, name) == Fluid.model_fields[name].default
+    return not is_default or key in case.uncertainty or key in varied
+
+
+def _why_no_temperature(case: Case, table: FluidTable | None) -> str | None:
+    fluid = case.fluid
+    parts = [part for part in (case.piston, case.cylinder, case.sleeve) if part]
+    # A named law, or a table with temperatures, has its own warning for a temperature that it does not cover.
+    is_known_to_law = fluid.name or fluid.viscosity_40C_mm2_s or (table and table.temperatures_C)
+    if is_known_to_law or any(part.expansion_per_C for part in parts):
+        return None
+    if table:
+        return "fluid.table is used as it stands. Check that the table is for this temperature."
+    return (
+        "fluid.viscosity_Pa_s is used as it stands. Give the viscosity at this temperature, or give "
+        "fluid.viscosity_40C_mm2_s and fluid.viscosity_100C_mm2_s in its place."
+    )
+
+
+def _why_no_exponent(law: FluidLaw) -> str | None:
+    if not law.substance.has_constant_viscosity:
+        return None
+    remedy = "Remove it." if law.is_gas else "Give fluid.pressure_viscosity_per_GPa in its place."
+    return f"it scales the rise of the viscosity with pressure, and this viscosity is constant. {remedy}"
+
+
+def _why_no_ambient_pressure(fluid: Fluid, law: FluidLaw) -> str | None:
+    if law.is_gas or fluid.table_pressure == "absolute":
+        return None
+    return "the law of a liquid depends only on the pressure above ambient. Remove it."
