@@ -16,7 +16,10 @@ _STRESSES = ("radial", "axial", "hoop", "shear")
 
 
 def write_vtu(result: Result, path: Path) -> None:
-    """For ParaView: x is r and y is z, in mm. The cell value `body` is 0, 1, 2 for piston, cylinder, sleeve."""
+    """Write a result's displacements and stresses as a VTU file, for ParaView.
+
+    x is r and y is z, in mm. The cell value `body` is 0 for the piston, 1 for the cylinder and 2 for the sleeve.
+    """
     if result.around:
         from fsi.report.export_3d import write_vtu_3d
 
@@ -45,7 +48,7 @@ def write_vtu(result: Result, path: Path) -> None:
 
 
 def write_msh(mesh: Mesh, path: Path) -> None:
-    """As gmsh 2.2 text, with the physical groups that a case's `mesh` key reads."""
+    """Write a mesh as gmsh 2.2 text, with the physical groups that a case's `mesh` key reads."""
     regions = {"body": ~in_sleeve(mesh), "sleeve": in_sleeve(mesh)}
     face = "triangle" if len(mesh.t) == 3 else "quad"
     # A group is a name, a dimension, a type of cell and the cells.

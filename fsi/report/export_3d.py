@@ -17,6 +17,8 @@ _PARTS = ("piston", "cylinder", "sleeve", "film")
 _STRESSES = ("radial", "axial", "hoop", "shear", "radial_hoop", "hoop_axial")
 _FEWEST_ANGLES = 24
 _ANGLES_IN_A_WAVE = 4
+"""With fewer angles, the highest harmonic would not show as a wave."""
+_ON_AXIS_MM = 1e-9
 
 
 class _Part(NamedTuple):
@@ -28,7 +30,10 @@ class _Part(NamedTuple):
 
 
 def write_vtu_3d(result: Result, around: Around, path: Path) -> None:
-    """x points to θ = 0 and z up, in mm. The film is a surface, whose `body` is 3. What a part lacks is 0."""
+    """Write the revolved bodies and the film as a VTU file.
+
+    x points to θ = 0 and z up, in mm. The film is a surface, whose `body` is 3. A field that a part lacks is 0 there.
+    """
     count = max(_FEWEST_ANGLES, _ANGLES_IN_A_WAVE * around.harmonics)
     angles = evenly_around(count)
     unit = result.unit.replace({"mesh.fineness": result.mesh_fineness})
@@ -57,10 +62,27 @@ def _solid(body: Revolved, angles: Array) -> _Part:
         f"stress_{name}_MPa": part.ravel() for name, part in zip(_STRESSES, body.stress_MPa, strict=True)
     }
     r, z = body.points_mm.T[:, :, None]
+    points = _cartesian(r, z, angles)
+    if body.cells.shape[1] == 3:
+        return _Part(body.body, points, "tetra", _tetrahedra(body, points, len(angles)), values)
     behind, ahead = _swept(body.cells, len(angles))
-    cell_type = "wedge" if body.cells.shape[1] == 3 else "hexahedron"
     # Anticlockwise in (r, z) faces against θ, so the first face is the one ahead.
-    return _Part(body.body, _cartesian(r, z, angles), cell_type, np.hstack([ahead, behind]), values)
+    return _Part(body.body, points, "hexahedron", np.hstack([ahead, behind]), values)
+
+
+def _tetrahedra(body: Revolved, points_mm: Array, count: int) -> Indices:
+    """The wedges that the triangles sweep, each cut into three tetrahedra.
+
+    VTK has changed the order of a wedge's nodes, so no order gives positive volumes in all its versions.
+    """
+    # With sorted nodes, two neighbouring wedges cut the face between them along the same diagonal.
+    wedges = np.hstack(_swept(np.sort(body.cells, axis=1), count))
+    cells: Indices = np.concatenate([wedges[:, first : first + 4] for first in range(3)])
+    # A tetrahedron has one node at both angles. If that node is on the axis, it has no volume.
+    cells = cells[body.points_mm[cells[:, 0] // count, 0] > _ON_AXIS_MM]
+    is_inverted = np.linalg.det(points_mm[cells[:, 1:]] - points_mm[cells[:, :1]]) < 0
+    cells[is_inverted] = cells[is_inverted][:, [1, 0, 2, 3]]
+    return cells
 
 
 def _film(around: Around, radius_mm: float) -> _Part:
@@ -72,7 +94,7 @@ def _film(around: Around, radius_mm: float) -> _Part:
 
 
 def _cartesian(in_plane: Array, axial: Array, angles: Array) -> Array:
-    """From radial + i · tangential components at each node and angle, to a row of x, y and z for each."""
+    """A row of x, y and z for each node and angle. `in_plane` is radial + i · tangential."""
     turned, axial = np.broadcast_arrays(in_plane * np.exp(1j * angles), axial)
     return np.column_stack([turned.real.ravel(), turned.imag.ravel(), axial.ravel()])
 

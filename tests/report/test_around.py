@@ -70,6 +70,21 @@ def test_the_vtu_holds_the_bodies_and_the_film_in_three_dimensions(result):
     assert (np.sum(normals * (corners[:, 3:] - corners[:, :3]).sum(axis=1), axis=1) > 0).all()
 
 
+def test_the_tetrahedra_fill_the_piston_with_positive_volumes(result):
+    write_vtu(result, Path("fields.vtu"))
+    mesh = meshio.read("fields.vtu")
+    assert [block.type for block in mesh.cells] == ["tetra", "quad"]
+    corners = mesh.points[mesh.cells[0].data]
+    volumes = np.linalg.det(corners[:, 1:] - corners[:, :1]) / 6
+    # Pappus's rule, for a polygon of 24 sides in place of the circle.
+    r, z = np.array(
+        [(4.0 if r == "radius" else r, z) for r, z, *_ in NO_5.to_dict()["piston"]["outline_mm"]]
+    ).T
+    moment = np.sum((r + np.roll(r, -1)) * (r * np.roll(z, -1) - np.roll(r, -1) * z)) / 6
+    assert volumes.min() > 0
+    assert volumes[mesh.cell_data["body"][0] == 0].sum() == close(24 * np.sin(np.pi / 12) * moment, rel=2e-4)
+
+
 def _blocks(mesh):
     return zip((block.data for block in mesh.cells), mesh.cell_data["body"], strict=True)
 
