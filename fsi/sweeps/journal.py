@@ -4,53 +4,110 @@ Beside TABLE lies TABLE.json with the inputs. A workbook cannot grow, so its row
 """
 
 import csv
-import hashlib
 import json
-from collections.abc import Iterable, Mapping, Sequence
+import re
+import warnings
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from fsi.errors import InputError
-from fsi.files.writing import csv_text, document, json_text, whole, write_table, write_text
+from fsi.files.lock import locked
+from fsi.files.writing import (
+    WriteError,
+    csv_text,
+    document,
+    explaining_failure,
+    json_text,
+    remove,
+    require_no_input,
+    sha256_of,
+    unused_name,
+    whole,
+    write_table,
+    write_text,
+)
+from fsi.sweeps.other_version import have_same_inputs, holds_other_points
 
 Row = tuple[Any, ...]
 
 
 class Journal:
+    """The files of one sweep: its table, the rows so far, and the record of its inputs."""
+
     def __init__(
         self, path: Path, columns: dict[str, type], inputs: dict[str, Any], fingerprint: str
     ) -> None:
         self._path, self._columns = path, columns
         self._record = document(inputs, {"fingerprint": fingerprint})
-        self._record_path = path.with_name(path.name + ".json")
-        self._growing = path if path.suffix.lower() == ".csv" else path.with_name(path.name + ".partial.csv")
+        _, self._growing, self._record_path = _files_of(path)
         self._lines: dict[int, bytes] = {}
 
-    def resume(self, overwrite: bool) -> tuple[list[Row], bool]:
+    @contextmanager
+    def held(self) -> Iterator[None]:
+        """Keep other sweeps away from the table during this block."""
+        for file in _files_of(self._path):
+            require_no_input(file)
+        with locked(
+            self._path, f"Another sweep is writing {self._path}. Wait until it ends, or choose another name."
+        ):
+            yield
+
+    def resume(self, overwrite: bool, points: Sequence[Row]) -> tuple[list[Row], bool]:
         """The rows that an earlier run of the same sweep solved, and whether it finished."""
-        if overwrite or not (self._path.exists() or self._growing.exists()):
+        if overwrite or not any(file.exists() for file in _files_of(self._path)):
             return [], False
+        has_table = self._path.exists() or self._growing.exists()
         try:
             record = json.loads(self._record_path.read_bytes())
             fingerprint, finished = record["fingerprint"], record.get("table_sha256")
+            version, inputs = str(record["version"]), record["inputs"]
         except (OSError, ValueError, KeyError, TypeError):
+            if not has_table:
+                raise self._refusal(
+                    f"needs the name {self._record_path.name}, which another file has"
+                ) from None
             raise self._refusal(f"exists, with no {self._record_path.name} to say what it holds") from None
+        if not has_table:
+            return [], False
+        if version != self._record["version"]:
+            table = self._path if self._path.exists() else self._growing
+            current = json.loads(json_text(self._record["inputs"]))
+            if not have_same_inputs(inputs, current) or holds_other_points(table, points):
+                raise self._refusal("holds a sweep with other inputs")
+            self._keep_under_another_name(version)
+            return [], False
         if fingerprint != self._record["fingerprint"]:
-            raise self._refusal("holds a sweep with other inputs, or from another version of fsi")
+            raise self._refusal("holds a sweep with other inputs")
         try:
-            if finished and self._path.exists() and finished != _sha256(self._path):
+            if finished and self._path.exists() and finished != sha256_of(self._path):
                 raise ValueError
             if finished and self._path.exists():
                 return self._read_csv() if self._growing == self._path else self._read_workbook(), True
             return self._read_csv() if self._growing.exists() else [], False
         except (ValueError, csv.Error):
             raise self._refusal("was changed after the sweep wrote it") from None
+        except OSError as error:
+            raise WriteError(self._path, error) from None
+
+    def _keep_under_another_name(self, version: str) -> None:
+        kept = unused_name(self._path, "fsi-" + re.sub(r"[^\w.]", "-", version[:20]))
+        for file, target in zip(_files_of(self._path), _files_of(kept), strict=True):
+            if file.exists():
+                with explaining_failure(file):
+                    file.rename(target)
+        warnings.warn(
+            f"{self._path} was solved by fsi {version}, and this is fsi {self._record['version']}. "
+            f"The sweep is solved again, and the old table is kept as {kept if kept.exists() else _files_of(kept)[1]}.",
+            stacklevel=5,
+        )
 
     def start(self, rows: Mapping[int, Row]) -> None:
-        """Written afresh, which drops a line that a kill cut short. Rows go by their place in the table."""
+        """Write the table afresh with these rows, by their place in it. That drops a line that a kill cut short."""
         if not rows:  # in this order, no kill leaves old rows under the new record
-            self._growing.unlink(missing_ok=True)
-            self._path.unlink(missing_ok=True)
+            remove(self._path)
+            remove(self._growing)
         write_text(self._record_path, json_text(self._record))
         self._write_csv(self._as_lines(rows))
 
@@ -59,21 +116,19 @@ class Journal:
             with self._growing.open("ab") as stream:
                 stream.write(b"".join(self._as_lines(rows)))
         except OSError as error:
-            raise InputError(
-                f"Cannot write {self._growing}: {error.strerror}. Run again to resume."
-            ) from None
+            raise InputError(f"{WriteError(self._growing, error)} Then run again to resume.") from None
 
     def finish(self, rows: Sequence[Row]) -> None:
         if self._growing == self._path:
             self._write_csv(self._lines[place] for place in range(len(rows)))
         else:
             write_table(self._path, [tuple(self._columns), *rows])
-        write_text(self._record_path, json_text({**self._record, "table_sha256": _sha256(self._path)}))
+        write_text(self._record_path, json_text({**self._record, "table_sha256": sha256_of(self._path)}))
         if self._growing != self._path:
-            self._growing.unlink()
+            remove(self._growing)
 
     def _as_lines(self, rows: Mapping[int, Row]) -> list[bytes]:
-        """They are kept for the finished table, as printing a row takes about as long as solving it."""
+        """The rows as lines of CSV. They are kept, as formatting a row takes about as long as solving it."""
         lines = csv_text(rows.values()).encode(errors="backslashreplace").splitlines(keepends=True)
         self._lines.update(zip(rows, lines, strict=True))
         return lines
@@ -110,5 +165,7 @@ class Journal:
         return InputError(f"{self._path} {reason}. Choose another name, or replace it with --overwrite.")
 
 
-def _sha256(path: Path) -> str:
-    return hashlib.sha256(path.read_bytes()).hexdigest()
+def _files_of(table: Path) -> tuple[Path, Path, Path]:
+    """The table, the file in which its rows gather, and the record of its inputs."""
+    growing = table if table.suffix.lower() == ".csv" else table.with_name(table.name + ".partial.csv")
+    return table, growing, table.with_name(table.name + ".json")

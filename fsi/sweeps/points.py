@@ -28,10 +28,12 @@ _ALIASES = {"fluid": "fluid.name"}
 
 @dataclass(frozen=True)
 class Points:
+    """The varied names, and their values at each point."""
+
     names: tuple[str, ...]
     rows: list[tuple[Any, ...]]
     account: Account | None = None
-    """Of the sheet that they were read from."""
+    """What was used of the sheet, if the points came from one."""
 
 
 def check_grid_size(counts: Sequence[int]) -> None:
@@ -40,14 +42,15 @@ def check_grid_size(counts: Sequence[int]) -> None:
         raise InputError(f"The sweep has {size:,} points{shape}, more than the limit of {MAX_POINTS:,}.")
 
 
-def points_of(unit: Unit, vary: Any, columns: Mapping[str, str] | None = None) -> Points:
-    """A mapping is a grid. A DataFrame, a list of mappings or a file is a table with a point in each row."""
-    if isinstance(vary, str | os.PathLike) or (columns and hasattr(vary, "columns")):
-        return _read_points(unit, vary, columns)
-    if columns:
-        raise InputError(
-            "--column (columns=) chooses among the columns of a table of points, and there is none."
-        )
+def points_of(
+    unit: Unit, vary: Any, columns: Mapping[str, str] | None = None, ignore: Sequence[str] = ()
+) -> Points:
+    """The points that `vary` describes. A mapping is a grid; any other form has one point in each row."""
+    if isinstance(vary, str | os.PathLike) or ((columns or ignore) and hasattr(vary, "columns")):
+        return _read_points(unit, vary, columns, ignore)
+    if columns or ignore:
+        option = "--column (columns=)" if columns else "--ignore (ignore=)"
+        raise InputError(f"{option} chooses among the columns of a table of points, and there is none.")
     if isinstance(vary, Mapping) and vary:
         axes = [_axis(name, values) for name, values in vary.items()]
         check_grid_size(list(map(len, axes)))
@@ -94,7 +97,7 @@ def _checked_names(unit: Unit, given: Sequence[Any]) -> tuple[str, ...]:
 
 
 def _values(name: str, values: Any) -> list[Any]:
-    """Plain floats or words. Whether they make sense is found out point by point."""
+    """The values as plain floats or words. Whether they make sense is found out point by point."""
     values, is_text = list(values), name in keys.TEXT_KEYS
     for value in values:
         if not isinstance(value, str if is_text else Real) or isinstance(value, bool):
@@ -104,9 +107,9 @@ def _values(name: str, values: Any) -> list[Any]:
     return [int(value) if name == "model" and float(value).is_integer() else float(value) for value in values]
 
 
-def _read_points(unit: Unit, source: Any, columns: Mapping[str, str] | None) -> Points:
+def _read_points(unit: Unit, source: Any, columns: Mapping[str, str] | None, ignore: Sequence[str]) -> Points:
     known = [*OPERATING, *_ALIASES, *keys.TEXT_KEYS, *keys.number_keys(unit)]
-    sheet = read_sheet(source, *known, columns=columns, measured=False)
+    sheet = read_sheet(source, *known, columns=columns, ignore=ignore, measured=False)
     values = {
         name: sheet.words(name) if name in (*_ALIASES, *keys.TEXT_KEYS) else sheet.column(name).tolist()
         for name in known
@@ -115,7 +118,7 @@ def _read_points(unit: Unit, source: Any, columns: Mapping[str, str] | None) -> 
     unused = [
         index
         for index, header in enumerate(sheet.header)
-        if header and index not in sheet.ledger.used.values()
+        if header and index not in sheet.ledger.used.values() and index not in sheet.finder._ignored
     ]
     for index in unused:
         if not all(map(is_blank, sheet.raw(index))):
@@ -132,7 +135,7 @@ def _read_points(unit: Unit, source: Any, columns: Mapping[str, str] | None) -> 
 
 
 def _pass_over(sheet: Sheet, header: str, known: list[str], is_chosen: bool) -> None:
-    """A misspelt key must not leave its values unused, unless the user chose the columns."""
+    """Warn of a column that names no key. Refuse one that looks misspelt, unless the user chose the columns."""
     near = suggest(header, known)
     starts_like_a_key = plain(header).split("_")[0] in {plain(name).split("_")[0] for name in known}
     if (near.startswith("Did") or starts_like_a_key) and not is_chosen:

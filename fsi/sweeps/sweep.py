@@ -3,15 +3,15 @@
 import hashlib
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fsi.case.unit import Unit, fluid_law, require_unit, resolved_inputs, source_files
+from fsi.case.unit import Unit, fluid_law, input_files, require_unit, resolved_inputs, source_files
 from fsi.errors import InputError
-from fsi.files.source import PathLike
+from fsi.files.source import PathLike, protecting
 from fsi.files.writing import json_text, writable_file
 from fsi.model.changes import OPERATING, condenser_for
 from fsi.model.point import BOTH_JACKETS, HIGHEST_MPA, Point
@@ -43,21 +43,64 @@ def sweep(
     client: "Client | str | None" = None,
     progress: bool = True,
     columns: Mapping[str, str] | None = None,
+    ignore: Sequence[str] = (),
 ) -> "DataFrame":
-    """Solve many points, and give a DataFrame with a row for each.
+    """Solve a unit at many points: a parameter study.
 
-    `vary` maps names to values and makes a grid of them. A DataFrame, a list of mappings or the path of a sheet
-    gives one point a row; `columns` maps names to its headers. A point that fails has its message in `error`.
+    Parameters
+    ----------
+    unit : Unit
+        From `fsi.load`.
+    vary : mapping, DataFrame, list of mappings, or path
+        A mapping from names to values gives a grid of all their combinations. The other forms give one point in
+        each row. A name is `pressure_MPa`, `jacket_ratio`, `jacket_pressure_MPa`, `model`, or a key of the case.
+    pressure_MPa : float, optional
+        The measured pressure above ambient, if it is not varied.
+    jacket_ratio, jacket_pressure_MPa : float, optional
+        The jacket pressure over the measured pressure, or the jacket pressure itself. Give one at most.
+    model : {1, 2, 3}
+        The flow model, as in `fsi.solve`.
+    out : path, optional
+        A .csv or .xlsx file. Finished points are on disk at once, and the same call resumes a stopped sweep.
+        A table from another version of fsi is kept under another name, and the sweep is solved again.
+    overwrite : bool
+        Start afresh, whatever `out` holds. An input of the sweep is never replaced.
+    workers : int, optional
+        The number of local processes. By default, a long sweep uses all cores.
+    client : distributed.Client or str, optional
+        A Dask cluster, or the address of its scheduler.
+    progress : bool
+        Whether a long sweep shows its progress on standard error.
+    columns : mapping, optional
+        For a sheet of points: the header of the column that gives each name.
+    ignore : list of str, optional
+        For a sheet of points: the headers of columns that do not matter.
 
-    With `out` (.csv or .xlsx), finished points are on disk at once, and the same call resumes a stopped sweep.
-    `workers` fixes the number of local processes; `client` is a Dask Client or a scheduler's address.
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each point, with the varied names, the numbers of a `Result`, `warnings` and `error`.
+        A point that has no solution has its message in `error`, and does not stop the others.
+
+    Raises
+    ------
+    InputError
+        If a name or a value cannot be varied, or there are over 1,000,000 points. Also if `out` holds something
+        else, or another sweep is writing it.
+
+    Examples
+    --------
+    >>> import fsi
+    >>> table = fsi.sweep(fsi.load("lne-200-5"), {"pressure_MPa": [100, 200], "jacket_ratio": [0, 0.25]})
+    >>> table.fall_rate_um_s.round(1).tolist()
+    [1.3, 0.4, 5.3, 1.2]
     """
     import pandas
 
     conditions = {"pressure_MPa": pressure_MPa, "jacket_ratio": jacket_ratio, "model": model}
     conditions["jacket_pressure_MPa"] = jacket_pressure_MPa
     header, rows = sweep_rows(
-        unit, vary, conditions, out, overwrite, Workers(workers, client), progress, columns
+        unit, vary, conditions, out, overwrite, Workers(workers, client), progress, columns, ignore
     )
     return pandas.DataFrame(rows, columns=header)
 
@@ -71,9 +114,11 @@ def sweep_rows(
     workers: Workers,
     progress: bool,
     headers: Mapping[str, str] | None = None,
+    ignore: Sequence[str] = (),
 ) -> tuple[list[str], list[Row]]:
+    """Solve a sweep, and give the header and the rows of its table. The command uses it, to spare pandas."""
     require_unit(unit)
-    points = points_of(unit, vary, headers)
+    points = points_of(unit, vary, headers, ignore)
     conditions = _fixed_conditions(unit, conditions, points.names)
     kinds = {name: type(value) for name, value in zip(points.names, points.rows[0], strict=True)}
     kinds |= dict.fromkeys(SCALARS, float) | {"model": int, "iterations": int, "warnings": str, "error": str}
@@ -85,14 +130,16 @@ def sweep_rows(
     journal = Journal(
         writable_file(out, (".csv", ".xlsx")), kinds, inputs, _fingerprint(unit, inputs, points)
     )
-    stored, is_finished = journal.resume(overwrite)
-    if is_finished:  # by position, as a workbook rounds the last digit of the varied values
-        table = [given + row[len(given) :] for given, row in zip(points.rows, stored, strict=True)]
-    else:
-        done = _by_position(stored, points)
-        journal.start(done)
-        table = _solved(unit, points, conditions, kinds, done, journal, workers, progress)
-        journal.finish(table)
+    sheet = [points.account.file] if points.account and points.account.file else []
+    with protecting([*input_files(unit), *sheet]), journal.held():
+        stored, is_finished = journal.resume(overwrite, points.rows)
+        if is_finished:  # by position, as a workbook rounds the last digit of the varied values
+            table = [given + row[len(given) :] for given, row in zip(points.rows, stored, strict=True)]
+        else:
+            done = _by_position(stored, points)
+            journal.start(done)
+            table = _solved(unit, points, conditions, kinds, done, journal, workers, progress)
+            journal.finish(table)
     return list(kinds), table
 
 
@@ -106,7 +153,7 @@ def _solved(
     workers: Workers,
     progress: bool,
 ) -> list[Row]:
-    """All rows in order: those that were done, and the others."""
+    """Solve the points that are not done yet, and give all rows in order."""
     wanted = np.ones(len(points.rows), dtype=bool)
     wanted[list(done)] = False
     columns = dict(zip(points.names, map(np.array, zip(*points.rows, strict=True)), strict=True))
@@ -127,7 +174,7 @@ def _solved(
 def _rows(
     part: Solutions, points: Points, conditions: dict[str, float], kinds: dict[str, type]
 ) -> Iterator[tuple[int, Row]]:
-    """A point that failed still shows its conditions."""
+    """The rows of a batch, each with its place in the table. A point that failed still shows its conditions."""
     indices = part.rows.tolist()
     cells: dict[str, list[Any]] = {name: values.tolist() for name, values in part.numbers.items()}
     cells |= {name: [value] * len(indices) for name, value in conditions.items()}
@@ -139,7 +186,7 @@ def _rows(
 
 
 def _by_position(stored: list[Row], points: Points) -> dict[int, Row]:
-    """Points that repeat take their stored rows in turn."""
+    """The stored rows, by their place in the table. Points that repeat take their stored rows in turn."""
     rows_of = defaultdict(list)
     for row in reversed(stored):
         rows_of[_identity(row[: len(points.names)])].append(row)
@@ -163,11 +210,11 @@ def _fixed_conditions(unit: Unit, given: dict[str, Any], varied: tuple[str, ...]
 
 
 def _fingerprint(unit: Unit, inputs: dict[str, Any], points: Points) -> str:
-    """Of all that the results depend on: data files by content, and Python functions by their values."""
+    """A checksum of all that the results depend on. Files count by content, and Python functions by values."""
     relevant = {key: value for key, value in inputs.items() if key != "sheets"}
     text = json_text({**relevant, "version": __version__})
     for file in source_files(unit).values():
-        text = text.replace(json_text(str(file.path)).strip(), '""')
+        text = text.replace(json_text(file.location).strip(), json_text(file.worksheet or "").strip())
     digest = hashlib.sha256((text + repr(points.rows)).encode())
     if unit.fluid.has_functions:
         column = points.names.index("pressure_MPa") if "pressure_MPa" in points.names else None

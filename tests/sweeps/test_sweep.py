@@ -56,6 +56,12 @@ def test_a_misspelt_column_of_points_is_not_passed_over():
         assert len(fsi.sweep(NO_5, write_sheet(Path("points.csv"), pressure_MPa=[20], operator=["A"]))) == 1
 
 
+def test_an_ignored_column_of_points_gives_no_warning():
+    sheet = write_sheet(Path("points.csv"), pressure_MPa=[20], pressure_gauge=["A"])
+    done = run("sweep", "lne-200-5", "--points", sheet, "--ignore", "pressure_gauge")
+    assert (done.status, "Warning" in done.err) == (0, False)
+
+
 def test_failed_points_keep_their_rows():
     done = run(
         "sweep",
