@@ -8,8 +8,10 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import Any, NoReturn
 
-from fsi.cli.output import spell_out_missing_symbols, warn
+from fsi.cli.output import tell, warn
+from fsi.cli.streams import patient_streams, require_printed
 from fsi.errors import FsiError, InputError, NoSolutionError, suggest
+from fsi.files.source import protecting
 from fsi.version import __version__
 
 _ON_CASES = "units", "new", "check", "mesh", "solve", "sweep", "budget", "fit"
@@ -45,21 +47,23 @@ class _Parser(argparse.ArgumentParser):
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command, and give its exit status."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle threads cost time at start-up
-    spell_out_missing_symbols()
-    try:
-        with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: warn([str(message)])
-            _dispatch(list(sys.argv[1:] if argv is None else argv))
-        sys.stdout.flush()
-    except FsiError as error:
-        print(f"Error: {error}", file=sys.stderr)
-        return next((status for kind, status in _STATUS.items() if isinstance(error, kind)), 1)
-    except KeyboardInterrupt:
-        print("Interrupted.", file=sys.stderr)
-        return _INTERRUPTED
-    except BrokenPipeError:  # as after `| head`
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    with patient_streams():
+        try:
+            with warnings.catch_warnings(), protecting():
+                warnings.showwarning = lambda message, *_, **__: warn([str(message)])
+                _dispatch(list(sys.argv[1:] if argv is None else argv))
+            require_printed()
+        except FsiError as error:
+            tell(f"Error: {error}")
+            return next((status for kind, status in _STATUS.items() if isinstance(error, kind)), 1)
+        except OSError as error:  # such as a full disk under a library's temporary file
+            tell(f"Error: {error.strerror or error}" + (f": {error.filename}." if error.filename else "."))
+            return 1
+        except KeyboardInterrupt:
+            tell("Interrupted.")
+            return _INTERRUPTED
     return 0
 
 

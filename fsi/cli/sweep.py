@@ -15,7 +15,8 @@ from typing import Any
 
 import fsi
 from fsi.cli import options
-from fsi.cli.output import print_data, tell
+from fsi.cli.output import tell
+from fsi.cli.streams import print_data
 from fsi.errors import InputError
 from fsi.files.quantities import pressure_in_MPa
 from fsi.files.writing import writable_file, write_bytes
@@ -51,7 +52,15 @@ def run(args: Namespace) -> None:
     workers = Workers(args.workers, args.scheduler)
     try:
         header, rows = sweep_rows(
-            unit, vary, conditions, args.out, args.overwrite, workers, True, options.columns_of(args)
+            unit,
+            vary,
+            conditions,
+            args.out,
+            args.overwrite,
+            workers,
+            True,
+            options.columns_of(args),
+            args.ignore,
         )
     except KeyboardInterrupt:
         if args.out:
