@@ -7,8 +7,10 @@ from pathlib import Path
 
 from fsi import plot
 from fsi.case.mounting import is_strained_at_rest
+from fsi.case.unit import input_files
 from fsi.errors import InputError
-from fsi.files.source import PathLike
+from fsi.files.one_run import replacing_run
+from fsi.files.source import PathLike, protecting
 from fsi.files.writing import json_text, writable_folder, write_bytes, write_records, write_table, write_text
 from fsi.lab.reduction import Reduction, records
 from fsi.plot.fits import reduction
@@ -19,6 +21,7 @@ from fsi.report.export import write_vtu
 from fsi.report.numbers import QUANTITIES
 from fsi.report.page import page
 from fsi.report.reduction import is_records
+from fsi.report.released import files_of_unlisted_report
 from fsi.report.solution import results_document
 from fsi.results.result import SCALARS, Result, holds_jacket_pressure
 from fsi.results.stored import StoredResult
@@ -35,21 +38,25 @@ def write_report(result: Result | Sequence[Result] | Budget | Reduction, folder:
     if isinstance(result, Budget):
         content, write = result.to_dict(), partial(_budget_files, result)
         contents = of_budget(result, content["inputs"])
+        read = input_files(result.result.unit)
     elif isinstance(result, Reduction):
         content, write = result.to_dict(), partial(_reduction_files, result)
         contents = of_reduction(result)
+        sheet = result._account.file if result._account else None
+        read = [*result._files, *([sheet] if sheet else [])]
     else:
         results = _series(result)
         first, write = results[0], partial(_solution_files, results)
         content = first.document(results) if isinstance(first, StoredResult) else results_document(results)
         contents = of_results(results, content["inputs"])
-    out = writable_folder(folder)
-    write_text(out / "results.json", json_text(content))
-    figures = {name: png(draw) for name, draw in write(out).items()}
-    for name, image in figures.items():
-        write_bytes(out / f"{name}.png", image)
-    write_text(out / "report.html", page(contents, figures))
-    return out / "report.html"
+        read = input_files(first.unit)
+    with protecting(read), replacing_run(writable_folder(folder), files_of_unlisted_report) as out:
+        write_text(out / "results.json", json_text(content))
+        figures = {name: png(draw) for name, draw in write(out).items()}
+        for name, image in figures.items():
+            write_bytes(out / f"{name}.png", image)
+        write_text(out / "report.html", page(contents, figures))
+    return Path(folder, "report.html")
 
 
 def _series(given: Result | Sequence[Result]) -> list[Result]:
