@@ -88,7 +88,7 @@ class Reduction(Printable):
     @property
     def contributions(self) -> dict[str, dict[str, float]]:
         """For each estimate, the signed contribution of every common input: its budget."""
-        return {name: estimate.common for name, estimate in self._estimates.items()}
+        return {name: estimate.contributions for name, estimate in self._estimates.items()}
 
     @property
     def effective_degrees_of_freedom(self) -> dict[str, float | None]:

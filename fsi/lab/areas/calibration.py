@@ -40,7 +40,7 @@ def calibrated_setup(
     setup: Setup, fitted: Mapping[str, Uncertain], freedom: float, limits: Mapping[str, float]
 ) -> dict[str, Any]:
     """The bench and the balance under test, with the fitted constants in place of any that were given."""
-    common, names, numbers = setup.common, [f"balance.{name}" for name in fitted], list(fitted.values())
+    shared, names, numbers = setup.shared, [f"balance.{name}" for name in fitted], list(fitted.values())
     kept = {
         name: _plain(name, given)
         for name, given in setup.given.items()
@@ -48,7 +48,7 @@ def calibrated_setup(
     }
     of_unit = {name: setup.records[name] for name in keys.DESCRIPTIONS if name in setup.records}
     kept = {name: text for name, text in of_unit.items() if name.startswith("balance.")} | kept
-    covariance = common.covariance(numbers)
+    covariance = shared.covariance(numbers)
     us, correlations = np.sqrt(abs(covariance.diagonal())).tolist(), correlations_of(covariance).tolist()
     flat = kept | {name: {"value": x.x, "u": u} for name, x, u in zip(names, numbers, us, strict=True)}
     flat |= {f"balance.{name}": limit for name, limit in limits.items()}
@@ -59,8 +59,8 @@ def calibrated_setup(
         for i, j in combinations(range(len(names)), 2)
         if correlations[i][j]
     ]
-    parts = [(common.scatter_covariance(numbers), freedom)]
-    parts += [(common.covariance_from(each, numbers), each.degrees_of_freedom) for each in common.scatters]
+    parts = [(shared.scatter_covariance(numbers), freedom)]
+    parts += [(shared.covariance_from(each, numbers), each.degrees_of_freedom) for each in shared.scatters]
     scatters = [
         {"inputs": names, "covariance": part.tolist(), "degrees_of_freedom": count}
         for part, count in parts

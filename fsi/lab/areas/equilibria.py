@@ -34,17 +34,16 @@ class Equilibria:
 def from_areas(sheet: Sheet, reference: Balance, balance: Balance, tare_kg: float | None) -> Equilibria:
     """The areas were found against the reference, so they share its errors. `tare_kg` is added to their loads."""
     pressures = sheet.column("pressure_MPa", *checks.PRESSURE_MPA)
-    areas: list[float] = sheet.column("area_mm2", *checks.AREA_MM2).tolist()
+    areas = list(map(uncertain, sheet.column("area_mm2", *checks.AREA_MM2)))
     jackets = [Jacket()] * len(sheet)
     if "jacket_coefficient_per_MPa" in reference or "unit" in reference:
         check_jackets(sheet, "reference_", pressures)
         jackets = read_jackets(sheet, "reference_")
     if "mode" in balance.setup:
         balance.setup.word("mode")  # for the record: the areas hold in that mode
-    shared = list(map(uncertain, areas))
     if _reference_factor(reference, float(pressures.max()), max(jackets, key=_squeeze)).u:
         factors = map(partial(_reference_factor, reference), pressures.tolist(), jackets)
-        shared = [area * factor for area, factor in zip(areas, factors, strict=True)]
+        areas = [area * factor for area, factor in zip(areas, factors, strict=True)]
     if tare_kg is None:
         per_kg = list(map(uncertain, STANDARD_GRAVITY_M_S2 / pressures))  # enough to see whether a tare shows
     else:
@@ -53,10 +52,10 @@ def from_areas(sheet: Sheet, reference: Balance, balance: Balance, tare_kg: floa
         per_kg = [
             balance.loose_N(uncertain(1), air) / p for air, p in zip(airs, pressures.tolist(), strict=True)
         ]
-        shared = [area + tare_kg * more for area, more in zip(shared, per_kg, strict=True)]
+        areas = [area + tare_kg * more for area, more in zip(areas, per_kg, strict=True)]
     u_areas = checks.optional(sheet, "u_area_mm2", *_U_AREA_MM2)
     ratios = _ratios(sheet, read_jackets(sheet, ""), pressures)
-    return Equilibria(list(map(uncertain, pressures)), shared, u_areas, ratios, per_kg)
+    return Equilibria(list(map(uncertain, pressures)), areas, u_areas, ratios, per_kg)
 
 
 def from_loads(sheet: Sheet, reference: Balance, balance: Balance, tare_kg: float | None) -> Equilibria:

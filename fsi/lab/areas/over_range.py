@@ -15,7 +15,7 @@ from fsi.lab.readings import checks
 _MOST_PRESSURES = 12
 
 
-def over_range(common: SharedInputs, fit: AreaFit) -> list[dict[str, float]]:
+def over_range(shared: SharedInputs, fit: AreaFit) -> list[dict[str, float]]:
     """At the sheet's nominal pressures: the area, and what its fit adds to the uncertainty of a pressure.
 
     The coefficients carry their covariance. An error of the tare moves the pressure too, and makes up for part of
@@ -30,10 +30,10 @@ def over_range(common: SharedInputs, fit: AreaFit) -> list[dict[str, float]]:
     rows = []
     for p in chosen.tolist():
         area = fit.area_mm2(p)
-        of_area = common.estimate(area)
+        of_area = shared.estimate(area)
         generated = of_area.scaled(p / area.x)
         if fit.name == "tare":
-            generated = common.estimate(
+            generated = shared.estimate(
                 (p * area.x + error_of(fit.coefficient("tare")) * newtons_per_kg) / area
             )
         rows.append(
@@ -45,7 +45,7 @@ def over_range(common: SharedInputs, fit: AreaFit) -> list[dict[str, float]]:
 
 
 def simulated_estimates(
-    common: SharedInputs, fit: AreaFit, unit: Simulated, ratio: float
+    shared: SharedInputs, fit: AreaFit, unit: Simulated, ratio: float
 ) -> dict[str, Estimate]:
     """The same fit through the simulated areas at the same pressures, since the simulated λ varies with pressure."""
     pressures = fit.pressures_MPa
@@ -67,7 +67,7 @@ def simulated_estimates(
     if fit.name != "mean":
         found["lambda_simulated_per_MPa"] = alike.lambda_per_MPa
     # The simulated areas have no scatter, whatever the rows' weights say.
-    return {name: replace(common.estimate(value), u_scatter=0.0) for name, value in found.items()}
+    return {name: replace(shared.estimate(value), u_scatter=0.0) for name, value in found.items()}
 
 
 def normalised_error(measured: Estimate, simulated: Estimate | None) -> float | None:

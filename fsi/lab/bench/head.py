@@ -40,7 +40,7 @@ def fluid_density_kg_m3(setup: Setup, load: Load, pressure_MPa: Uncertain) -> Un
 
 def warn_of_constant_gas(setup: Setup) -> None:
     """For a head that was used over a range of pressures."""
-    if "fluid_density_kg_m3" in setup.common and setup.peek("fluid_density_kg_m3") < _LIGHTEST_LIQUID_KG_M3:
+    if "fluid_density_kg_m3" in setup.shared and setup.peek("fluid_density_kg_m3") < _LIGHTEST_LIQUID_KG_M3:
         setup.warn(
             "fluid_density_kg_m3 is that of a gas, whose density rises with the pressure. "
             'Name the gas instead, like fluid = "nitrogen".'

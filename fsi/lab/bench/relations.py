@@ -13,7 +13,7 @@ from fsi.lab.gum.shared_inputs import Scatter, SharedInputs
 _ROUNDING = 1e-9
 
 
-def relate(common: SharedInputs, given: Mapping[str, Any]) -> None:
+def relate(shared: SharedInputs, given: Mapping[str, Any]) -> None:
     coefficients: dict[frozenset[str], float] = {}
     for entry in _entries(given, "correlation", "inputs", "coefficient"):
         pair = frozenset(entry["inputs"])
@@ -21,7 +21,7 @@ def relate(common: SharedInputs, given: Mapping[str, Any]) -> None:
             raise InputError(f"correlation: list each pair of inputs once, not {entry['inputs']}.")
         coefficients[pair] = named_number("correlation.coefficient", entry["coefficient"], -1, 1, "")
         first, second = pair
-        common.correlate(first, second, coefficients[pair])
+        shared.correlate(first, second, coefficients[pair])
     names = list(frozenset[str]().union(*coefficients))
     matrix = [[coefficients.get(frozenset((a, b)), float(a == b)) for b in names] for a in names]
     if names and np.linalg.eigvalsh(matrix)[0] < -_ROUNDING:
@@ -29,7 +29,7 @@ def relate(common: SharedInputs, given: Mapping[str, Any]) -> None:
             "The set-up's correlation coefficients contradict each other: their matrix is not positive "
             "semi-definite. List every pair, with all its digits."
         )
-    common.scatters += map(_scatter, _entries(given, "scatter", "inputs", "covariance", "degrees_of_freedom"))
+    shared.scatters += map(_scatter, _entries(given, "scatter", "inputs", "covariance", "degrees_of_freedom"))
 
 
 def _scatter(entry: Mapping[str, Any]) -> Scatter:

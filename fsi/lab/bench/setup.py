@@ -20,17 +20,18 @@ _INCLUSIVE = 1e-9
 class Setup:
     """Each constant becomes one of the common inputs when it is first used, so that the others can be named."""
 
-    def __init__(self, source: SetupSource | None, common: SharedInputs) -> None:
+    def __init__(self, source: SetupSource | None, shared: SharedInputs) -> None:
         entries = read_setup(source)
-        self.given, self.common = entries.given, common
+        self.given, self.shared = entries.given, shared
+        self.common = shared
         self.files = [entries.file] if entries.file else []
         """All that were read for it."""
         self.records: dict[str, Any] = {name: self.given[name] for name in DESCRIPTIONS if name in self}
         """What was used beside the uncertain constants."""
         self._used: dict[str, Uncertain] = {}
-        relate(common, self.given)
+        relate(shared, self.given)
         if "coverage_probability" in self:
-            common.probability = self.setting("coverage_probability")
+            shared.probability = self.setting("coverage_probability")
 
     def __contains__(self, name: str) -> bool:
         return name in self.given
@@ -42,7 +43,7 @@ class Setup:
                 raise InputError(
                     f"The set-up lacks '{name}'. Add it to the set-up file, or use --constant {name}=…"
                 )
-            self._used[name] = self.common.add(name, given, *NUMBERS[name][1:])
+            self._used[name] = self.shared.add(name, given, *NUMBERS[name][1:])
         return self._used[name]
 
     def word(self, name: str, default: str = "") -> str:
@@ -83,12 +84,12 @@ class Setup:
         return [reading + error_of(constant) for reading in readings]
 
     def warn(self, warning: str) -> None:
-        self.common.warn(warning)
+        self.shared.warn(warning)
 
     def to_dict(self) -> dict[str, Any]:
         """What was used, for a result's `inputs`."""
         relations = {name: self.given[name] for name in RELATIONS if name in self}
-        return self.records | self.common.to_dict() | relations
+        return self.records | self.shared.to_dict() | relations
 
     def unused_keys(self, no_surprise: tuple[str, ...] = ()) -> list[str]:
         """The keys that were given and played no part. Call it last: it warns of those that start otherwise."""

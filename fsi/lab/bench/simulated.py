@@ -63,7 +63,7 @@ class Simulated:
         point = float(f"{pressure_MPa:.{_DIGITS}g}"), round(jacket_ratio.x, _DIGITS + 2)
         if point not in self._solved:
             self._solved[point] = solve(self.unit, *point)
-            self._setup.common.warn(*self._solved[point].warnings)
+            self._setup.shared.warn(*self._solved[point].warnings)
         result = self._solved[point]
         errors = next((known for known in self._errors if known.hold_at(*point)), None)
         errors = errors or self._errors_of(result)
@@ -74,21 +74,21 @@ class Simulated:
     def expansion_per_C(self) -> Uncertain:
         """The piston's and the cylinder's together."""
         keys = [f"{body}.expansion_per_C" for body in ("piston", "cylinder")] if _expansion(self.unit) else []
-        return total([self._setup.common.of_case(self.unit, key, f"{self._key}.") for key in keys])
+        return total([self._setup.shared.of_case(self.unit, key, f"{self._key}.") for key in keys])
 
     def _errors_of(self, result: Result) -> _Errors:
-        point, common = (result.pressure_MPa, result.jacket_ratio), self._setup.common
+        point, shared = (result.pressure_MPa, result.jacket_ratio), self._setup.shared
 
         def constants(changed: Unit) -> Array:
             return _constants(solve(changed, *point))
 
-        area_zero, lambda_ = case_inputs.propagate(common, self.unit, constants, self._keys, f"{self._key}.")
-        of_mesh = result.lambda_error_per_MPa * common.unit_error(f"{self._key}.discretisation")
+        area_zero, lambda_ = case_inputs.propagate(shared, self.unit, constants, self._keys, f"{self._key}.")
+        of_mesh = result.lambda_error_per_MPa * shared.unit_error(f"{self._key}.discretisation")
         self._errors.append(_Errors(*point, error_of(area_zero), error_of(lambda_) + of_mesh))
         return self._errors[-1]
 
     def _warn_of_doubts(self) -> None:
-        self._setup.common.warn(*case_inputs.left_out_warnings(self.unit, self._keys))
+        self._setup.shared.warn(*case_inputs.left_out_warnings(self.unit, self._keys))
         if not self._keys:
             self._setup.warn(f"{self.unit.name} has no [uncertainty], so its simulated area counts as exact.")
         law = fluid_law(self.unit)

@@ -27,31 +27,31 @@ def uncertain_keys(unit: Unit) -> list[str]:
     ]
 
 
-def radius_and_length_mm(common: SharedInputs, unit: Unit) -> tuple[Uncertain, Uncertain]:
+def radius_and_length_mm(shared: SharedInputs, unit: Unit) -> tuple[Uncertain, Uncertain]:
     """The piston's radius and the gap's length. Every uncertain key but the fluid's is tried on them."""
 
     def dimensions(changed: Unit) -> Array:
         return np.array([changed.piston.radius_mm, gap_length_mm(changed)])
 
-    radius = common.of_case(unit, "piston.radius_mm")
+    radius = shared.of_case(unit, "piston.radius_mm")
     others = [
         key for key in uncertain_keys(unit) if not key.startswith("fluid.") and key != "piston.radius_mm"
     ]
-    shifted, length = propagate(common, unit, dimensions, others)
+    shifted, length = propagate(shared, unit, dimensions, others)
     return radius + error_of(shifted), length
 
 
-def of_fluid(common: SharedInputs, unit: Unit, viscosities: Callable[[Unit], Array]) -> list[Uncertain]:
+def of_fluid(shared: SharedInputs, unit: Unit, viscosities: Callable[[Unit], Array]) -> list[Uncertain]:
     """These viscosities of the unit, with the uncertainty of every key of its fluid."""
-    scale = common.viscosity_scale(unit)
+    scale = shared.viscosity_scale(unit)
     others = [
         key for key in uncertain_keys(unit) if key.startswith("fluid.") and key != "fluid.viscosity_factor"
     ]
-    return [scale * viscosity for viscosity in propagate(common, unit, viscosities, others)]
+    return [scale * viscosity for viscosity in propagate(shared, unit, viscosities, others)]
 
 
 def propagate(
-    common: SharedInputs,
+    shared: SharedInputs,
     unit: Unit,
     compute: Callable[[Unit], Array],
     keys: Collection[str],
@@ -60,13 +60,13 @@ def propagate(
     """What `compute` gives for the unit, with the uncertainty that these keys cause."""
     nominal, errors = compute(unit), []
     for key in keys:
-        given = common.of_case(unit, key, prefix)
+        given = shared.of_case(unit, key, prefix)
         try:
             slopes = sensitivity(
                 lambda change: compute(unit.replace(change)), nominal, key, given.x, STEP_IN_U * given.u
             )[0]
         except FsiError as error:
-            common.warn(f"The uncertainty leaves out that of {key}, as the case cannot be varied: {error}")
+            shared.warn(f"The uncertainty leaves out that of {key}, as the case cannot be varied: {error}")
             continue
         errors.append([slope * error_of(given) for slope in slopes.tolist()])
     return [value + total([error[i] for error in errors]) for i, value in enumerate(nominal.tolist())]

@@ -13,12 +13,16 @@ COVERAGE_PROBABILITY = 0.95
 class Estimate:
     value: float
     u_scatter: float
-    common: dict[str, float] = field(default_factory=dict)
+    contributions: dict[str, float] = field(default_factory=dict)
     """The signed contribution of each input that all rows share. More rows do not reduce these."""
     u_common: float = 0.0
     scatter_freedom: float = math.inf
     common_freedom: float = math.inf
     probability: float = COVERAGE_PROBABILITY
+
+    @property
+    def common(self) -> dict[str, float]:
+        return self.contributions
 
     @property
     def u(self) -> float:
@@ -38,9 +42,11 @@ class Estimate:
         return self.coverage_factor * self.u
 
     def scaled(self, factor: float) -> "Estimate":
-        common = {name: factor * part for name, part in self.common.items()}
+        parts = {name: factor * part for name, part in self.contributions.items()}
         u_scatter, u_common = abs(factor) * self.u_scatter, abs(factor) * self.u_common
-        return replace(self, value=factor * self.value, u_scatter=u_scatter, common=common, u_common=u_common)
+        return replace(
+            self, value=factor * self.value, u_scatter=u_scatter, contributions=parts, u_common=u_common
+        )
 
     def cells(self, key: str) -> dict[str, float]:
         """For a row of a table."""

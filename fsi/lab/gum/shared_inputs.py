@@ -85,17 +85,17 @@ class SharedInputs:
     def estimate(self, result: Uncertain) -> Estimate:
         """With the contributions c and their correlation R, u_common² = cᵀ R c. The rest is scatter."""
         parts = self._contributions(result)
-        common, rest = math.sqrt(abs(self._product(parts, parts))), self._rest(result, parts)
+        u_common, rest = math.sqrt(abs(self._product(parts, parts))), self._rest(result, parts)
         scatter = rest.u if rest.u > _ROUNDING * math.hypot(*parts.values()) else 0.0
         earlier = [
             (
-                min(math.sqrt(abs(self.covariance_from(each, [result]).item())), common),
+                min(math.sqrt(abs(self.covariance_from(each, [result]).item())), u_common),
                 each.degrees_of_freedom,
             )
             for each in self.scatters
         ]
-        freedoms = rest.df if scatter else math.inf, effective_freedom(common, earlier)
-        return Estimate(float(result.x), scatter, parts, common, *freedoms, self.probability)
+        freedoms = rest.df if scatter else math.inf, effective_freedom(u_common, earlier)
+        return Estimate(float(result.x), scatter, parts, u_common, *freedoms, self.probability)
 
     def estimates(self, **results: Uncertain) -> dict[str, Estimate]:
         return {name: self.estimate(result) for name, result in results.items()}

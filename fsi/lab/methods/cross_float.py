@@ -26,7 +26,7 @@ from fsi.numerics.arrays import Array
 
 _FARTHEST_SHARE = 0.02
 """An area this far from the others is a mistake in the sheet, not a reading."""
-_IDLE_AT_TIMES = (
+_KEYS_THAT_MAY_GO_UNUSED = (
     "balance.area_zero_mm2",  # these are measured here
     "balance.lambda_",
     "balance.calibrated_",
@@ -50,8 +50,8 @@ def cross_float(
     table = read_sheet(sheet, "area_mm2", "pressure_MPa", "reference_mass_kg", *LOAD_KEYS, columns=columns)
     table.require_rows(len(FITS[fit]) + 1)
     checks.require_one_unit(table)
-    common = SharedInputs()
-    constants = Setup(setup, common)
+    shared = SharedInputs()
+    constants = Setup(setup, shared)
     balance = Balance(constants, "balance")
     has_loads = not table.has("area_mm2") and any(map(table.has, [*LOAD_KEYS, "reference_mass_kg"]))
     source = "loads" if has_loads else "areas"
@@ -62,16 +62,16 @@ def cross_float(
     to_save = _for_the_setup(results, balance, ratio)
     if (hysteresis := repeats.hysteresis_mm2(found)) is not None:
         results["hysteresis_mm2"] = hysteresis
-    estimates = common.estimates(**results)
+    estimates = shared.estimates(**results)
     if "unit" in balance:
-        estimates |= simulated_estimates(common, found, balance.law.simulated, ratio)
+        estimates |= simulated_estimates(shared, found, balance.law.simulated, ratio)
     if "reference.unit" not in constants and not constants.get("reference.area_zero_mm2").u:
-        common.warn(
+        shared.warn(
             "The uncertainty leaves out the reference's. Give it in the set-up: reference.area_zero_mm2=VALUE±U."
         )
 
     linear, compared = found.linear, fits.comparison(points, tare_kg)
-    covariance = common.covariance([found.area_zero_mm2, found.lambda_per_MPa])
+    covariance = shared.covariance([found.area_zero_mm2, found.lambda_per_MPa])
     details = {
         "fit": fit,
         "supported_fits": [row["fit"] for row in compared if row["supported"]],
@@ -86,10 +86,10 @@ def cross_float(
         "normalised_error_lambda": normalised_error(
             estimates["lambda_per_MPa"], estimates.get("lambda_simulated_per_MPa")
         ),
-        "over_range": over_range(common, found),
+        "over_range": over_range(shared, found),
         "fits": compared,
         "series": repeats.summary(found),
-        "unused_keys": constants.unused_keys(_IDLE_AT_TIMES),
+        "unused_keys": constants.unused_keys(_KEYS_THAT_MAY_GO_UNUSED),
     }
     outliers, weights = found.outliers(), {} if linear.u_y is None else {"u_area_mm2": linear.u_y}
     result = CrossFloat.of(
@@ -105,7 +105,7 @@ def cross_float(
             outlier=np.isin(np.arange(len(table)), outliers),
             **repeats.columns(),
         ),
-        warnings=common.warnings
+        warnings=shared.warnings
         + verdicts.warnings(table, found, outliers, compared)
         + repeats.warnings(found),
         charts=verdicts.charts(found, outliers, repeats, details["over_range"]),
@@ -162,7 +162,7 @@ def _constants(
         results["lambda_quadratic_per_MPa2"] = fit.coefficient("bend") / fit.area_zero_mm2
     if fit.name == "tare":
         results["tare_kg"] = tare_kg + fit.coefficient("tare")
-        if "balance.tare_kg" in balance.setup.common and "tare_kg" not in sheet.ledger.used:
+        if "balance.tare_kg" in balance.setup.shared and "tare_kg" not in sheet.ledger.used:
             results["tare_kg"] += balance.get("tare_kg")  # the whole tare, which can replace the set-up's
     if fit.points.jacket_ratios.any() and "jacket_coefficient_per_MPa" in balance:
         results["lambda_free_per_MPa"] = fit.lambda_per_MPa + ratio * balance.get(

@@ -12,10 +12,10 @@ from fsi.case.unit import Unit, input_files, require_unit, resolved_inputs
 from fsi.errors import FsiError
 from fsi.files.sheets.sheet import Sheet, read_sheet
 from fsi.lab.bench import air
-from fsi.lab.bench.jacket_step import Step, reduce_step
 from fsi.lab.bench.pressure_equation import Balance
 from fsi.lab.bench.setup import STANDARD_GRAVITY_M_S2, Setup
 from fsi.lab.bench.setup_file import SetupSource
+from fsi.lab.gaps.jacket_step import Step, reduce_step
 from fsi.lab.gum.case_inputs import left_out_warnings
 from fsi.lab.gum.shared_inputs import SharedInputs
 from fsi.lab.gum.uncertain import Uncertain, total, uncertain
@@ -24,7 +24,7 @@ from fsi.lab.readings.checks import Columns, SheetSource
 from fsi.lab.reduction import Chart, Curve, Reduction
 
 _TRIM_KG = 0, 100
-_IDLE_AT_TIMES = (
+_KEYS_THAT_MAY_GO_UNUSED = (
     "reference.",  # one file may describe the whole bench
     "balance.mass_set",
     "balance.always_loaded",
@@ -61,28 +61,28 @@ def jacket_variation(
     `temperature_2_C`, and `u_` columns for the fall rates and the trim mass.
     """
     require_unit(unit)
-    table, common = read_sheet(sheet, "jacket_ratio_1", "pressure_MPa", columns=columns), SharedInputs()
+    table, shared = read_sheet(sheet, "jacket_ratio_1", "pressure_MPa", columns=columns), SharedInputs()
     table.require_rows(2)
     checks.require_one_unit(table)
-    constants = Setup(setup, common)
+    constants = Setup(setup, shared)
     steps = _read_steps(table, unit, constants)
     expansion = constants.get("balance.expansion_per_C", 0)
     if "balance.expansion_per_C" not in constants and any(np.ptp(step.temperatures_C) for step in steps):
-        common.warn("The temperature changes within a step, but balance.expansion_per_C was not given.")
-    details, account = {"unused_keys": constants.unused_keys(_IDLE_AT_TIMES)}, table.account()
+        shared.warn("The temperature changes within a step, but balance.expansion_per_C was not given.")
+    details, account = {"unused_keys": constants.unused_keys(_KEYS_THAT_MAY_GO_UNUSED)}, table.account()
 
     found = []
     for row, step in enumerate(steps):
         try:
-            found.append(reduce_step(common, unit, step, expansion))
+            found.append(reduce_step(shared, unit, step, expansion))
         except FsiError as error:
             raise checks.in_row(table, row, error) from None
     coefficients = [values["jacket_coefficient_per_MPa"] for values in found]
     each = np.array([coefficient.x for coefficient in coefficients])
-    # The scatter of the rows holds the trim masses' own uncertainties, so only common inputs pass through.
-    shared = common.estimate(total(coefficients) / len(steps))
+    # The scatter of the rows holds the trim masses' own uncertainties, so only shared inputs pass through.
+    of_mean = shared.estimate(total(coefficients) / len(steps))
     u_scatter = float(GTC.type_a.standard_uncertainty(each.tolist()))
-    mean = replace(shared, u_scatter=u_scatter, scatter_freedom=len(each) - 1)
+    mean = replace(of_mean, u_scatter=u_scatter, scatter_freedom=len(each) - 1)
 
     jacket_MPa = np.array([step.pressure_MPa * np.mean(step.jacket_ratios) for step in steps])
     level = np.array([0, jacket_MPa.max()]), np.full(2, mean.value)
@@ -93,8 +93,8 @@ def jacket_variation(
         resolved_inputs(unit, sheet=table.name, **constants.to_dict()),
         {"jacket_coefficient_per_MPa": mean},
         details,
-        rows=[_row(common, step, values) for step, values in zip(steps, found, strict=True)],
-        warnings=common.warnings + left_out_warnings(unit, common, reason),
+        rows=[_row(shared, step, values) for step, values in zip(steps, found, strict=True)],
+        warnings=shared.warnings + left_out_warnings(unit, shared, reason),
         charts=[Chart("Jacket pressure (MPa)", "Jacket coefficient (1/MPa)", [curve])],
         account=account,
         files=input_files(unit) + constants.files,
@@ -129,9 +129,9 @@ def _read_steps(sheet: Sheet, unit: Unit, setup: Setup) -> list[Step]:
     ]
 
 
-def _row(common: SharedInputs, step: Step, values: dict[str, Uncertain]) -> dict[str, float]:
+def _row(shared: SharedInputs, step: Step, values: dict[str, Uncertain]) -> dict[str, float]:
     first, second = step.jacket_ratios
     row = {"pressure_MPa": step.pressure_MPa, "jacket_ratio_1": first, "jacket_ratio_2": second}
     for name, value in values.items():
-        row |= common.estimate(value).cells(name)
+        row |= shared.estimate(value).cells(name)
     return row

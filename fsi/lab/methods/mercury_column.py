@@ -34,7 +34,7 @@ _LARGEST_MISS = 0.01
 _LARGEST_DISTORTION = 0.05
 _NEGLIGIBLE_SHARE = 1e-7
 """Of the highest pressure. No balance resolves less, so a smaller miss makes no outlier."""
-_IDLE_AT_TIMES = tuple(
+_KEYS_THAT_MAY_GO_UNUSED = tuple(
     f"{section}.{name}"
     for section in ("balance", "reference")
     for name in ("area_zero", "lambda_", "calibrated_")
@@ -83,9 +83,9 @@ def mercury_column(
     balance is at its foot, negative where the reference is, and 0 where the two are joined directly. A load of 0
     leaves that side open.
     """
-    table, common = read_sheet(sheet, "column_mm", "reference_mass_kg", columns=columns), SharedInputs()
+    table, shared = read_sheet(sheet, "column_mm", "reference_mass_kg", columns=columns), SharedInputs()
     table.require_rows(len(_KEYS) + 1)
-    constants = Setup(setup, common)
+    constants = Setup(setup, shared)
     steps = read_steps(table, constants)
     best, lengths = _first_guess(table, steps), np.array([step.column_mm for step in steps])
     scatter: tuple[Array | None, int | None] = None, None
@@ -104,9 +104,9 @@ def mercury_column(
         for row in outliers
     ]
     details = {
-        "covariance": common.covariance(found).tolist(),
+        "covariance": shared.covariance(found).tolist(),
         "degrees_of_freedom": fit.freedom,
-        "unused_keys": constants.unused_keys(_IDLE_AT_TIMES),
+        "unused_keys": constants.unused_keys(_KEYS_THAT_MAY_GO_UNUSED),
     }
     rows = records(
         column_mm=lengths,
@@ -119,10 +119,10 @@ def mercury_column(
     return MercuryColumn.of(
         f"Steps against a mercury column in {table.name}",
         {"sheet": table.name, **constants.to_dict()},
-        common.estimates(**dict(zip(_KEYS, found, strict=True))),
+        shared.estimates(**dict(zip(_KEYS, found, strict=True))),
         details,
         rows=rows,
-        warnings=common.warnings + warnings,
+        warnings=shared.warnings + warnings,
         charts=[Chart("Pressure (MPa)", "Effective area (mm²)", [curve]) for curve in curves],
         account=table.account(),
         files=constants.files,

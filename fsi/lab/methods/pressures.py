@@ -6,6 +6,7 @@ import numpy as np
 
 from fsi.errors import FsiError
 from fsi.files.sheets.sheet import read_sheet
+from fsi.lab.bench.generated import KEYS_THAT_MAY_GO_UNUSED, pressure_below
 from fsi.lab.bench.head import warn_of_constant_gas
 from fsi.lab.bench.loads import LOAD_KEYS, check_jackets, own_shares, read_loads
 from fsi.lab.bench.pressure_equation import Balance
@@ -13,7 +14,6 @@ from fsi.lab.bench.setup import Setup
 from fsi.lab.bench.setup_file import SetupSource
 from fsi.lab.gum.shared_inputs import SharedInputs
 from fsi.lab.gum.uncertain import uncertain
-from fsi.lab.methods.pressure import IDLE_AT_TIMES, pressure_below
 from fsi.lab.readings.checks import Columns, SheetSource, in_row
 from fsi.lab.reduction import Reduction
 
@@ -38,8 +38,8 @@ def pressures(sheet: SheetSource, setup: SetupSource, *, columns: Columns | None
     Optional columns: `trim_mass_kg`, `tare_kg`, `head_mm`, `jacket_ratio` or `jacket_pressure_MPa`, the air or the
     residual pressure, and a row's own `u_mass_kg`, `u_trim_mass_kg` and `u_temperature_C`.
     """
-    table, common = read_sheet(sheet, *LOAD_KEYS, columns=columns, measured=False), SharedInputs()
-    constants = Setup(setup, common)
+    table, shared = read_sheet(sheet, *LOAD_KEYS, columns=columns, measured=False), SharedInputs()
+    constants = Setup(setup, shared)
     balance = Balance(constants, "balance")
     check_jackets(table, "")
     loads, heads = read_loads(table, balance), constants.by_row("head_mm", table)
@@ -51,7 +51,7 @@ def pressures(sheet: SheetSource, setup: SetupSource, *, columns: Columns | None
             generated.append(own * pressure_below(balance, load, head))
         except FsiError as error:
             raise in_row(table, row, error) from None
-    estimates = list(map(common.estimate, generated))
+    estimates = list(map(shared.estimate, generated))
     highest = estimates[int(np.argmax([estimate.value for estimate in estimates]))]
     balance.law.check_range(highest.value)
     warn_of_constant_gas(constants)
@@ -64,14 +64,14 @@ def pressures(sheet: SheetSource, setup: SetupSource, *, columns: Columns | None
             | estimate.cells("pressure_MPa")
             | {"coverage_factor": estimate.coverage_factor}
         )
-    details = {"unused_keys": constants.unused_keys(IDLE_AT_TIMES)}
+    details = {"unused_keys": constants.unused_keys(KEYS_THAT_MAY_GO_UNUSED)}
     return Pressures.of(
         f"Pressures of the loads in {table.name}",
         {"sheet": table.name, **constants.to_dict()},
         {"highest_pressure_MPa": highest},
         details,
         rows=rows,
-        warnings=common.warnings,
+        warnings=shared.warnings,
         account=table.account(),
         files=constants.files,
     )

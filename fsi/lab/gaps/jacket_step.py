@@ -28,19 +28,19 @@ class Step:
     trim_N: Uncertain
 
 
-def reduce_step(common: SharedInputs, unit: Unit, step: Step, expansion: Uncertain) -> dict[str, Uncertain]:
+def reduce_step(shared: SharedInputs, unit: Unit, step: Step, expansion: Uncertain) -> dict[str, Uncertain]:
     """The gap's shape under load depends on the case's gap at rest, whose uncertainty therefore counts."""
     (k1, k2), (t1, t2), (v1, v2) = step.jacket_ratios, step.temperatures_C, step.fall_rates_um_s
     if (k2 - k1) * (v1.x - v2.x) <= 0:
         raise InputError("the jacket ratios must differ, and the fall rate be lower at the higher one.")
-    radius = common.of_case(unit, "piston.radius_mm")
-    gap = common.of_case(unit, "cylinder.radius_mm") - radius
+    radius = shared.of_case(unit, "piston.radius_mm")
+    gap = shared.of_case(unit, "cylinder.radius_mm") - radius
     wider = unit.replace({"cylinder.radius_mm": unit.cylinder.radius_mm + _WIDER_BY * gap.x})
     models, wider_models = (
         [solve(case.replace({TEMPERATURE: t}), step.pressure_MPa, k) for k, t in ((k1, t1), (k2, t2))]
         for case in (unit, wider)
     )
-    common.warn(*models[0].warnings, *models[1].warnings)
+    shared.warn(*models[0].warnings, *models[1].warnings)
     # A1 − A2 at one temperature.
     shrinkage = math.copysign(1, k2 - k1) * step.trim_N / step.pressure_MPa
     shrinkage += models[0].area_mm2 * expansion * (t2 - t1)

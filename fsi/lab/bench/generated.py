@@ -1,0 +1,41 @@
+"""The pressure that a loaded balance generates at the level of interest."""
+
+from fsi.checks import named_number
+from fsi.errors import InputError
+from fsi.lab.bench.area_law import Jacket
+from fsi.lab.bench.head import head_MPa
+from fsi.lab.bench.pressure_equation import Balance, Load
+from fsi.lab.gum.shared_inputs import SharedInputs
+from fsi.lab.gum.uncertain import Uncertain
+from fsi.lab.gum.uncertain_input import UncertainInput
+from fsi.lab.readings.checks import JACKET_RATIO, PRESSURE_MPA
+
+KEYS_THAT_MAY_GO_UNUSED = (
+    "reference.",  # one file may describe the whole bench
+    "mercury_",
+    "column_factor",
+    "balance.mass_set",  # beside a mass
+    "balance.mass_correlation",
+    "balance.always_loaded",
+    "balance.jacket_coefficient_per_MPa",  # without a jacket pressure
+    "balance.lambda_per_MPa",  # beside the free one
+)
+"""The beginnings of the keys that a generated pressure lists as unused, but does not warn of."""
+
+
+def pressure_below(balance: Balance, load: Load, head_mm: Uncertain) -> Uncertain:
+    """The pressure in MPa, `head_mm` below the balance's reference level."""
+    at_balance = balance.pressure_MPa(load)
+    below = at_balance + head_MPa(balance.setup, head_mm, load, at_balance)
+    if below.x <= 0 and balance.setup.is_absolute:
+        raise InputError("The head outweighs the pressure. Check head_mm.")
+    return below
+
+
+def given_jacket(shared: SharedInputs, ratio: float | None, pressure_MPa: UncertainInput | None) -> Jacket:
+    """The jacket of one load, from its ratio or its pressure."""
+    if pressure_MPa is None:
+        return Jacket(named_number("jacket_ratio", 0 if ratio is None else ratio, 0, JACKET_RATIO[1]))
+    if ratio is not None:
+        raise InputError("Give either jacket_ratio or jacket_pressure_MPa, not both.")
+    return Jacket(0, shared.add("jacket_pressure_MPa", pressure_MPa, *PRESSURE_MPA))

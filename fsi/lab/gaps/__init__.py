@@ -1,0 +1,1 @@
+"""From fall rates and trim masses to the width of the gap."""
