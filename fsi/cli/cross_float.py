@@ -32,7 +32,10 @@ def run(args: Namespace) -> None:
     if args.save and writable_file(args.save, [".toml"]).exists():
         raise InputError(f"{args.save} exists already. Choose another name for the calibrated set-up.")
     setup, columns = options.setup_of(args), options.columns_of(args)
-    found = present(args, lambda: fsi.lab.cross_float(args.sheet, setup, fit=args.fit, columns=columns))
+    found = present(
+        args,
+        lambda: fsi.lab.cross_float(args.sheet, setup, fit=args.fit, columns=columns, ignore=args.ignore),
+    )
     if args.save:
         found.save(args.save)
         tell(f"Wrote {args.save}")

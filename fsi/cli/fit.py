@@ -33,7 +33,9 @@ def run(args: Namespace) -> None:
     if args.save and writable_file(args.save, [".toml"]).exists():
         raise InputError(f"{args.save} exists already. Choose another name for the fitted case.")
     columns = options.columns_of(args)
-    fit = present(args, lambda: fsi.fit(unit, args.sheet, args.keys, args.model, columns=columns))
+    fit = present(
+        args, lambda: fsi.fit(unit, args.sheet, args.keys, args.model, columns=columns, ignore=args.ignore)
+    )
     if args.save:
         fsi.save(fit.unit, args.save)
         tell(f"Wrote {args.save}")

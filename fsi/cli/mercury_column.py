@@ -23,4 +23,9 @@ def arguments(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> None:
     columns = options.columns_of(args)
-    present(args, lambda: fsi.lab.mercury_column(args.sheet, options.setup_of(args), columns=columns))
+    present(
+        args,
+        lambda: fsi.lab.mercury_column(
+            args.sheet, options.setup_of(args), columns=columns, ignore=args.ignore
+        ),
+    )

@@ -37,10 +37,10 @@ def run(args: Namespace) -> None:
         if given := [name for name in _OF_ONE_LOAD if getattr(args, name) is not None]:
             flag = given[0].replace("_", "-")
             raise InputError(f"--{flag} describes one load. Beside a sheet, give it as a column.")
-        present(args, lambda: fsi.lab.pressures(args.sheet, setup, columns=columns))
+        present(args, lambda: fsi.lab.pressures(args.sheet, setup, columns=columns, ignore=args.ignore))
         return
-    if columns:
-        raise InputError("--column chooses a column of a sheet. Name the sheet of loads.")
+    if (columns or args.ignore) and not args.pieces:
+        raise InputError("--column and --ignore refer to a sheet. Name the sheet of loads, or use --pieces.")
     load = {
         "pieces": args.pieces and " + ".join(args.pieces),
         "trim_mass_kg": args.trim_mass,

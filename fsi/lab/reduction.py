@@ -115,10 +115,20 @@ class Reduction(Printable):
         return list(self._account.left_out) if self._account else []
 
     @property
+    def notes(self) -> list[str]:
+        """The sheet's titles and comments, and the name of its worksheet, in their own words."""
+        return list(self._account.notes) if self._account else []
+
+    @property
     def files(self) -> list[dict[str, str]]:
         """The `name` and the `sha256` of each file that was read."""
+        return digests(self._sources)
+
+    @property
+    def _sources(self) -> list[SourceFile]:
+        """Every file that was read. No output may replace one."""
         sheet = [self._account.file] if self._account and self._account.file else []
-        return digests([*sheet, *self._files])
+        return [*sheet, *self._files]
 
     def to_dict(self) -> dict[str, Any]:
         """As in the command's JSON."""

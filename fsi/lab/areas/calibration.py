@@ -23,6 +23,9 @@ _OF_THE_COMPARISON = (
     "reference.",
     "head_mm",
     "date",
+    "report.operator",
+    "report.number",
+    "report.customer",
     "mercury_",
     "column_factor",
     "balance.unit",
@@ -67,9 +70,13 @@ def calibrated_setup(
         if part.any() and np.isfinite(count)
     ]
     bench = {name: given for name, given in flat.items() if "." not in name}
-    balance = {name.removeprefix("balance."): given for name, given in flat.items() if "." in name}
+    tables: dict[str, dict[str, Any]] = {}
+    for name, given in flat.items():
+        section, dot, key = name.partition(".")
+        if dot:
+            tables.setdefault(section, {})[key] = given
     relations = {name: found for name, found in [("correlation", pairs), ("scatter", scatters)] if found}
-    return {"format": FORMAT, **bench, "balance": balance, **relations}
+    return {"format": FORMAT, **bench, **tables, **relations}
 
 
 def save_setup(setup: Mapping[str, Any], path: PathLike) -> None:

@@ -1,12 +1,13 @@
 """The rows of a cross-float, as pressures and effective areas of the balance under test."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
 
 from fsi.errors import FsiError, InputError
 from fsi.files.sheets.sheet import Sheet
+from fsi.lab.areas.readings import Loads
 from fsi.lab.bench.area_law import Jacket
 from fsi.lab.bench.head import head_MPa, warn_of_constant_gas
 from fsi.lab.bench.loads import check_jackets, own_shares, read_jackets, read_loads
@@ -29,6 +30,7 @@ class Equilibria:
     jacket_ratios: Array
     areas_per_kg: list[Uncertain]
     """By how much a heavier load would make each area seem larger."""
+    loads: Loads = field(default_factory=dict)
 
 
 def from_areas(sheet: Sheet, reference: Balance, balance: Balance, tare_kg: float | None) -> Equilibria:
@@ -62,6 +64,7 @@ def from_loads(sheet: Sheet, reference: Balance, balance: Balance, tare_kg: floa
     """The reference's load gives the pressure, and the other load, with `tare_kg` more, the area."""
     setup = balance.setup
     reference_loads, loads = read_loads(sheet, reference), read_loads(sheet, balance)
+    as_read = {"reference": reference_loads, "balance": loads}
     loads = [replace(load, loose_kg=load.loose_kg + (tare_kg or 0)) for load in loads]
     _assume_gravity(setup, "the pressures assume")
     reference.law.rough_area_mm2()  # so that a missing constant is no row's fault
@@ -86,7 +89,7 @@ def from_loads(sheet: Sheet, reference: Balance, balance: Balance, tare_kg: floa
     u_areas = _own_uncertainties(sheet, [values_of(areas) * share for share in shares if share is not None])
     # The jacket of the balance under test is part of the area that is measured, and no part of the equation.
     ratios = _ratios(sheet, [load.jacket for load in loads], values)
-    return Equilibria(pressures, areas, u_areas, ratios, per_kg)
+    return Equilibria(pressures, areas, u_areas, ratios, per_kg, as_read)
 
 
 def _pressure_MPa(reference: Balance, reference_load: Load, load: Load, head_mm: Uncertain) -> Uncertain:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from fsi.files.source import PathLike
+from fsi.files.source import PathLike, protecting
 from fsi.lab.areas.calibration import save_setup
 from fsi.lab.reduction import Reduction
 
@@ -76,6 +76,8 @@ class CrossFloat(Reduction):
     over_range: list[dict[str, float]]
     fits: list[dict[str, Any]]
     series: list[dict[str, Any]]
+    readings: list[dict[str, Any]]
+    masses: list[dict[str, Any]]
     unused_keys: list[str]
     """Of the set-up."""
     setup: dict[str, Any] = field(default_factory=dict)
@@ -83,4 +85,5 @@ class CrossFloat(Reduction):
 
     def save(self, path: PathLike) -> None:
         """Write `setup` as a TOML file."""
-        save_setup(self.setup, path)
+        with protecting(self._sources):
+            save_setup(self.setup, path)

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from fsi.case.fluid import OILS, law_of
+from fsi.case.fluid import law_of
 from fsi.case.schema import Fluid
-from fsi.fluids.gases import GAS_CONSTANT, NITROGEN_G_MOL
+from fsi.fluids.gases import GAS_CONSTANT, NITROGEN_G_MOL, ZERO_CELSIUS_K
+from fsi.fluids.names import OILS
 from fsi.lab.bench.pressure_equation import Load
 from fsi.lab.bench.setup import Setup
 from fsi.lab.gum.uncertain import Uncertain, error_of, uncertain
 
 _LIGHTEST_LIQUID_KG_M3 = 600
-_KELVIN = 273.15
 
 
 def head_MPa(setup: Setup, head_mm: Uncertain, load: Load, pressure_MPa: Uncertain) -> Uncertain:
@@ -31,9 +31,9 @@ def fluid_density_kg_m3(setup: Setup, load: Load, pressure_MPa: Uncertain) -> Un
         density = uncertain(_by_law(setup, name, 20, max(pressure_MPa.x, 0)))
     elif name == "ideal-gas":
         molar_mass = setup.get("fluid_molar_mass_g_mol", NITROGEN_G_MOL)
-        density = 1e3 * absolute * molar_mass / (GAS_CONSTANT * (t + _KELVIN))
+        density = 1e3 * absolute * molar_mass / (GAS_CONSTANT * (t + ZERO_CELSIUS_K))
     else:  # the errors of pressure and temperature act nearly as on an ideal gas
-        errors = error_of(absolute) / absolute.x - error_of(t) / (t.x + _KELVIN)
+        errors = error_of(absolute) / absolute.x - error_of(t) / (t.x + ZERO_CELSIUS_K)
         density = _by_law(setup, name, t.x, absolute.x) * (1 + errors)
     return density * setup.get("fluid_density_factor")
 

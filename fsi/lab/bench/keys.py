@@ -1,6 +1,6 @@
 """The keys of a set-up."""
 
-from fsi.case.fluid import FLUID_NAMES
+from fsi.fluids.names import FLUID_NAMES
 from fsi.lab.gum.estimate import COVERAGE_PROBABILITY
 from fsi.lab.readings.checks import AREA_MM2, PRESSURE_MPA, TEMPERATURE_C
 
@@ -55,10 +55,16 @@ CHOICES = {
     "fluid": FLUID_NAMES,
     **{f"{section}.mass_kind": ("true", "conventional") for section in SECTIONS},
 }
-DESCRIPTIONS = ("date", *(f"{section}.{name}" for section in SECTIONS for name in ("name", "serial_number")))
+DESCRIPTIONS = (
+    "date",
+    *(f"report.{name}" for name in ("laboratory", "operator", "number", "customer")),
+    *(f"{section}.{name}" for section in SECTIONS for name in ("name", "serial_number")),
+)
 """Texts for the report."""
 PIECE_LISTS = tuple(f"{section}.always_loaded" for section in SECTIONS)
 FILES = tuple(f"{section}.{name}" for section in SECTIONS for name in ("unit", "mass_set"))
 """Paths. In Python, also the unit or the table itself."""
+SHEET_CHOICES = tuple(f"{section}.mass_set_{name}" for section in SECTIONS for name in ("columns", "ignore"))
+"""The columns of a mass set that are chosen or ignored."""
 RELATIONS = "correlation", "scatter"
-ALL = (*NUMBERS, *CHOICES, *DESCRIPTIONS, *PIECE_LISTS, *FILES, *RELATIONS)
+ALL = (*NUMBERS, *CHOICES, *DESCRIPTIONS, *PIECE_LISTS, *FILES, *SHEET_CHOICES, *RELATIONS)

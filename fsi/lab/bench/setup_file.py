@@ -11,6 +11,7 @@ from fsi.case.loading import units
 from fsi.errors import InputError, suggest
 from fsi.files.source import PathLike, SourceFile
 from fsi.files.toml import MAX_TOML_MB, read_toml, take_format
+from fsi.fluids.names import standard_name
 from fsi.lab.bench import keys
 from fsi.lab.gum.uncertain_input import value_and_u
 
@@ -53,7 +54,7 @@ def read_setup(source: SetupSource | None, changes: Mapping[str, object] | None 
 def _flattened(table: Mapping[str, object]) -> dict[str, Any]:
     def pairs() -> Iterator[tuple[str, object]]:
         for key, value in table.items():
-            if isinstance(value, Mapping) and key in keys.SECTIONS:
+            if isinstance(value, Mapping) and key in (*keys.SECTIONS, "report"):
                 yield from ((f"{key}.{name}", inner) for name, inner in value.items())
             else:
                 yield str(key), value
@@ -72,6 +73,8 @@ def _checked(name: str, given: object) -> object:
         return tuple(given) if isinstance(given, list) else given
     if name in keys.CHOICES:
         word = str(given).strip().lower()  # also TOML's bare true
+        if name == "fluid":
+            word = standard_name(word)
         if word not in keys.CHOICES[name]:
             raise InputError(f"{name} cannot be '{word:.40}'. {suggest(word, keys.CHOICES[name])}")
         return word

@@ -11,6 +11,7 @@ from fsi.lab.areas.calibration import calibrated_setup
 from fsi.lab.areas.equilibria import Equilibria
 from fsi.lab.areas.fits import FITS, AreaFit
 from fsi.lab.areas.over_range import normalised_error, over_range, simulated_estimates
+from fsi.lab.areas.readings import masses_used, raw_readings
 from fsi.lab.areas.repeats import Repeats
 from fsi.lab.areas.result import CrossFloat as CrossFloat
 from fsi.lab.bench.loads import LOAD_KEYS
@@ -20,7 +21,7 @@ from fsi.lab.bench.setup_file import SetupSource
 from fsi.lab.gum.shared_inputs import SharedInputs, correlations_of
 from fsi.lab.gum.uncertain import Uncertain, values_of
 from fsi.lab.readings import checks
-from fsi.lab.readings.checks import Columns, SheetSource
+from fsi.lab.readings.checks import Columns, Ignored, SheetSource
 from fsi.lab.reduction import records
 from fsi.numerics.arrays import Array
 
@@ -38,7 +39,12 @@ _KEYS_THAT_MAY_GO_UNUSED = (
 
 
 def cross_float(
-    sheet: SheetSource, setup: SetupSource | None = None, *, fit: str = "line", columns: Columns | None = None
+    sheet: SheetSource,
+    setup: SetupSource | None = None,
+    *,
+    fit: str = "line",
+    columns: Columns | None = None,
+    ignore: Ignored = (),
 ) -> CrossFloat:
     """`area_zero_mm2` and `lambda_per_MPa`, with their `covariance`. `fit` is line, mean, tare or quadratic.
 
@@ -47,7 +53,9 @@ def cross_float(
     """
     if not isinstance(fit, str) or fit not in FITS:
         raise InputError(f"The fit {fit!r} is unknown. {suggest(str(fit), FITS)}")
-    table = read_sheet(sheet, "area_mm2", "pressure_MPa", "reference_mass_kg", *LOAD_KEYS, columns=columns)
+    table = read_sheet(
+        sheet, "area_mm2", "pressure_MPa", "reference_mass_kg", *LOAD_KEYS, columns=columns, ignore=ignore
+    )
     table.require_rows(len(FITS[fit]) + 1)
     checks.require_one_unit(table)
     shared = SharedInputs()
@@ -89,6 +97,8 @@ def cross_float(
         "over_range": over_range(shared, found),
         "fits": compared,
         "series": repeats.summary(found),
+        "readings": raw_readings(table, points.loads),
+        "masses": masses_used(points.loads),
         "unused_keys": constants.unused_keys(_KEYS_THAT_MAY_GO_UNUSED),
     }
     outliers, weights = found.outliers(), {} if linear.u_y is None else {"u_area_mm2": linear.u_y}

@@ -15,7 +15,7 @@ from fsi.lab.fitting.search import Residuals, search
 from fsi.lab.fitting.separation import pseudo_inverse, separation_warnings
 from fsi.lab.gum.case_inputs import STEP_IN_U, TEMPERATURE, left_out_warnings, uncertain_keys
 from fsi.lab.gum.statistics import misfit_warnings, scatter_freedom, variance_factor
-from fsi.lab.readings.checks import Columns, SheetSource, require_one_unit
+from fsi.lab.readings.checks import Columns, Ignored, SheetSource, require_one_unit
 from fsi.lab.readings.conditions import Conditions
 from fsi.lab.reduction import Estimate, Reduction, records
 from fsi.model.changes import OPERATING, value_of
@@ -44,7 +44,13 @@ class Fit(Reduction):
 
 
 def fit(
-    unit: Unit, sheet: SheetSource, keys: Sequence[str], model: int = 1, *, columns: Columns | None = None
+    unit: Unit,
+    sheet: SheetSource,
+    keys: Sequence[str],
+    model: int = 1,
+    *,
+    columns: Columns | None = None,
+    ignore: Ignored = (),
 ) -> Fit:
     """Fit `keys` of the case to a sheet with `pressure_MPa` and `fall_rate_um_s`, `lambda_per_MPa` or `area_mm2`.
 
@@ -53,7 +59,7 @@ def fit(
     """
     require_unit(unit)
     model = whole_number("model", model, 1, 3)
-    data = Conditions.of(read_sheet(sheet, "pressure_MPa", *KINDS, columns=columns))
+    data = Conditions.of(read_sheet(sheet, "pressure_MPa", *KINDS, columns=columns, ignore=ignore))
     measured = read_measured(data.sheet)
     keys = _checked([keys] if isinstance(keys, str) else list(keys), data)
     start, scale = np.transpose([_start_and_scale(unit, key) for key in keys])

@@ -20,7 +20,7 @@ from fsi.lab.gum.case_inputs import left_out_warnings
 from fsi.lab.gum.shared_inputs import SharedInputs
 from fsi.lab.gum.uncertain import Uncertain, total, uncertain
 from fsi.lab.readings import checks
-from fsi.lab.readings.checks import Columns, SheetSource
+from fsi.lab.readings.checks import Columns, Ignored, SheetSource
 from fsi.lab.reduction import Chart, Curve, Reduction
 
 _TRIM_KG = 0, 100
@@ -52,7 +52,12 @@ class JacketVariation(Reduction):
 
 
 def jacket_variation(
-    sheet: SheetSource, unit: Unit, setup: SetupSource | None = None, *, columns: Columns | None = None
+    sheet: SheetSource,
+    unit: Unit,
+    setup: SetupSource | None = None,
+    *,
+    columns: Columns | None = None,
+    ignore: Ignored = (),
 ) -> JacketVariation:
     """The mean `jacket_coefficient_per_MPa`, and in `rows` the mean gaps, areas and coefficient of each step.
 
@@ -61,7 +66,10 @@ def jacket_variation(
     `temperature_2_C`, and `u_` columns for the fall rates and the trim mass.
     """
     require_unit(unit)
-    table, shared = read_sheet(sheet, "jacket_ratio_1", "pressure_MPa", columns=columns), SharedInputs()
+    table, shared = (
+        read_sheet(sheet, "jacket_ratio_1", "pressure_MPa", columns=columns, ignore=ignore),
+        SharedInputs(),
+    )
     table.require_rows(2)
     checks.require_one_unit(table)
     constants = Setup(setup, shared)

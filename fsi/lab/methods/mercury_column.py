@@ -19,7 +19,7 @@ from fsi.lab.gum.least_squares import LinearFit
 from fsi.lab.gum.shared_inputs import SharedInputs
 from fsi.lab.gum.uncertain import Uncertain, sqrt, uncertain, values_of
 from fsi.lab.readings import checks
-from fsi.lab.readings.checks import Columns, SheetSource
+from fsi.lab.readings.checks import Columns, Ignored, SheetSource
 from fsi.lab.reduction import Chart, Curve, Reduction, records
 from fsi.numerics.arrays import Array, Mask
 
@@ -75,7 +75,7 @@ class MercuryColumn(Reduction):
 
 
 def mercury_column(
-    sheet: SheetSource, setup: SetupSource, *, columns: Columns | None = None
+    sheet: SheetSource, setup: SetupSource, *, columns: Columns | None = None, ignore: Ignored = ()
 ) -> MercuryColumn:
     """A0 and λ of both balances, by least squares on the differences of their pressures.
 
@@ -83,7 +83,10 @@ def mercury_column(
     balance is at its foot, negative where the reference is, and 0 where the two are joined directly. A load of 0
     leaves that side open.
     """
-    table, shared = read_sheet(sheet, "column_mm", "reference_mass_kg", columns=columns), SharedInputs()
+    table, shared = (
+        read_sheet(sheet, "column_mm", "reference_mass_kg", columns=columns, ignore=ignore),
+        SharedInputs(),
+    )
     table.require_rows(len(_KEYS) + 1)
     constants = Setup(setup, shared)
     steps = read_steps(table, constants)

@@ -14,7 +14,7 @@ from fsi.lab.bench.setup import Setup
 from fsi.lab.bench.setup_file import SetupSource
 from fsi.lab.gum.shared_inputs import SharedInputs
 from fsi.lab.gum.uncertain import uncertain
-from fsi.lab.readings.checks import Columns, SheetSource, in_row
+from fsi.lab.readings.checks import Columns, Ignored, SheetSource, in_row
 from fsi.lab.reduction import Reduction
 
 
@@ -32,13 +32,18 @@ class Pressures(Reduction):
     """Of the set-up."""
 
 
-def pressures(sheet: SheetSource, setup: SetupSource, *, columns: Columns | None = None) -> Pressures:
+def pressures(
+    sheet: SheetSource, setup: SetupSource, *, columns: Columns | None = None, ignore: Ignored = ()
+) -> Pressures:
     """In `rows`, `pressure_MPa` for each `mass_kg` or `pieces`, and `temperature_C`.
 
     Optional columns: `trim_mass_kg`, `tare_kg`, `head_mm`, `jacket_ratio` or `jacket_pressure_MPa`, the air or the
     residual pressure, and a row's own `u_mass_kg`, `u_trim_mass_kg` and `u_temperature_C`.
     """
-    table, shared = read_sheet(sheet, *LOAD_KEYS, columns=columns, measured=False), SharedInputs()
+    table, shared = (
+        read_sheet(sheet, *LOAD_KEYS, columns=columns, ignore=ignore, measured=False),
+        SharedInputs(),
+    )
     constants = Setup(setup, shared)
     balance = Balance(constants, "balance")
     check_jackets(table, "")
