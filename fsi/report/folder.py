@@ -49,7 +49,7 @@ def write_report(result: Result | Sequence[Result] | Budget | Reduction, folder:
         first, write = results[0], partial(_solution_files, results)
         content = first.document(results) if isinstance(first, StoredResult) else results_document(results)
         contents = of_results(results, content["inputs"])
-        read = input_files(first.unit)
+        read = input_files(first.unit) + [r._source_file for r in results if isinstance(r, StoredResult)]
     with protecting(read), replacing_run(writable_folder(folder), files_of_unlisted_report) as out:
         write_text(out / "results.json", json_text(content))
         figures = {name: png(draw) for name, draw in write(out).items()}

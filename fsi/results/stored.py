@@ -37,14 +37,15 @@ class _StoredProfile(Profile):
 class StoredResult(Result):
     """Has every key of the file as an attribute, and None for those that came later and do not follow from it."""
 
-    def __init__(self, stored: Mapping[str, Any], document: Mapping[str, Any]) -> None:
+    def __init__(self, stored: Mapping[str, Any], document: Mapping[str, Any], file: SourceFile) -> None:
         values: dict[str, Any] = dict.fromkeys(SCALARS) | _implied(stored) | dict(stored)
         values |= {key: float(stored[key]) for key in _NUMBERS}
         columns = {key: np.array(column, dtype=float) for key, column in stored["profile"].items()}
         values |= {"profile": _StoredProfile(columns), "residuals": tuple(stored["residuals"])}
         values |= {"warnings": list(stored["warnings"]), "_stored": stored, "_document": document}
-        vars(self).update(values)
+        vars(self).update(values, _source_file=file)
 
+    _source_file: SourceFile
     _stored: Mapping[str, Any]
     _document: Mapping[str, Any]
 
@@ -104,7 +105,7 @@ def read_results(path: PathLike) -> list[Result]:
         kind = next((kind for key, kind in kinds.items() if key in document), "the output of another command")
         raise InputError(f"{file} holds {kind}, and no results of 'fsi solve'. Open it with json.load.")
     try:
-        return [StoredResult(stored, document) for stored in document["results"]]
+        return [StoredResult(stored, document, file) for stored in document["results"]]
     except (AttributeError, KeyError, TypeError, ValueError) as error:
         raise InputError(
             f"{file} is damaged: a result lacks a key, or has a wrong value ({error})."

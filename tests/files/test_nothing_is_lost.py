@@ -67,11 +67,15 @@ def test_no_output_replaces_a_wall_or_a_table_of_points():
     assert contents(".") == before
 
 
-def test_an_earlier_output_that_is_read_is_an_input(calibration):
+def test_an_earlier_output_that_is_read_is_an_input(calibration, solved):
     fsi.write_report(calibration, "out")
     before = contents("out")
     assert run("cross-float", "out/rows.csv", "--out", "out").status == 2
     assert contents("out") == before
+    fsi.write_report(solved, "out")
+    fsi.write_report(fsi.read_results("out"), "copy")
+    with pytest.raises(fsi.InputError, match="is an input of this run"):
+        fsi.write_report(fsi.read_results("out"), "out")
 
 
 @pytest.mark.parametrize("has_list", [True, False], ids=["this version", "an earlier version"])
