@@ -9,15 +9,15 @@ from numpy.polynomial import legendre
 from scipy.sparse import csc_array, csr_array
 
 from fsi.numerics import quadratic
-from fsi.numerics.arrays import Array
+from fsi.numerics.arrays import Array, Number
 
 _LOBATTO = np.array([-1, -np.sqrt(3 / 7), 0, np.sqrt(3 / 7), 1])
 _LAGRANGE = np.linalg.inv(legendre.legvander(_LOBATTO, 4))
-# These, times the values in a cell, give the slope at each point and the integral from it to the cell's top.
+# These, times the values in a cell, give the slope at each point and the integral from it to the cell's end.
 _SLOPE = legendre.legval(_LOBATTO, legendre.legder(_LAGRANGE)).T.copy()
-_TO_TOP = -legendre.legval(_LOBATTO, legendre.legint(_LAGRANGE, lbnd=1)).T.copy()
-_TO_TOP[-1] = 0
-_WEIGHTS = _TO_TOP[0].copy()
+_TO_END = -legendre.legval(_LOBATTO, legendre.legint(_LAGRANGE, lbnd=1)).T.copy()
+_TO_END[-1] = 0
+_WEIGHTS = _TO_END[0].copy()
 _WEIGHTED_SLOPE = _WEIGHTS[:, None] * _SLOPE
 _SAME_HEIGHT_MM = 1e-8
 _MOST_SHOWN = 5000
@@ -25,16 +25,17 @@ _MOST_SHOWN = 5000
 
 
 class Grid:
-    """A field has the shape (5, cells, operating points), and nodal values (nodes, operating points).
+    """The integration points of one film, from its entry to its exit. The heights z fall if the flow goes down.
 
-    Cells run from entry to exit, and neighbours share a point. What all operating points have in common has
-    a last axis of length one.
+    A field has the shape (5, cells, operating points), and nodal values (nodes, operating points). Neighbouring
+    cells share a point. What all operating points have in common has a last axis of length one.
     """
 
     def __init__(self, element_ends: Array, kinks: Array) -> None:
         edges = quadratic.merged(element_ends, kinks, apart=_SAME_HEIGHT_MM)
-        self._middle, self._half = (edges[1:] + edges[:-1])[:, None] / 2, np.diff(edges)[:, None] / 2
-        self.z = self._middle + self._half * _LOBATTO[:, None, None]
+        self._middle, self._rise = (edges[1:] + edges[:-1])[:, None] / 2, np.diff(edges)[:, None] / 2
+        self._half = np.abs(self._rise)
+        self.z = self._middle + self._rise * _LOBATTO[:, None, None]
         self.z[0, :, 0], self.z[-1, :, 0] = edges[:-1], edges[1:]
         self.nodes = quadratic.nodes_of(element_ends)
         self.weights = self._half * _WEIGHTS[:, None, None]
@@ -59,10 +60,19 @@ class Grid:
 
     @property
     def z_inside(self) -> Array:
-        """For sampling a wall that steps at the cells' edges."""
-        return np.asarray(self._middle + self._half * _LOBATTO[:, None, None] * (1 - 1e-9))
+        """The heights, moved just inside their cells, for sampling a wall that steps at a cell's edge."""
+        return np.asarray(self._middle + self._rise * _LOBATTO[:, None, None] * (1 - 1e-9))
+
+    @property
+    def length_mm(self) -> float:
+        return float(abs(self.nodes[-1] - self.nodes[0]))
+
+    def fraction_passed(self, z: Number) -> Number:
+        """How far along the film a height lies: 0 at the entry, and 1 at the exit."""
+        return (z - float(self.nodes[0])) / float(self.nodes[-1] - self.nodes[0])
 
     def field(self, nodal: Array) -> Array:
+        """The field that has these values at the nodes."""
         return np.asarray(self._from_nodes @ nodal).reshape(*self.z.shape[:2], -1)
 
     def at_nodes(self, field: Array) -> Array:
@@ -82,34 +92,34 @@ class Grid:
 
     def to_exit(self, field: Array) -> Array:
         """∫ field dz from each point to the exit."""
-        result = _within_cells(_TO_TOP, field * self._half)
+        result = _within_cells(_TO_END, field * self._half)
         result[:, :-1] += result[0, :0:-1].cumsum(axis=0)[::-1]
         return result
 
-    def loads_of_integrals(self, outer: Array, inner: Array, share: Array) -> Array:
+    def loads_of_integrals(self, outer: Array, inner: Array, psi: Array) -> Array:
         """For one operating point, the matrix
 
-            J[i, k] = ∫ φ_i · outer · (∫_z^exit φ_k · inner dz' − share · ∫ φ_k · inner dz') dz.
+            J[i, k] = ∫ φ_i · outer · (∫_z^exit φ_k · inner dz' − ψ · ∫ φ_k · inner dz') dz.
 
-        Taken as written, that needs a field for each k. But where node k's elements lie wholly above node i's,
-        the inner integral is complete and J factorises; where they lie below, it is zero. So only nodes of
+        Taken as written, that needs a field for each k. But where node k's elements lie wholly after node i's,
+        the inner integral is complete and J factorises; where they lie before, it is zero. So only nodes of
         one element need their own integrals, and the time is linear in the number of cells.
         """
         load = self._weighted_shapes * outer
-        to_top = _within_cells(_TO_TOP, self._shapes * (inner * self._half))
-        loads, totals = load.sum(axis=0), to_top[0]
+        to_end = _within_cells(_TO_END, self._shapes * (inner * self._half))
+        loads, totals = load.sum(axis=0), to_end[0]
         is_cut = len(self._element) > len(self._first_cell)
-        if is_cut:  # add the cells above, in the same element
+        if is_cut:  # add the later cells, in the same element
             above = totals[::-1].cumsum(axis=0)[::-1]
             next_element = np.append(above[self._first_cell[1:]], np.zeros((1, 3)), axis=0)
-            to_top = to_top + (above - totals - next_element[self._element])
-        blocks = load.transpose(1, 2, 0) @ to_top.transpose(1, 0, 2)
+            to_end = to_end + (above - totals - next_element[self._element])
+        blocks = load.transpose(1, 2, 0) @ to_end.transpose(1, 0, 2)
         if is_cut:
             blocks, loads, totals = (np.add.reduceat(x, self._first_cell) for x in (blocks, loads, totals))
         matrix = self._above_diagonal * self._join(loads)[:, None]
-        matrix -= self.loads(outer * share)
+        matrix -= self.loads(outer * psi)
         matrix *= self._join(totals)
-        # The factorised form is wrong within an element, and misses the upper half of a shared node's φ.
+        # The factorised form is wrong within an element, and misses the later half of a shared node's φ.
         blocks -= loads[:, :, None] * totals[:, None] * self._above_diagonal[:3, :3]
         blocks[:-1, 2, 2] += loads[:-1, 2] * totals[1:, 0]
         np.add.at(matrix.ravel(), self._element_blocks, blocks.ravel())
@@ -120,7 +130,7 @@ class Grid:
         return field.transpose(1, 0, 2).reshape(self.z.size, -1)
 
     def profile(self, field: Array) -> Array:
-        """For one operating point: from entry to exit without repeated points."""
+        """A field of one operating point as a list from entry to exit, without repeated points."""
         kept = field[:-1] if field.size <= _MOST_SHOWN else field[:1]
         return np.append(kept.T, field[-1, -1])
 

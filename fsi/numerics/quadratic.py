@@ -1,4 +1,7 @@
-"""Quadratic elements along z: the language in which the solids and the film exchange loads and gaps."""
+"""Quadratic elements along z, on which the solids and the film exchange loads and gaps.
+
+The elements' `ends` are heights in order, which may rise or fall.
+"""
 
 import numpy as np
 
@@ -13,6 +16,9 @@ def nodes_of(ends: Array) -> Array:
 
 
 def element_at(ends: Array, z: Array) -> Indices:
+    """The element that holds each height."""
+    if ends[0] > ends[-1]:
+        ends, z = -ends, -z
     return np.asarray((np.searchsorted(ends, z) - 1).clip(0, len(ends) - 2))
 
 
@@ -31,7 +37,7 @@ def interpolation(ends: Array, z: Array) -> Array:
 
 
 def at_finer_nodes(values: Array, nodes: Array, finer_nodes: Array) -> Array:
-    """`values` has a row for each node."""
+    """Values, with a row for each node, interpolated to the nodes of finer elements."""
     is_nested = len(finer_nodes) == 2 * len(nodes) - 1 and np.abs(finer_nodes[::2] - nodes).max() < _SAME_NODE
     if not is_nested:  # unmatched meshes need not nest, even where their counts suggest it
         return interpolation(nodes[::2], finer_nodes) @ values
@@ -43,7 +49,9 @@ def at_finer_nodes(values: Array, nodes: Array, finer_nodes: Array) -> Array:
 
 
 def merged(*all_ends: Array, apart: float = 1e-6) -> Array:
-    """The ends of the elements that several divisions of one length make together."""
+    """The ends of the elements that several divisions of one length make together, in the first one's order."""
+    if all_ends[0][0] > all_ends[0][-1]:
+        return -merged(*(-ends for ends in all_ends), apart=apart)
     ends = np.unique(np.concatenate(all_ends))
     kept = ends[np.append(True, np.diff(ends) > apart)]
     kept[-1] = ends[-1]
