@@ -18,7 +18,7 @@ import fsi
 from fsi.case.mounting import causes_at_rest
 from fsi.case.unit import fluid_law, shapes
 from fsi.coupling.fixed_point import GAP_TOLERANCE, fixed_point
-from fsi.flow.potential import Potential
+from fsi.flow.laws import flow_law
 from fsi.meshing.cells import in_sleeve
 from fsi.model.interface import interface_of, rest_shape
 from fsi.model.problem import Problem, State
@@ -168,7 +168,7 @@ def mounted_pair():
 def solve(unit, pressure_MPa, jacket_ratio=0.0):
     """Seals and lift must be drawn into the outlines, and a sleeve has no interference."""
     law = fluid_law(unit)
-    problem = Problem(at_rest(unit), Potential.of(law, pressure_MPa), jacket_ratio, 1)
+    problem = Problem(at_rest(unit), flow_law(law, pressure_MPa, 1), jacket_ratio)
     decks = decks_of(unit, {"pressure": float(pressure_MPa), "jacket": float(jacket_ratio * pressure_MPa)})
     relaxation, walls = best_relaxation(problem), []
     with tempfile.TemporaryDirectory() as folder:
@@ -183,7 +183,7 @@ def solve(unit, pressure_MPa, jacket_ratio=0.0):
         started = time.perf_counter()
         state = relaxed(problem, opening_under, relaxation)
         seconds = time.perf_counter() - started
-    lambda_ = figures_of(state, law.exits_to_vacuum, problem.grid.field(walls[0])).lambda_per_MPa.item()
+    lambda_ = figures_of(state, problem.grid.field(walls[0])).lambda_per_MPa.item()
     return Outcome(lambda_, state.film.fall_rate_um_s.item(), len(state.residuals), relaxation, seconds)
 
 

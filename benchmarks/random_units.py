@@ -18,7 +18,7 @@ import numpy as np
 
 import fsi
 from fsi.case.unit import fluid_law
-from fsi.flow.potential import Potential
+from fsi.flow.laws import flow_law
 from fsi.model.interface import interface_of
 from fsi.model.problem import Problem, State
 from fsi.results.outputs import figures_of
@@ -103,14 +103,14 @@ def continuation(unit, ratio, highest):
     opening = rate = np.zeros((len(interface.grid.nodes), 1))
     while reached < highest and step > 2e-4 * max(reached, highest / 100):
         pressure = min(highest, reached + step)
-        problem = Problem(interface, Potential.of(law, pressure), ratio, 1)
+        problem = Problem(interface, flow_law(law, pressure, 1), ratio)
         state = _plain_newton(problem, problem.moved(opening, rate * (pressure - reached)))
         moved = problem.distance(state.opening, opening).item() if state else np.inf
         if moved > 2 * LARGEST_STEP:
             step /= 3
             continue
         rate, step = (state.opening - opening) / (pressure - reached), step * min(2, LARGEST_STEP / moved)
-        reached, opening, states[pressure] = pressure, state.opening, figures_of(state, False)
+        reached, opening, states[pressure] = pressure, state.opening, figures_of(state)
         if state.film.gap.min() < 2e-6:  # all but closed: what follows depends on the mesh
             return states, False
     return states, reached < highest

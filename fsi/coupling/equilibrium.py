@@ -11,14 +11,14 @@ from fsi.coupling import failures
 from fsi.coupling.newton import TOLERANCE, newton
 from fsi.coupling.path import REACH, End, Path
 from fsi.errors import InputError
-from fsi.flow.potential import Potential
+from fsi.flow.laws import flow_law
 from fsi.model.interface import interface_of
 from fsi.model.point import Point
 from fsi.model.problem import NotConverged, Problem, State
 from fsi.numerics import quadratic
 from fsi.numerics.arrays import Array
 from fsi.solid.body import splits
-from fsi.solid.compliance import Condenser
+from fsi.solid.compliance import Condenser, condense
 
 COARSE_TOLERANCE = 1e-6
 """The coarser mesh only serves the error estimate."""
@@ -43,18 +43,18 @@ Finder = Callable[[Unit, Point, Condenser], Equilibrium]
 
 def equilibrium(unit: Unit, point: Point, condenser: Condenser) -> Equilibrium:
     """The coarse mesh follows the path from rest. The fine one does too where the two do not plainly agree."""
-    potential, ahead = Potential.of(fluid_law(unit), point.pressure_MPa), NEAR_FOLD * point.pressure_MPa
+    flow, ahead = flow_law(fluid_law(unit), point.pressure_MPa, point.model), NEAR_FOLD * point.pressure_MPa
     level, fineness = splits(unit), unit.mesh.fineness
     path = _path(unit, level - 1, condenser, point)
-    coarse = path.solve(potential, COARSE_TOLERANCE)
+    coarse = path.solve(flow, COARSE_TOLERANCE)
     if isinstance(coarse, State) and not _fold_before(path, ahead):
-        problem = Problem(interface_of(unit, level, condenser), potential, point.jacket_ratio, point.model)
+        problem = Problem(interface_of(unit, level, condenser), flow, point.jacket_ratio)
         with contextlib.suppress(NotConverged):
             state = newton(problem, refined(coarse, problem), TOLERANCE, REACH / 2)[0]
             return Equilibrium(coarse, state, level, fineness, path, None)
     fine_path = _path(unit, level, condenser, point)
     while True:
-        fine, problem = fine_path.solve(potential, TOLERANCE), fine_path.problem(potential)
+        fine, problem = fine_path.solve(flow, TOLERANCE), fine_path.problem(flow)
         if isinstance(coarse, State) and isinstance(fine, State):
             return Equilibrium(coarse, fine, level, fineness, path, _fold_before(fine_path, ahead))
         if isinstance(coarse, End) and isinstance(fine, End) and failures.is_certain(coarse, fine, problem):
@@ -76,21 +76,27 @@ def on_one_mesh(unit: Unit, point: Point, condenser: Condenser) -> Equilibrium:
     """
     if not is_axisymmetric(unit):  # the harmonics are chosen on the coarser mesh
         return equilibrium(unit, point, condenser)
-    potential, level = Potential.of(fluid_law(unit), point.pressure_MPa), splits(unit)
+    flow, level = flow_law(fluid_law(unit), point.pressure_MPa, point.model), splits(unit)
     fineness = unit.mesh.fineness
     path = _path(unit, level, condenser, point)
-    found, problem = path.solve(potential, TOLERANCE), path.problem(potential)
+    found, problem = path.solve(flow, TOLERANCE), path.problem(flow)
     if isinstance(found, End) and not failures.is_pinched(found, problem.grid):
         return equilibrium(unit, point, condenser)
     may_help = isinstance(found, End) and not failures.is_certain(found, found, problem)
     if may_help and (finer_path := _finer_path(unit, level, fineness, condenser, point)):
         path, level, fineness = finer_path, level + 1, 2 * fineness
-        found, problem = path.solve(potential, TOLERANCE), path.problem(potential)
+        found, problem = path.solve(flow, TOLERANCE), path.problem(flow)
     if isinstance(found, End):
         raise failures.undecided(found, found, problem, fineness)
     return Equilibrium(
         found, found, level, fineness, path, _fold_before(path, NEAR_FOLD * point.pressure_MPa)
     )
+
+
+def forget_kept_work() -> None:
+    """Drop the compliances, models and paths that are kept between solves, so that a solve can be timed whole."""
+    for cached in condense, interface_of, kept_path:
+        cached.cache_clear()
 
 
 def refined(coarse: State, onto: Problem) -> Array:

@@ -17,7 +17,7 @@ _NEAR_AN_END = 0.005
 
 def is_certain(coarse: End, fine: End, problem: Problem) -> bool:
     """Whether no finer mesh would reach the problem's pressure."""
-    pressure = problem.potential.pressure_MPa.item()
+    pressure = problem.pressure_MPa.item()
     if is_pinched(fine, problem.grid):
         return pressure >= _flooded_limit_MPa(problem)
     change = abs(fine.pressure_MPa - coarse.pressure_MPa)
@@ -25,7 +25,7 @@ def is_certain(coarse: End, fine: End, problem: Problem) -> bool:
 
 
 def no_solution(end: End, problem: Problem) -> NoSolutionError:
-    where, pressure = place(end, problem.grid), problem.potential.pressure_MPa.item()
+    where, pressure = place(end, problem.grid), problem.pressure_MPa.item()
     if is_pinched(end, problem.grid):
         end = replace(end, kind="closes", pressure_MPa=_flooded_limit_MPa(problem))
     if end.kind == "stalls":
@@ -44,7 +44,7 @@ def undecided(coarse: State | End, fine: State | End, problem: Problem, fineness
     """For the two finest meshes that could be tried, of which one or both end."""
     end = fine if isinstance(fine, End) else coarse
     assert isinstance(end, End)
-    if not is_pinched(end, problem.grid) or problem.potential.pressure_MPa >= _flooded_limit_MPa(problem):
+    if not is_pinched(end, problem.grid) or problem.pressure_MPa >= _flooded_limit_MPa(problem):
         return no_solution(end, problem)
     return NoSolutionError(
         f"From about {_rounded(end.pressure_MPa)} MPa, the gap at {place(end, problem.grid)} is narrower than the "
@@ -74,7 +74,7 @@ def is_pinched(end: End, grid: Grid) -> bool:
 def _flooded_limit_MPa(problem: Problem) -> float:
     """The pressure at which the gap closes even when it is flooded. A pinched exit tends to that state."""
     narrowing = float((-problem.flooded_opening() / problem.interface.nodal_rest_gap).max())
-    return problem.potential.pressure_MPa.item() / narrowing if narrowing > 0 else math.inf
+    return problem.pressure_MPa.item() / narrowing if narrowing > 0 else math.inf
 
 
 def _share_of_length(end: End, grid: Grid) -> float:

@@ -14,7 +14,7 @@ import numpy as np
 
 from fsi.coupling.newton import newton
 from fsi.errors import InputError
-from fsi.flow.potential import Potential
+from fsi.flow.laws import Flow, flow_law
 from fsi.fluids.law import FluidLaw
 from fsi.model.interface import Interface
 from fsi.model.problem import NotConverged, Problem, State
@@ -50,7 +50,7 @@ class Stage:
     """The Jacobian's determinant over its highest value so far: 1 far from a fold, and 0 at one."""
 
     def predict(self, problem: Problem) -> Array:
-        return problem.moved(self.opening, (problem.potential.pressure_MPa - self.pressure_MPa) * self.slope)
+        return problem.moved(self.opening, (problem.pressure_MPa - self.pressure_MPa) * self.slope)
 
 
 @dataclass(frozen=True)
@@ -75,17 +75,18 @@ class Path:
 
     def __init__(self, interface: Interface, law: FluidLaw, jacket_ratio: float, model: int) -> None:
         self._interface, self._law, self._jacket_ratio, self._model = interface, law, jacket_ratio, model
-        at_rest = interface.rest_film(model, law.exits_to_vacuum)
-        slope = self.problem(at_rest.potential).opening_per_MPa(at_rest)
+        viscous = Flow(law, 1.0, model)  # any pressure will do; the slope is only a first prediction
+        at_rest = viscous.film_at_rest(interface.grid, interface.rest_gap, interface.radius)
+        slope = self.problem(viscous).opening_per_MPa(at_rest)
         step = _FIRST_OPENING / float(np.abs(slope / interface.nodal_rest_gap).max())
         self._known: tuple[tuple[Stage, ...], End | None] = (Stage(0.0, 0 * slope, slope, step),), None
 
-    def problem(self, potential: Potential) -> Problem:
-        return Problem(self._interface, potential, self._jacket_ratio, self._model)
+    def problem(self, flow: Flow) -> Problem:
+        return Problem(self._interface, flow, self._jacket_ratio)
 
-    def solve(self, potential: Potential, tolerance: float) -> State | End:
-        """The solution at the potential's pressure, or the end that comes before it."""
-        problem, pressure = self.problem(potential), potential.pressure_MPa.item()
+    def solve(self, flow: Flow, tolerance: float) -> State | End:
+        """The solution at the flow's pressure, or the end that comes before it."""
+        problem, pressure = self.problem(flow), float(flow.pressure_MPa)
         stages, end = self.up_to(pressure)
         if end and pressure > end.pressure_MPa * (1 + 5 * _SHORTEST_STEP):
             return end
@@ -125,7 +126,7 @@ class Path:
         return None
 
     def _step(self, last: Stage, step: float) -> Stage:
-        problem = self.problem(Potential.of(self._law, last.pressure_MPa + step))
+        problem = self.problem(flow_law(self._law, last.pressure_MPa + step, self._model))
         guess, reach = last.predict(problem), REACH * last.firmness
         for tolerance in _LOOSE, _TIGHT:
             state, jacobian = newton(problem, guess, tolerance, reach)

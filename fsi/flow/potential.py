@@ -5,7 +5,6 @@ from functools import cached_property
 import numpy as np
 
 from fsi.fluids.law import FluidLaw, Properties
-from fsi.fluids.rarefaction import Rarefaction
 from fsi.numerics.arrays import Array, Indices, Number
 
 _INTERVALS = 256
@@ -13,7 +12,10 @@ _INTERVALS = 256
 _ROOTS = np.linspace(0, 1, 2 * _INTERVALS + 1)[:, None]
 _BUCKETS = 8192
 _ROUGH = 1e-3
-"""Of the mobility. Molinar's step of 0.4 % moves a fall rate by up to 1e-4 between tables."""
+"""The relative fourth difference of ρ/η that counts as a step.
+
+Molinar's step of 0.4 % moves a fall rate by up to 1e-4 between tables.
+"""
 _TINY = 1e-30
 """Keeps a division finite where Φ has no slope left."""
 
@@ -33,10 +35,7 @@ class Potential:
         properties: Properties,
         pressure_MPa: Number,
         factors: tuple[Number, Number] = (1.0, 1.0),
-        rarefaction: Rarefaction | None = None,
     ) -> None:
-        self.rarefaction = rarefaction
-        """Given for a gas that follows the kinetic law. Its film takes only the properties from here."""
         self._viscosity_factor, self._density_factor = factors
         self.pressure_MPa: Array = np.atleast_1d(np.asarray(pressure_MPa, dtype=float))
         self._sample(properties, self.pressure_MPa.max(keepdims=True))
@@ -67,20 +66,18 @@ class Potential:
 
     @classmethod
     def of(cls, law: FluidLaw, pressure_MPa: Number) -> "Potential":
-        """The law's factors only scale Φ, so points that differ in them still share a table."""
+        """The potential of a fluid. Its factors only scale Φ, so points that differ in them share a table."""
         factors = law.viscosity_factor, law.density_factor
-        return cls(
-            law.without_factors, pressure_MPa, factors, Rarefaction.of(law) if law.is_rarefied else None
-        )
+        return cls(law.without_factors, pressure_MPa, factors)
 
-    def pressure(self, share: Array) -> Array:
-        """The pressure at which Φ is this share of Φ(P)."""
-        root = np.sqrt(share) * self._entry_root
+    def pressure(self, psi: Array) -> Array:
+        """The pressure at which Φ is the fraction ψ of Φ(P)."""
+        root = np.sqrt(psi) * self._entry_root
         return self._at(root, self._piece(root))
 
-    def pressure_slope(self, share: Array) -> Array:
-        """The derivative of `pressure` by the share."""
-        root = np.sqrt(share) * self._entry_root
+    def pressure_slope(self, psi: Array) -> Array:
+        """The derivative of `pressure` by ψ."""
+        root = np.sqrt(psi) * self._entry_root
         return self._slope_at(root, self._piece(root)) * self._entry_root**2 / (2 * root + _TINY)
 
     def viscosity(self, p: Array) -> Array:
@@ -105,7 +102,7 @@ class Potential:
         return values, np.diff(values, axis=0) / np.diff(self._p, axis=0)
 
     def _root_of(self, p: Array) -> Array:
-        """By Newton on the table's own cubic, so that the entry has its pressure to the last digit."""
+        """The root at a pressure, by Newton on the table's own cubic, so that the entry has P to the last digit."""
         interval = np.minimum(_INTERVALS * np.sqrt(p / self._top_MPa), _INTERVALS - 1).astype(np.intp)
         piece = interval + _INTERVALS * self._tables
         root = self._pieces[0, piece] + self._pieces[-1, piece] / 2
@@ -128,7 +125,7 @@ class Potential:
 
     @cached_property
     def _piece_in_bucket(self) -> Indices:
-        """For equal stretches of the root: the piece that holds all of it, or −1. That spares most searches."""
+        """The piece that holds each of many equal stretches of the root, or −1. That spares most searches."""
         first_buckets = (self._starts * _BUCKETS).astype(np.intp)
         pieces = np.repeat(np.arange(_INTERVALS), np.diff(first_buckets, append=_BUCKETS + 1))
         pieces[first_buckets] = -1
@@ -159,7 +156,7 @@ class Potential:
 
 
 def _has_step(mobility: Array) -> bool:
-    """A step or a sharp kink shows in the fourth differences. Near p = 0, where rows crowd, it does no harm."""
+    """Whether a law has a step or a sharp kink. One near p = 0, where the rows crowd, does no harm."""
     rows = mobility[_INTERVALS // 16 :]
     return bool((np.abs(np.diff(rows, 4, axis=0)) > _ROUGH * rows[2:-2]).any())
 
@@ -178,12 +175,12 @@ def _hermite_pieces(root: Array, p: Array, slope_at_ends: Array) -> Array:
 
 
 class _Uniform(Potential):
-    def pressure(self, share: Array) -> Array:
-        return share
+    def pressure(self, psi: Array) -> Array:
+        return psi
 
 
 def vanishing_pressure(exits_to_vacuum: bool) -> Potential:
-    """Any fluid as P tends to 0: uniform, except that a gas in absolute mode stays compressible."""
+    """The potential of any fluid as P tends to 0. Only a gas in absolute mode stays compressible."""
     return _INTO_VACUUM if exits_to_vacuum else _UNIFORM
 
 

@@ -1,6 +1,6 @@
 """Where the solids meet the film: a unit's two walls on one mesh, ready for any pressure."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -9,9 +9,7 @@ from fsi.case.mounting import INTERFERENCE, REFERENCE_C, causes_at_rest
 from fsi.case.unit import Unit, gap_mm, walls
 from fsi.case.wall import kinks_mm
 from fsi.errors import WallsTouchError
-from fsi.flow.film import Film
 from fsi.flow.grid import Grid
-from fsi.flow.potential import vanishing_pressure
 from fsi.meshing.store import check_size
 from fsi.model.mounted import MountedBore, ShrinkFit, true_matrix
 from fsi.numerics import quadratic
@@ -37,7 +35,6 @@ class Interface:
     joint: ShrinkFit | None = None
     moved_at_rest: tuple[Number, Number] = (0.0, 0.0)
     """By how much the piston and the bore, as a field, are wider at rest than the case gives them."""
-    _kept: dict[tuple[int, bool], tuple[Film, Array]] = field(default_factory=dict, init=False)
 
     @cached_property
     def gap_compliance(self) -> Array:
@@ -48,20 +45,6 @@ class Interface:
     @cached_property
     def nodal_rest_gap(self) -> Array:
         return self.grid.at_nodes(self.rest_gap)
-
-    def rest_film(self, model: int, exits_to_vacuum: bool) -> Film:
-        """The film as P tends to 0."""
-        return self._at_rest(model, exits_to_vacuum)[0]
-
-    def rest_area_excess_mm2(self, model: int, exits_to_vacuum: bool) -> Array:
-        """A0 − π r²."""
-        return self._at_rest(model, exits_to_vacuum)[1]
-
-    def _at_rest(self, model: int, exits_to_vacuum: bool) -> tuple[Film, Array]:
-        if (model, exits_to_vacuum) not in self._kept:
-            film = Film(self.grid, self.rest_gap, self.radius, vanishing_pressure(exits_to_vacuum), model)
-            self._kept[model, exits_to_vacuum] = film, film.area_excess_mm2(self.rest_piston)
-        return self._kept[model, exits_to_vacuum]
 
 
 @lru_cache(maxsize=8)

@@ -5,7 +5,7 @@ import numpy as np
 from fsi.case.unit import Unit, fluid_law, walls
 from fsi.case.varied import Varied, at_rows, change, gap_change_mm, number, radius_change_mm
 from fsi.case.wall import Wall
-from fsi.flow.potential import Potential
+from fsi.flow.laws import flow_law
 from fsi.model.interface import Interface, interface_of
 from fsi.model.mounted import MountedBore
 from fsi.model.point import Point
@@ -63,8 +63,8 @@ class Family:
             self._joint and self._joint.at(rows),
             (piston, bore),
         )
-        potential = Potential.of(fluid_law(self._unit, varied), varied["pressure_MPa"])
-        return Problem(interface, potential, varied["jacket_ratio"], self._model)
+        flow = flow_law(fluid_law(self._unit, varied), varied["pressure_MPa"], self._model)
+        return Problem(interface, flow, varied["jacket_ratio"])
 
     def expect(self, loads: Array) -> None:
         """Speed up the compliances for loads like these."""

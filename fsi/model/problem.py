@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fsi.flow.film import Film
-from fsi.flow.potential import Potential
-from fsi.flow.rarefied import RarefiedFilm, RarefiedRestFilm
+from fsi.flow.laws import Flow
 from fsi.model.interface import Interface
 from fsi.numerics.arrays import Array, Number
 
@@ -17,10 +16,15 @@ CLOSED_MM = 1e-7
 class Problem:
     """The unknown is the opening: by how much the gap has grown, in mm, as (wall nodes, operating points)."""
 
-    def __init__(self, interface: Interface, potential: Potential, jacket_ratio: Number, model: int) -> None:
-        self.interface, self.grid, self.potential = interface, interface.grid, potential
-        self.jacket_ratio, self.model = jacket_ratio, model
-        self._outer_loads = np.array([potential.pressure_MPa, potential.pressure_MPa * jacket_ratio])
+    def __init__(self, interface: Interface, flow: Flow, jacket_ratio: Number) -> None:
+        self.interface, self.grid, self.flow, self.jacket_ratio = (
+            interface,
+            interface.grid,
+            flow,
+            jacket_ratio,
+        )
+        self.pressure_MPa: Array = np.atleast_1d(np.asarray(flow.pressure_MPa, dtype=float))
+        self._outer_loads = np.array([self.pressure_MPa, self.pressure_MPa * jacket_ratio])
 
     def gap(self, opening: Array) -> Array:
         return self.interface.rest_gap + self.grid.field(opening)
@@ -30,17 +34,13 @@ class Problem:
 
     def film(self, gap: Array, near: Film | None = None) -> Film:
         """`near` is the film of an earlier iteration, as a first guess."""
-        if self.potential.rarefaction:
-            return RarefiedFilm(self.grid, gap, self.interface.radius, self.potential, self.model, near)
-        return Film(self.grid, gap, self.interface.radius, self.potential, self.model)
+        return self.flow.film(self.grid, gap, self.interface.radius, near=near)
 
-    def rest_area_excess_mm2(self, exits_to_vacuum: bool) -> Array:
+    def rest_area_excess_mm2(self) -> Array:
         """A0 − π r²."""
         interface = self.interface
-        if gas := self.potential.rarefaction:
-            film = RarefiedRestFilm(self.grid, interface.rest_gap, interface.radius, self.model, gas)
-            return film.area_excess_mm2(interface.rest_piston)
-        return interface.rest_area_excess_mm2(self.model, exits_to_vacuum)
+        film = self.flow.film_at_rest(self.grid, interface.rest_gap, interface.radius)
+        return film.area_excess_mm2(interface.rest_piston)
 
     def loads(self, pressure: Array) -> Array:
         """What a compliance takes: the film's nodal loads, then P, then Pj."""
@@ -52,12 +52,12 @@ class Problem:
 
     def opening_per_MPa(self, film: Film) -> Array:
         """The derivative of `opening_under` by P, while the film's gap is held."""
-        measured = self.potential.pressure_MPa
+        measured = self.pressure_MPa
         return self.opening_under(measured * film.pressure_per_measured()) / measured
 
     def flooded_opening(self) -> Array:
         """With the full pressure all along the gap: the limit that a closing exit tends to."""
-        return self.opening_under(np.ones(self.grid.z.shape) * self.potential.pressure_MPa)
+        return self.opening_under(np.ones(self.grid.z.shape) * self.pressure_MPa)
 
     def mismatch(self, opening: Array, change: Array) -> Array:
         """The largest change of the gap, relative to the gap, or to the opening where that is smaller."""

@@ -5,11 +5,8 @@ import numpy as np
 from fsi.case.unit import Unit, fluid_law, is_axisymmetric, require_unit, walls
 from fsi.case.wall import kinks_mm
 from fsi.checks import whole_number
-from fsi.flow.film import Film
 from fsi.flow.grid import Grid
-from fsi.flow.potential import vanishing_pressure
-from fsi.flow.rarefied import RarefiedRestFilm
-from fsi.fluids.rarefaction import Rarefaction
+from fsi.flow.laws import flow_law
 from fsi.model.interface import rest_shape
 from fsi.model.mounted import moved_at_rest_mm
 from fsi.model.point import check_film_around
@@ -21,12 +18,8 @@ def area_zero_mm2(unit: Unit, model: int = 1) -> float:
     grid = _grid(unit)
     moved = moved_at_rest_mm(unit, grid.z)
     (form, gap), radius = rest_shape(unit, grid, moved), unit.piston.radius_mm + float(moved[0])
-    law, model = fluid_law(unit), whole_number("model", model, 1, 3)
-    film = (
-        RarefiedRestFilm(grid, gap, radius, model, Rarefaction.of(law))
-        if law.is_rarefied
-        else Film(grid, gap, radius, vanishing_pressure(law.exits_to_vacuum), model)
-    )
+    model = whole_number("model", model, 1, 3)
+    film = flow_law(fluid_law(unit), 0.0, model).film_at_rest(grid, gap, radius)
     excess = float(film.area_excess_mm2(form).item())
     if not is_axisymmetric(unit):
         from fsi.coupling.around.rigid import area_zero_departure_mm2

@@ -69,7 +69,7 @@ def all_numbers(
         rows, state, law = part.rows, part.state, fluid_law(unit, at_rows(varied, part.rows))
         wall_change[rows] = wall_change_mm(state, coarse_opening[:, rows], coarse_nodes, firmness[rows])
         rigid_growth[rows], evaluations[rows] = (
-            rigid_growth_mm2(state.problem, law.exits_to_vacuum),
+            rigid_growth_mm2(state.problem),
             part.evaluations,
         )
         of_film |= {
@@ -137,7 +137,7 @@ class _OnMesh:
         self.figures = Figures(*np.full((len(Figures._fields), len(batch)), np.nan))
 
     def solve(self, anchor_state: State, condenser: Compliances, tolerance: float) -> Iterator[Settled]:
-        unit, exits_to_vacuum = self._anchor.unit, fluid_law(self._anchor.unit).exits_to_vacuum
+        unit = self._anchor.unit
         family = Family(unit, self._anchor.point, self.varied, self._times_split, condenser, tolerance)
         # The radius is too weak to sort batches by, but a start that ignores it misses the tolerance.
         radius = radius_change_mm(unit, self.varied, "piston") / unit.piston.radius_mm / STRENGTH
@@ -145,6 +145,6 @@ class _OnMesh:
         for part in Chord(family, anchor_state).solve(places):
             if part.is_solved.any():
                 self.is_solved[part.rows] = part.is_solved
-                for column, values in zip(self.figures, figures_of(part.state, exits_to_vacuum), strict=True):
+                for column, values in zip(self.figures, figures_of(part.state), strict=True):
                     column[part.rows] = values
                 yield part

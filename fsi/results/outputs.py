@@ -24,12 +24,12 @@ class Figures(NamedTuple):
     """∫ dz/h³ at rest, where the mesh has a say in it. Else 1."""
 
 
-def figures_of(state: State, exits_to_vacuum: bool, piston_displacement: Array | None = None) -> Figures:
+def figures_of(state: State, piston_displacement: Array | None = None) -> Figures:
     """The distortion coefficient is λ = (A/A0 − 1)/P."""
-    interface, film, pressure = state.problem.interface, state.film, state.problem.potential.pressure_MPa
+    interface, film, pressure = state.problem.interface, state.film, state.problem.pressure_MPa
     if piston_displacement is None:
         piston_displacement = state.piston_displacement()
-    at_rest = state.problem.rest_area_excess_mm2(exits_to_vacuum)
+    at_rest = state.problem.rest_area_excess_mm2()
     area_zero = np.pi * interface.radius**2 + at_rest
     growth = film.area_excess_mm2(interface.rest_piston + piston_displacement) - at_rest
     mean_gap = -film.grid.stieltjes(film.gap, film.pressure) / pressure
@@ -41,11 +41,11 @@ def figures_of(state: State, exits_to_vacuum: bool, piston_displacement: Array |
     )
 
 
-def rigid_growth_mm2(problem: Problem, exits_to_vacuum: bool) -> Array:
+def rigid_growth_mm2(problem: Problem) -> Array:
     """The area of the undeformed unit less A0. With form errors, the fluid's law shifts the mean radius."""
     interface = problem.interface
     rigid = problem.film(interface.rest_gap).area_excess_mm2(interface.rest_piston)
-    return rigid - problem.rest_area_excess_mm2(exits_to_vacuum)
+    return rigid - problem.rest_area_excess_mm2()
 
 
 def elastic_lambda(lambda_: Number, area_zero: Number, rigid_growth: Number, pressure_MPa: Number) -> Number:

@@ -12,7 +12,7 @@ from fsi.coupling.equilibrium import Equilibrium, Finder, equilibrium, refined
 from fsi.coupling.failures import fold_warning
 from fsi.coupling.fixed_point import fixed_point
 from fsi.errors import InputError, NoSolutionError
-from fsi.flow.potential import Potential
+from fsi.flow.laws import flow_law
 from fsi.model.interface import interface_of
 from fsi.model.point import Point
 from fsi.model.problem import NotConverged, Problem, State
@@ -84,8 +84,8 @@ def solve_point(
 def _centred_result(unit: Unit, point: Point, found: Equilibrium, condenser: Condenser) -> Result:
     law, state, piston = fluid_law(unit), found.fine, found.fine.piston_displacement()
     coarse, fine = (
-        figures_of(found.coarse, law.exits_to_vacuum),
-        figures_of(state, law.exits_to_vacuum, piston),
+        figures_of(found.coarse),
+        figures_of(state, piston),
     )
     firmness = found.path.least_firmness_to(point.pressure_MPa)
     wall_change = wall_change_mm(state, found.coarse.opening, found.coarse.problem.grid.nodes, firmness)
@@ -155,8 +155,8 @@ def _relative_error(result: Result) -> Array:
 @single_thread()
 def _rigid_growth(unit: Unit, point: Point, times_split: int, condenser: Condenser) -> float:
     law, interface = fluid_law(unit), interface_of(unit, times_split, condenser)
-    problem = Problem(interface, Potential.of(law, point.pressure_MPa), point.jacket_ratio, point.model)
-    return float(rigid_growth_mm2(problem, law.exits_to_vacuum).item())
+    problem = Problem(interface, flow_law(law, point.pressure_MPa, point.model), point.jacket_ratio)
+    return float(rigid_growth_mm2(problem).item())
 
 
 def _free_lambda(unit: Unit, point: Point, condenser: Condenser) -> float | None:

@@ -79,7 +79,7 @@ def _narrow(film: Film) -> dict[int, str]:
 
 def _steep(film: Film) -> dict[int, str]:
     """The pressure rises along the flow only where the gap collapses within one cell."""
-    rises = np.diff(film.share, axis=0)
+    rises = np.diff(film.psi, axis=0)
     return {
         point: f"The gap changes too steeply at z = {film.grid.z.flat[rises[..., point].argmax()]:.5g} mm to be "
         "resolved, so the error may exceed its estimate. Raise mesh.fineness, or look for a spike in a measured wall."

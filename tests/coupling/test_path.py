@@ -8,7 +8,7 @@ import pytest
 import fsi
 from fsi.case.unit import fluid_law
 from fsi.coupling import equilibrium
-from fsi.flow.potential import Potential
+from fsi.flow.laws import flow_law
 from fsi.model.interface import interface_of
 from fsi.model.problem import Problem
 from fsi.solid.compliance import condense
@@ -21,7 +21,7 @@ def creep(unit, pressures, times_split=1):
     interface, rates = interface_of(unit, times_split, condense), []
     opening = np.zeros((len(interface.grid.nodes), 1))
     for pressure in pressures:
-        problem = Problem(interface, Potential.of(fluid_law(unit), pressure), 0, 1)
+        problem = Problem(interface, flow_law(fluid_law(unit), pressure, 1), 0)
         for _ in range(8):
             film = problem.film(problem.gap(opening))
             matrix = np.eye(len(opening)) - interface.gap_compliance[:, :-2] @ film.load_jacobian()

@@ -8,9 +8,9 @@ from scipy.integrate import quad, solve_ivp
 import fsi
 from fsi.case.unit import fluid_law
 from fsi.flow import annulus
-from fsi.flow.film import Film
 from fsi.flow.grid import Grid
 from fsi.flow.potential import Potential
+from fsi.flow.viscous import ViscousFilm
 
 from helpers import NO_5, SYRUP, close
 
@@ -20,7 +20,7 @@ mpmath.mp.dps = 80
 def rigid_film(changes, pressure, gap=3e-4, model=1):
     grid = Grid(40 * (1 - np.linspace(1, 0, 41) ** 3), np.zeros(0))
     potential = Potential.of(fluid_law(NO_5.replace(changes)), pressure)
-    return Film(grid, np.full(grid.z.shape, gap), 4.0, potential, model)
+    return ViscousFilm(grid, np.full(grid.z.shape, gap), 4.0, potential, model)
 
 
 @pytest.mark.parametrize("h", [1e-7, 2e-6, 2e-5, 3e-4, 1e-2, 0.2])
@@ -113,9 +113,24 @@ def test_loads_of_integrals_equal_their_definition(kinks):
 def test_an_array_of_films_equals_its_films_one_by_one(changes, model):
     grid, law = Grid(np.linspace(0, 40, 31), np.zeros(0)), fluid_law(NO_5.replace(changes))
     pressures, gaps = np.array([300, 170, 233.0]), 3e-4 * (1 + np.array([-0.02, 0, 0.03]) * grid.z)
-    together = Film(grid, gaps, 4.0, Potential.of(law, pressures), model)
+    together = ViscousFilm(grid, gaps, 4.0, Potential.of(law, pressures), model)
     for point, pressure in enumerate(pressures):
-        alone = Film(grid, gaps[..., [point]], 4.0, Potential.of(law, pressure), model)
+        alone = ViscousFilm(grid, gaps[..., [point]], 4.0, Potential.of(law, pressure), model)
         assert together.pressure[..., [point]] == close(alone.pressure, abs=1e-7 * pressure)
         assert together.pressure[0, 0, point] == close(pressure, rel=1e-15)
         assert together.fall_rate_um_s[point] == close(alone.fall_rate_um_s[0], rel=1e-7)
+
+
+@pytest.mark.parametrize("model", [1, 3])
+def test_a_film_that_flows_down_is_the_mirror_image_of_one_that_flows_up(model):
+    ends, kinks = np.linspace(0, 1, 9) ** 2 * 30, np.array([4.4, 17.0])
+    up, down = Grid(ends, kinks), Grid(-ends, -kinks)
+    potential = Potential.of(fluid_law(NO_5), 100)
+    rising, falling = (
+        ViscousFilm(grid, 5e-4 + 1e-5 * abs(grid.z), 4.0, potential, model) for grid in (up, down)
+    )
+    assert down.z == close(-up.z)
+    assert falling.pressure == close(rising.pressure, abs=1e-12)
+    assert falling.fall_rate_um_s == close(rising.fall_rate_um_s, rel=1e-14)
+    assert falling.area_excess_mm2(0 * down.z) == close(rising.area_excess_mm2(0 * up.z), rel=1e-14)
+    assert falling.load_jacobian() == close(rising.load_jacobian(), rel=1e-12, abs=1e-6)

@@ -9,8 +9,8 @@ from fsi.flow.around.disturbance import Disturbance
 from fsi.flow.around.film import FilmAround
 from fsi.flow.around.fluid import FilmFluid
 from fsi.flow.around.space import Space
-from fsi.flow.film import Film
 from fsi.flow.grid import Grid
+from fsi.flow.viscous import ViscousFilm
 from fsi.numerics.fourier import Series
 
 from helpers import NO_5, SYRUP, close
@@ -38,7 +38,7 @@ def tilted(s, angle):
 @pytest.mark.parametrize("law", [OIL, GAS])
 def test_a_round_film_is_the_film_along_one_generator(law):
     film = film_of(lambda s, angle: C * (5 - 4.5 * s**6) + 0 * angle, speed=2, law=law, pressure=100)
-    along = Film(film.space.grid, film.gap[..., :1], R, film.fluid.potential, 1)
+    along = ViscousFilm(film.space.grid, film.gap[..., :1], R, film.fluid.potential, 1)
     assert film.fall_rate_um_s == close(along.fall_rate_um_s.item(), rel=1e-12)
     assert film.pressure == close(along.pressure + 0 * film.pressure, abs=1e-8)
     assert film.area_excess_mm2(0 * film.gap) == close(along.area_excess_mm2(0 * along.gap).item(), rel=1e-10)

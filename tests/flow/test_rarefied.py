@@ -7,11 +7,10 @@ from scipy.optimize import brentq
 
 import fsi
 from fsi.case.unit import fluid_law
-from fsi.flow.film import Film
 from fsi.flow.grid import Grid
 from fsi.flow.kinetic import flow_coefficient
-from fsi.flow.potential import Potential
-from fsi.flow.rarefied import RarefiedFilm, RarefiedRestFilm
+from fsi.flow.laws import flow_law
+from fsi.flow.viscous import ViscousFilm
 
 from helpers import ROOT, close
 
@@ -29,13 +28,13 @@ def pinched(z):
     return 0.8e-3 - 0.77e-3 * (z / LENGTH) ** 8
 
 
-def potential(pressure_kPa, ambient_kPa):
+def flow(pressure_kPa, ambient_kPa, model=1):
     law = fluid_law(GAUGE.replace({"fluid.ambient_pressure_kPa": ambient_kPa}))
-    return Potential.of(law, np.asarray(pressure_kPa) / 1e3)
+    return flow_law(law, np.asarray(pressure_kPa) / 1e3, model)
 
 
 def film(gap, pressure_kPa, ambient_kPa, model=1):
-    return RarefiedFilm(GRID, gap, RADIUS, potential(pressure_kPa, ambient_kPa), model)
+    return flow(pressure_kPa, ambient_kPa, model).film(GRID, gap, RADIUS)
 
 
 def area(of):
@@ -98,8 +97,11 @@ def test_it_agrees_with_shooting_from_the_exit(shape, pressure, ambient):
 
 @pytest.mark.parametrize("model", [1, 2, 3])
 def test_a_wide_gap_has_the_viscous_flow_of_each_model(model):
-    gap, dense = 500 * tapered(GRID.z), potential(5000, 500)
-    viscous, kinetic = Film(GRID, gap, RADIUS, dense, model), RarefiedFilm(GRID, gap, RADIUS, dense, model)
+    gap, dense = 500 * tapered(GRID.z), flow(5000, 500, model)
+    viscous, kinetic = (
+        ViscousFilm(GRID, gap, RADIUS, dense.potential, model),
+        dense.film(GRID, gap, RADIUS),
+    )
     assert kinetic.fall_rate_um_s == close(viscous.fall_rate_um_s, rel=1e-4)
     assert area(kinetic) == close(area(viscous), rel=1e-7)
 
@@ -123,7 +125,7 @@ def test_points_in_one_array_and_a_start_from_another_gap_change_nothing():
         np.concatenate([tapered(GRID.z), pinched(GRID.z), tapered(GRID.z) / 9], 2),
     )
     near = film(1.2 * gaps, pressures, 0)
-    together = RarefiedFilm(GRID, gaps, RADIUS, near.potential, 1, near)
+    together = flow(pressures, 0).film(GRID, gaps, RADIUS, near=near)
     for point, pressure in enumerate(pressures):
         alone = film(gaps[..., [point]], pressure, 0)
         assert together.fall_rate_um_s[point] == close(alone.fall_rate_um_s.item(), rel=1e-6)
@@ -131,12 +133,12 @@ def test_points_in_one_array_and_a_start_from_another_gap_change_nothing():
 
 @pytest.mark.parametrize("model", [1, 2, 3])
 def test_the_film_at_rest_is_the_limit_in_gauge_mode(model):
-    gap, low = 2 * pinched(GRID.z), potential(1e-6, 20)
-    at_rest = RarefiedRestFilm(GRID, gap, RADIUS, model, low.rarefaction)
-    assert area(at_rest) == close(area(RarefiedFilm(GRID, gap, RADIUS, low, model)), abs=1e-8)
+    gap, low = 2 * pinched(GRID.z), flow(1e-6, 20, model)
+    at_rest = low.film_at_rest(GRID, gap, RADIUS)
+    assert area(at_rest) == close(area(low.film(GRID, gap, RADIUS)), abs=1e-8)
 
 
 def test_in_vacuum_the_film_at_rest_weighs_the_gap_by_its_inverse_square():
-    at_rest = RarefiedRestFilm(GRID, tapered(GRID.z), RADIUS, 1, potential(1, 0).rarefaction)
+    at_rest = flow(1, 0).film_at_rest(GRID, tapered(GRID.z), RADIUS)
     mean_gap = np.log(0.9 / 0.7) / (1 / 0.7e-3 - 1 / 0.9e-3)
     assert area(at_rest) == close(np.pi * RADIUS * (RADIUS + mean_gap), abs=1e-9)

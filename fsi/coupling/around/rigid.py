@@ -9,9 +9,9 @@ from fsi.errors import WallsTouchError
 from fsi.flow.around.film import FilmAround
 from fsi.flow.around.fluid import FilmFluid
 from fsi.flow.around.space import Space
-from fsi.flow.film import Film
 from fsi.flow.grid import Grid
 from fsi.flow.potential import Potential, vanishing_pressure
+from fsi.flow.viscous import ViscousFilm
 from fsi.model.problem import CLOSED_MM
 from fsi.numerics.arrays import Array
 from fsi.numerics.fourier import Series
@@ -52,7 +52,7 @@ class RigidFilm:
     def area_departure_mm2(self, potential: Potential) -> float:
         grid, piston, gap, radius = self._round
         area = self._film.area_excess_mm2(self._piston, potential.pressure(self._film.share.clip(0, 1)))
-        return area - float(Film(grid, gap, radius, potential, model=1).area_excess_mm2(piston).item())
+        return area - float(ViscousFilm(grid, gap, radius, potential, model=1).area_excess_mm2(piston).item())
 
 
 def area_zero_departure_mm2(unit: Unit, grid: Grid, piston: Array, gap: Array, radius: float) -> float:

@@ -51,7 +51,7 @@ class Chord:
         # The Jacobian differs least between points when it takes residuals over the gap plus the walls' largest
         # movement, their stroke, and gives changes of the gap's logarithm.
         stroke = np.abs(anchor.opening).max()
-        self._stroke_per_MPa = stroke / anchor.problem.potential.pressure_MPa
+        self._stroke_per_MPa = stroke / anchor.problem.pressure_MPa
         self._inverse = (
             Jacobian(anchor.problem, anchor.film).solve(np.diagflat(self._gap + stroke)) / self._gap
         )
@@ -105,7 +105,7 @@ class Chord:
     def _iterate(self, problem: Problem, widening: Array, stragglers: float) -> tuple[State, Mask, Array]:
         """The last state, which of its points are settled, and the widening one step further."""
         residuals: list[float] = []
-        interface, stroke = problem.interface, self._stroke_per_MPa * problem.potential.pressure_MPa
+        interface, stroke = problem.interface, self._stroke_per_MPa * problem.pressure_MPa
         film = None
         while True:
             nodal_gap = self._gap * np.exp(widening)

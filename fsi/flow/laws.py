@@ -1,0 +1,62 @@
+"""The flow laws, and the one place that chooses between them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from fsi.flow.film import Film
+from fsi.flow.grid import Grid
+from fsi.flow.potential import Potential, vanishing_pressure
+from fsi.flow.rarefied import RarefiedFilm, RarefiedRestFilm
+from fsi.flow.viscous import ViscousFilm
+from fsi.fluids.law import FluidLaw
+from fsi.fluids.rarefaction import Rarefaction
+from fsi.numerics.arrays import Array, Number
+
+
+@dataclass(frozen=True, eq=False)
+class Flow:
+    """Viscous flow of a fluid from the measured pressure to ambient. Another flow law overrides its two films."""
+
+    fluid: FluidLaw
+    pressure_MPa: Number
+    model: int
+
+    @cached_property
+    def potential(self) -> Potential:
+        return Potential.of(self.fluid, self.pressure_MPa)
+
+    @property
+    def potential_at_rest(self) -> Potential:
+        return vanishing_pressure(self.fluid.exits_to_vacuum)
+
+    def film(
+        self, grid: Grid, gap: Array, radius: Number, speed_ratio: Number = 1.0, near: Film | None = None
+    ) -> Film:
+        """The film in a gap. `near` is the film of an earlier iteration, which a law may take as a first guess."""
+        return ViscousFilm(grid, gap, radius, self.potential, self.model, speed_ratio)
+
+    def film_at_rest(self, grid: Grid, gap: Array, radius: Number, speed_ratio: Number = 1.0) -> Film:
+        """The film in a gap as the measured pressure tends to 0."""
+        return ViscousFilm(grid, gap, radius, self.potential_at_rest, self.model, speed_ratio)
+
+
+class RarefiedFlow(Flow):
+    """Flow of a gas by the kinetic law, from free-molecular to viscous."""
+
+    @cached_property
+    def _gas(self) -> Rarefaction:
+        return Rarefaction.of(self.fluid)
+
+    def film(
+        self, grid: Grid, gap: Array, radius: Number, speed_ratio: Number = 1.0, near: Film | None = None
+    ) -> Film:
+        return RarefiedFilm(grid, gap, radius, self.potential, self._gas, self.model, speed_ratio, near)
+
+    def film_at_rest(self, grid: Grid, gap: Array, radius: Number, speed_ratio: Number = 1.0) -> Film:
+        return RarefiedRestFilm(grid, gap, radius, self._gas, self.model, speed_ratio)
+
+
+def flow_law(fluid: FluidLaw, pressure_MPa: Number, model: int) -> Flow:
+    """The flow law that a fluid follows, at the measured pressure of each operating point."""
+    law = RarefiedFlow if fluid.is_rarefied else Flow
+    return law(fluid, pressure_MPa, model)

@@ -1,0 +1,69 @@
+"""What viscous and rarefied films share: a potential that falls in step with the resistance passed."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from fsi.flow import annulus
+from fsi.flow.grid import Grid
+from fsi.flow.potential import Potential
+from fsi.numerics.arrays import Array, Number
+
+UM_S = 1e9
+"""A speed of 1 mm · MPa / (Pa·s), in µm/s."""
+
+
+class ResistanceFilm(ABC):
+    """A film whose pressure follows from a resistance along the gap. Each flow law says what that resistance is.
+
+    In model 3 the piston moves against the flow. `speed_ratio` is its speed over the film's own `fall_rate_um_s`,
+    which is 1 unless the piston has a second gap.
+    """
+
+    psi: Array
+    pressure: Array
+
+    def __init__(
+        self, grid: Grid, gap: Array, radius: Number, potential: Potential, model: int, speed_ratio: Number
+    ) -> None:
+        self.grid, self.gap, self.radius, self.potential = grid, gap, radius, potential
+        self._model, self._speed_ratio = model, speed_ratio
+
+    @property
+    @abstractmethod
+    def fall_rate_um_s(self) -> Array: ...
+
+    @abstractmethod
+    def _pressure_at(self, psi: Array) -> Array: ...
+
+    def area_excess_mm2(self, piston: Array) -> Array:
+        """A − π r², with A = −(π/P) ∫ n² dp, for a piston whose wall lies `piston` outside the radius r.
+
+        λ is a difference of areas that agree to nine digits at low pressure, so π r² is kept out of the sums.
+        """
+        r, gap, measured = self.radius, self.gap, self.potential.pressure_MPa
+        neutral = r * piston + (r + piston) * (piston + gap)  # n² − r², with n² = rR
+        if self._model > 1:
+            neutral += annulus.neutral_excess(r + piston, gap)
+        area = -np.pi * self.grid.stieltjes(neutral, self.pressure) / measured
+        if self._model == 3:  # the drag, (2π v/P) ∫ η / ln(R/r) dz
+            shear = self._shear_viscosity() / np.log1p(gap / (r + piston))
+            speed = self._speed_ratio * self.fall_rate_um_s / UM_S
+            area += 2 * np.pi * speed * self.grid.integral(shear) / measured
+        return area
+
+    def _settle(self, resistance: Array) -> None:
+        """Set ψ and the pressure for this resistance. The mass flow is the same at every z."""
+        psi = self.grid.to_exit(resistance)
+        self._resistance, self._total = resistance, psi[0, 0].copy()
+        psi /= self._total
+        self.psi = psi.clip(0, 1, out=psi)
+        self.pressure = self._pressure_at(psi)
+
+    def _drag_factor(self) -> Array:
+        """The factor by which the fluid that the piston drags back raises the resistance, in model 3."""
+        dragged = annulus.dragged_share(self.radius, self.gap) * self._speed_ratio
+        return np.asarray(1 + dragged * self.potential.density(self.pressure) / self.potential.entry_density)
+
+    def _shear_viscosity(self) -> Array:
+        return self.potential.viscosity(self.pressure)
