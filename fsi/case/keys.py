@@ -1,35 +1,38 @@
-"""Dotted keys such as `cylinder.radius_mm`, and how one case overrides another."""
+"""Dotted keys such as `cylinder.radius_mm`: their values in a case, and what to say of a wrong one."""
 
 import re
-from collections.abc import Mapping, Sequence, Sized
+from collections.abc import Sequence, Sized
 from typing import Any, get_args
 
 from pydantic import BaseModel, ValidationError
 
-from fsi.case.schema import Case, Motion
+from fsi.case.dimensions import outline_of, points_mm
+from fsi.case.outlines import COLUMNS
+from fsi.case.parts import PARTS, WALLS, prefix_of
+from fsi.case.schema import LOWER_CYLINDER_FORMS, Case, Motion
 from fsi.errors import InputError, suggest
 
 TEXT_KEYS = (
     "fluid.name",
-    "piston.profile.interpolation",
-    "cylinder.profile.interpolation",
+    *(f"{part}.material" for part in PARTS),
+    *(f"{wall}.profile.interpolation" for wall in WALLS),
     "sleeve.radii",
+    "lower.sleeve.radii",
+    "mounting.floating",
     "mesh.cells",
     "mesh.gap",
 )
 """The keys that choose among words."""
-_IN_ROW = {"r": 0, "z": 1, "fillet": 3}
-_DATA_SHEET_VISCOSITIES = ("viscosity_40C_mm2_s", "viscosity_100C_mm2_s")
-_FLUID_PROPERTIES = (
+FLUID_PROPERTIES = (
     "viscosity_Pa_s",
-    *_DATA_SHEET_VISCOSITIES,
+    "viscosity_40C_mm2_s",
+    "viscosity_100C_mm2_s",
     "pressure_viscosity_per_GPa",
     "density_kg_m3",
     "molar_mass_g_mol",
 )
-_OPTIONAL_NUMBERS = (*_FLUID_PROPERTIES, "strength_MPa")
-_FLUID_IDENTITY = ("name", "table", "table_pressure", *_FLUID_PROPERTIES)
-"""The keys that say which fluid it is, unlike its conditions and factors."""
+_OPTIONAL_NUMBERS = (*FLUID_PROPERTIES, "strength_MPa", "gap_um", "jacket_from_mm", "jacket_to_mm")
+_GAP_DECIMALS = 9  # of a gap in µm: without the rounding error of R − r
 
 
 def split(key: str) -> list[str]:
@@ -40,7 +43,11 @@ def split(key: str) -> list[str]:
 
 
 def get(case: Case, key: str) -> Any:
-    """The value under a key. An outline's coordinates are `cylinder.outline_mm.5.r`, counting from 1."""
+    """The value under a key.
+
+    An outline's coordinates are named like `cylinder.outline_mm.5.r`, counting from 1. They and `gap_um` are always
+    numbers, however the case gives them.
+    """
     value: Any = case
     steps = split(key)
     for depth, step in enumerate(steps):
@@ -49,11 +56,42 @@ def get(case: Case, key: str) -> Any:
         elif isinstance(value, dict) and step in value:
             value = value[step]
         elif depth and steps[depth - 1] == "outline_mm" and value:
-            row, column = _coordinate(key, value)
-            return (*value[row], 0.0)[column]
-        elif value is not None or step not in _fields(steps[:depth]):
-            raise InputError(_unknown(steps[: depth + 1]))
+            return _coordinate_mm(case, ".".join(steps[: depth - 1]), *coordinate(key, value))
+        elif steps[:depth] == ["dimensions"]:
+            known = suggest(step, case.dimensions) if case.dimensions else "The case has no [dimensions]."
+            raise InputError(f"Unknown key '{key}'. {known}")
+        elif step not in fields_of(steps[:depth]):
+            raise InputError(unknown(steps[: depth + 1]))
+        elif value is not None:  # of a lower bore that is no body of its own
+            raise InputError(
+                f"This unit has one cylinder, so '{key}' is '{key.removeprefix(prefix_of(key))}'."
+            )
+    gap = case.lower if prefix_of(key) else case
+    if value is None and steps[-1] == "gap_um" and gap:
+        return round(1e3 * (gap.cylinder.radius_mm - gap.piston.radius_mm), _GAP_DECIMALS)
     return value
+
+
+def _coordinate_mm(case: Case, part: str, row: int, column: int) -> Any:
+    rows = outline_of(case, part) or ()
+    return points_mm(case, part)[row][column] if column < 2 else (*rows[row], 0.0)[column]
+
+
+def coordinate(key: str, rows: Sized) -> tuple[int, int]:
+    """The row and the column, from 0, that a key such as `cylinder.outline_mm.5.r` names."""
+    match = re.fullmatch(r"[\w.]+\.outline_mm\.(\d+)\.(r|z|fillet)", key)
+    if not match or not 1 <= int(match[1]) <= len(rows):
+        raise InputError(
+            f"'{key}' must name r or z of one of the {len(rows)} points, or its fillet, like outline_mm.1.z."
+        )
+    return int(match[1]) - 1, COLUMNS[match[2]]
+
+
+def alternatives(key: str) -> list[str]:
+    """The keys that give the same input another way, and so cannot vary or have an uncertainty beside this one."""
+    prefix = prefix_of(key)
+    gap, of_bore = f"{prefix}gap_um", [f"{prefix}cylinder.radius_mm", f"{prefix}cylinder.profile.shift_nm"]
+    return of_bore if key == gap else [gap] if key in of_bore else []
 
 
 def number_keys(section: BaseModel, prefix: str = "") -> list[str]:
@@ -63,145 +101,75 @@ def number_keys(section: BaseModel, prefix: str = "") -> list[str]:
         value = getattr(section, name)
         if name == "motion":
             found += [f"motion.{key}" for key in Motion.model_fields]
+        elif name == "dimensions":
+            found += [f"dimensions.{key}" for key in value]
         elif isinstance(value, BaseModel):
             found += number_keys(value, f"{prefix}{name}.")
-        elif prefix == "mounting." and name != "floating":
-            found.append(prefix + name)
         elif name == "outline_mm" and value:
-            found += [f"{prefix}{name}.{row + 1}.{entry}" for row in range(len(value)) for entry in _IN_ROW]
+            found += [f"{prefix}{name}.{row + 1}.{entry}" for row in range(len(value)) for entry in COLUMNS]
         elif isinstance(value, float) or name == "lobes" or name in _OPTIONAL_NUMBERS:
             found.append(prefix + name)
     return found
-
-
-def nest(case: Case, changes: Mapping[str, Any]) -> dict[str, Any]:
-    """Dotted keys as nested tables."""
-    nested: dict[str, Any] = {}
-    for key, value in changes.items():
-        *sections, last = split(str(key))
-        if hasattr(value, "tolist"):  # a number or an array of numpy's
-            value = value.tolist()
-        if sections[1:2] == ["outline_mm"]:
-            body = sections[0]
-            rows = nested.get(body, {}).get("outline_mm") or get(case, f"{body}.outline_mm") or []
-            sections, last, value = [body], "outline_mm", _with_coordinate(rows, key, value)
-        table = nested
-        for section in sections:
-            table = table.setdefault(section, {})
-            if not isinstance(table, dict):
-                raise InputError(f"'{key}' and '{section}' cannot both be changed at once.")
-        table[last] = dict(value) if isinstance(value, Mapping) else value
-    return nested
-
-
-def override(
-    base: BaseModel | Mapping[str, Any], changes: Mapping[str, Any], section: str = ""
-) -> dict[str, Any]:
-    """The base with the changes laid over it. None removes a key; so does giving its alternative."""
-    merged = _entries(base)
-    for key in _outdated_keys(section, merged, changes):
-        merged.pop(key, None)
-    if not section and merged.get("sleeve") and _has_mesh(changes.get("cylinder")):
-        merged["sleeve"] = override(merged["sleeve"], {"outline_mm": None}, "sleeve")  # the mesh holds it now
-    for key, value in changes.items():
-        if isinstance(value, Mapping):
-            old = merged.get(key)
-            merged[key] = override(old if isinstance(old, BaseModel | dict) else {}, value, key)
-        elif value is None:
-            if not section and key not in Case.model_fields:
-                raise InputError(_unknown([key]))
-            if isinstance(base, BaseModel) and key not in type(base).model_fields:
-                raise InputError(f"Unknown key '{section}.{key}'. {suggest(key, type(base).model_fields)}")
-            merged.pop(key, None)
-        else:
-            merged[key] = value
-    return merged
-
-
-def _entries(section: BaseModel | Mapping[str, Any]) -> dict[str, Any]:
-    if isinstance(section, BaseModel):
-        return {key: getattr(section, key) for key in type(section).model_fields}
-    return dict(section)
-
-
-def _outdated_keys(section: str, old: Mapping[str, Any], changes: Mapping[str, Any]) -> tuple[str, ...]:
-    """The keys that described what the changes replace: another fluid, measurement or shape."""
-    if section == "fluid":
-        return _outdated_fluid_keys(old, changes)
-    if section == "profile":
-        return ("shift_nm",) if changes.keys() & {"file", "columns", "diameters"} else ()
-    if section and (changes.get("mesh") or changes.get("outline_mm")):
-        return "mesh", "outline_mm"
-    return ()
-
-
-def _outdated_fluid_keys(old: Mapping[str, Any], changes: Mapping[str, Any]) -> tuple[str, ...]:
-    is_renamed = any(changes.get(key) not in (None, old.get(key)) for key in ("name", "table"))
-    has_viscosity = changes.keys() & {"viscosity_Pa_s", *_DATA_SHEET_VISCOSITIES}
-    # An oil that is given by its numbers stays the same oil, with its pressure coefficient, when they change.
-    is_redefined = has_viscosity and "density_kg_m3" in changes and (old.get("name") or old.get("table"))
-    if is_renamed or is_redefined:
-        return _FLUID_IDENTITY
-    if changes.get("viscosity_Pa_s") is not None:
-        return _DATA_SHEET_VISCOSITIES
-    return ("viscosity_Pa_s",) if any(map(changes.get, _DATA_SHEET_VISCOSITIES)) else ()
-
-
-def _has_mesh(section: object) -> bool:
-    return isinstance(section, Mapping) and bool(section.get("mesh"))
-
-
-def _with_coordinate(outline: Sequence[Sequence[object]], key: str, value: object) -> list[list[object]]:
-    row, column = _coordinate(key, outline)
-    rows = [[*point, 0.0][:4] for point in outline]
-    rows[row][column] = value
-    return rows
-
-
-def _coordinate(key: str, rows: Sized) -> tuple[int, int]:
-    match = re.fullmatch(r"\w+\.outline_mm\.(\d+)\.(r|z|fillet)", key)
-    if not match or not 1 <= int(match[1]) <= len(rows):
-        raise InputError(
-            f"'{key}' must name r or z of one of the {len(rows)} points, or its fillet, like outline_mm.1.z."
-        )
-    return int(match[1]) - 1, _IN_ROW[match[2]]
 
 
 def explain(error: ValidationError) -> str:
     """The first of pydantic's complaints, in the user's terms. A misspelt key explains a missing one."""
     problems = error.errors()
     problem = next((item for item in problems if item["type"] == "extra_forbidden"), problems[0])
-    steps = [str(step) for step in problem["loc"]]
+    steps = [str(step) for step in problem["loc"] if step not in (*LOWER_CYLINDER_FORMS, "[key]")]
     key, context = ".".join(steps), problem.get("ctx", {})
     match problem["type"]:
         case "extra_forbidden":
-            return _unknown(steps)
+            return unknown(steps)
         case "missing":
-            return f"The key '{key}' is missing. Add it, or name a base that has it."
+            return _missing(steps)
         case "value_error":
             text = str(context["error"])
             is_whole_sentence = text[0].isupper() or text.startswith(("/", "point"))
             return f"{key}: {text}" if is_whole_sentence else f"{key} {text}"
         case "literal_error":
             return f"{key} is {problem['input']!r}, but must be {context['expected']}."
+        case "model_type" | "dict_type" if key == "dimensions":
+            return "dimensions must be a table of names and lengths in mm, like outer_mm = 12."
         case "model_type" | "dict_type":
-            return f"{key} must be a table with the keys {', '.join(_fields(steps))}."
+            return f"{key} must be a table with the keys {', '.join(fields_of(steps))}."
     return f"{key}: {problem['msg']}."
 
 
-def _fields(steps: list[str]) -> list[str]:
-    """The keys that belong under a section."""
+def _missing(steps: list[str]) -> str:
+    key, section = ".".join(steps), ".".join(steps[:-1])
+    if steps[-1] in ("young_modulus_GPa", "poisson_ratio"):
+        return f"The key '{key}' is missing. Add it, or name a {section}.material, or a base that has it."
+    if key.endswith("cylinder.radius_mm"):
+        return f"The key '{key}' is missing. Add it or {prefix_of(key)}gap_um, or name a base that has it."
+    return f"The key '{key}' is missing. Add it, or name a base that has it."
+
+
+def fields_of(steps: Sequence[str]) -> list[str]:
+    """The keys that belong under a section. There are none where the user chooses the names."""
     model: Any = Case
     for step in steps:
         if model is not None and step in model.model_fields:
-            annotation = model.model_fields[step].annotation
-            options = [annotation, *get_args(annotation)]
-            model = next((o for o in options if isinstance(o, type) and hasattr(o, "model_fields")), None)
-    return list(model.model_fields) if model else []
+            model = _section_type(model.model_fields[step].annotation)
+        if step == "dimensions":
+            return []
+    return list(model.model_fields) if model and list(steps) != ["uncertainty"] else []
 
 
-def _unknown(steps: list[str]) -> str:
-    known = _fields(steps[:-1]) + (["format", "base"] if len(steps) == 1 else [])
-    if steps[0] == "uncertainty" and len(steps) > 2 and "." not in steps[1]:
-        return f"Unknown key '{'.'.join(steps)}'. Quote the path: [uncertainty.\"piston.radius_mm\"]."
-    return f"Unknown key '{'.'.join(steps)}'. {suggest(steps[-1], known) if known else ''}".strip()
+def _section_type(annotation: Any) -> Any:
+    """The first section in a type such as `Sleeve | None`, if it has one."""
+    if isinstance(annotation, type) and hasattr(annotation, "model_fields"):
+        return annotation
+    return next(filter(None, map(_section_type, get_args(annotation))), None)
+
+
+def unknown(steps: list[str]) -> str:
+    """The message for a key that the schema does not have, with the likely remedy."""
+    start, known = f"Unknown key '{'.'.join(steps)}'.", fields_of(steps[:-1])
+    if steps[0] == "uncertainty" and len(steps) > 2 and "." not in steps[1] and steps[1] != "gap_um":
+        return f'{start} Quote the path: [uncertainty."piston.radius_mm"].'
+    if len(steps) > 1 and steps[-1] in ("gap_um", "assumed", "base", "note", "serial_number"):
+        return f"{start} '{steps[-1]}' belongs to no section: write it at the top of the file, above the first [...]."
+    if len(steps) == 1:
+        known += ["format", "base"]
+    return f"{start} {suggest(steps[-1], known)}" if known else start

@@ -7,10 +7,13 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from fsi.case.unit import Unit, build, case_files
+from fsi.case.materials import supplied, supplied_uncertainty
+from fsi.case.overrides import look_up
+from fsi.case.parts import parts
+from fsi.case.unit import Unit, build, case_files, input_files
 from fsi.errors import InputError, suggest
 from fsi.files.bundled import GEOMETRIES
-from fsi.files.source import PathLike, SourceFile
+from fsi.files.source import PathLike, SourceFile, protecting
 from fsi.files.toml import MAX_TOML_MB, read_toml, take_format
 from fsi.files.writing import write_text
 
@@ -63,7 +66,7 @@ def _from_table(table: dict[str, Any], folder: Path, chain: list[Path]) -> Unit:
 def _paths(table: dict[str, Any]) -> Iterator[tuple[dict[str, Any], str]]:
     """The section and key of each file that a case names."""
     for key, value in table.items():
-        if isinstance(value, dict):
+        if isinstance(value, dict) and key != "dimensions":
             yield from _paths(value)
         elif key in _FILE_KEYS and isinstance(value, str):
             yield table, key
@@ -76,12 +79,36 @@ def save(unit: Unit, path: PathLike) -> None:
     if callable(unit.fluid.viscosity_Pa_s) or callable(unit.fluid.density_kg_m3):
         raise InputError("A fluid given by Python functions cannot be saved. Tabulate it as fluid.table.")
     table = unit.to_dict()
+    _leave_to_materials(unit, table)
     for section, key in _paths(table):
         target, folder = Path(section[key]).resolve(), Path(path).resolve().parent
         same_drive = target.drive == folder.drive
         section[key] = Path(os.path.relpath(target, folder) if same_drive else target).as_posix()
     text = tomli_w.dumps(table)
     # One outline point a line, as people write them.
-    text = re.sub(r'\[\n {8}(\S+),\n {8}(\S+),\n {8}("\w+"),\n {4}\]', r"[\1, \2, \3]", text)
-    text = re.sub(r'\[\n {8}(\S+),\n {8}(\S+),\n {8}("\w+"),\n {8}(\S+),\n {4}\]', r"[\1, \2, \3, \4]", text)
-    write_text(Path(path), text)
+    text = re.sub(r"(?m)^ {4}\[\n((?: {8}.+,\n){3,4}) {4}\]", _on_one_line, text)
+    with protecting(_files_to_keep(unit)):
+        write_text(Path(path), text)
+
+
+def _on_one_line(row: re.Match[str]) -> str:
+    return f"    [{', '.join(entry.strip().removesuffix(',') for entry in row[1].splitlines())}]"
+
+
+def _leave_to_materials(unit: Unit, table: dict[str, Any]) -> None:
+    """Leave out what a named material supplies, so that another name in the saved file takes effect."""
+    for name, part in parts(unit).items():
+        for key, constant in supplied(name, part.material).items():
+            if getattr(part, key) == constant.value:
+                del look_up(table, name)[key]
+            if table["uncertainty"].get(f"{name}.{key}") == supplied_uncertainty(constant):
+                del table["uncertainty"][f"{name}.{key}"]
+
+
+def _files_to_keep(unit: Unit) -> list[SourceFile]:
+    """The unit's inputs. Its own case file may be saved again, unless that would lose a comment or a base."""
+    files = input_files(unit)
+    if len(case_files(unit)) == 1 and files[0].path.parent != GEOMETRIES:
+        outside_quotes = re.sub(r"""("(\\.|[^"\\\n])*"|'[^'\n]*')|(#)""", r"\3", files[0].text())
+        return files if "#" in outside_quotes else files[1:]
+    return files

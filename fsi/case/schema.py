@@ -1,7 +1,7 @@
 """The keys of a case, with the range outside which a value is impossible or in the wrong unit."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Annotated, Any, Literal
 
 from pydantic import (
@@ -9,15 +9,21 @@ from pydantic import (
     BaseModel,
     BeforeValidator,
     ConfigDict,
+    Discriminator,
     Field,
     PlainSerializer,
     PlainValidator,
     StrictStr,
+    Tag,
 )
 
+from fsi.case.expressions import NAME
+from fsi.case.materials import material_name
+from fsi.case.outlines import WrittenOutline, parse_outline
 from fsi.checks import number
 from fsi.files.source import SourceFile
-from fsi.meshing.outline import MAX_HEIGHT_MM, Outline, parse_outline
+from fsi.fluids.names import standard_name
+from fsi.meshing.outline import MAX_HEIGHT_MM, WALL_RADII
 
 YOUNG_RANGE_GPA = 1, 1500
 MAX_POISSON_RATIO = 0.49
@@ -39,6 +45,8 @@ def _file(value: object) -> SourceFile:
 
 
 def _headers(value: object) -> tuple[str, ...] | None:
+    if isinstance(value, Mapping) and all(isinstance(header, str) for header in value.values()):
+        value = [f"{key}={header}" for key, header in value.items()]
     headers = [value] if isinstance(value, str) else [] if value is None else value
     if not isinstance(headers, list | tuple) or not all(isinstance(header, str) for header in headers):
         raise ValueError('must be a list of headers, like ["G1 (nm)", "G2 (nm)"].')
@@ -50,6 +58,14 @@ def _key_names(value: object) -> tuple[str, ...]:
     if not isinstance(names, list | tuple) or not all(isinstance(name, str) for name in names):
         raise ValueError('must be a list of keys in quotes, like ["dimensions.seal_mm"].')
     return tuple(dict.fromkeys(names))
+
+
+def _dimension_name(name: str) -> str:
+    if name in WALL_RADII:
+        raise ValueError(f"is taken: in an outline, {name} is the body's radius_mm. Choose another name.")
+    if not NAME.fullmatch(name):
+        raise ValueError("is no name for a dimension. Use letters, digits and _, and begin with a letter.")
+    return name
 
 
 def _switch(value: object) -> bool:
@@ -76,8 +92,13 @@ def _printable(text: str) -> str:
 Factor = Annotated[float, _between(0.01, 100, "It is a plain factor, 1 by default.")]
 KinematicViscosity = Annotated[float, _between(0.5, 1e5, "It is in mm²/s, which is the same as cSt.")]
 Height = Annotated[float, _between(-MAX_HEIGHT_MM, MAX_HEIGHT_MM, "It is in mm.")]
-File = Annotated[SourceFile, PlainValidator(_file), PlainSerializer(lambda file: str(file.path))]
-OutlineKey = Annotated[Outline, PlainValidator(parse_outline), PlainSerializer(lambda o: list(map(list, o)))]
+File = Annotated[SourceFile, PlainValidator(_file), PlainSerializer(lambda file: file.location)]
+OutlineKey = Annotated[
+    WrittenOutline, PlainValidator(parse_outline), PlainSerializer(lambda o: list(map(list, o)))
+]
+Headers = Annotated[tuple[str, ...] | None, BeforeValidator(_headers)]
+Dimension = Annotated[float, _between(-MAX_HEIGHT_MM, MAX_HEIGHT_MM, "It is a length in mm.")]
+GapWidth = Annotated[float, _between(-100, 100, "It is the radial gap in µm, usually 0.2 to 2.")]
 Property = float | Callable[[Any], Any]
 _DESCRIBED = PlainSerializer(lambda value: "<Python function>" if callable(value) else value)
 
@@ -88,14 +109,17 @@ class Section(BaseModel):
 
 class Profile(Section):
     file: File
-    columns: Annotated[tuple[str, ...] | None, BeforeValidator(_headers)] = None
+    columns: Headers = None
+    ignore: Headers = None
     diameters: File | None = None
+    diameters_columns: Headers = None
     around: Annotated[bool, PlainValidator(_switch)] = False
     interpolation: Literal["linear", "nearest", "cubic", "spline"] = "linear"
     shift_nm: Annotated[float, _between(-1e5, 1e5)] = 0.0
 
 
 class Part(Section):
+    material: Annotated[str, PlainValidator(material_name)] | None = None
     young_modulus_GPa: Annotated[float, _between(*YOUNG_RANGE_GPA, "It is in GPa: steel has about 206.")]
     poisson_ratio: Annotated[
         float, _between(0, MAX_POISSON_RATIO, "Real materials lie in it: steel has about 0.3.")
@@ -113,7 +137,7 @@ class Sleeve(Part):
     radii: Literal["before-assembly", "after-assembly"] = "before-assembly"
 
 
-class Body(Part):
+class WallKeys(Section):
     radius_mm: Annotated[float, _between(0.1, 200, "It is a radius in mm.")]
     taper_nm_per_mm: Annotated[float, _between(-1e4, 1e4)] = 0.0
     bow_nm: Annotated[float, _between(-1e5, 1e5)] = 0.0
@@ -122,9 +146,34 @@ class Body(Part):
     profile: Profile | None = None
 
 
+class Body(WallKeys, Part):
+    pass
+
+
+LOWER_CYLINDER_FORMS = "<own body>", "<second bore>"
+
+
+def _form_of_lower_cylinder(value: object) -> str:
+    own_body, second_bore = LOWER_CYLINDER_FORMS
+    is_body = isinstance(value, Body) or (isinstance(value, dict) and value.keys() & Part.model_fields.keys())
+    return own_body if is_body else second_bore
+
+
+class Lower(Section):
+    gap_um: GapWidth | None = None
+    piston: WallKeys
+    cylinder: Annotated[
+        Annotated[Body, Tag(LOWER_CYLINDER_FORMS[0])] | Annotated[WallKeys, Tag(LOWER_CYLINDER_FORMS[1])],
+        Discriminator(_form_of_lower_cylinder),
+    ]
+    sleeve: Sleeve | None = None
+
+
 class Fluid(Section):
-    name: StrictStr | None = None
+    name: Annotated[StrictStr, AfterValidator(standard_name)] | None = None
     table: File | None = None
+    table_columns: Headers = None
+    table_ignore: Headers = None
     table_pressure: Literal["gauge", "absolute"] = "gauge"
     viscosity_Pa_s: Annotated[Property, _property(1e-6, 1e4), _DESCRIBED] | None = None
     density_kg_m3: Annotated[Property, _property(100, 25000), _DESCRIBED] | None = None
@@ -188,9 +237,12 @@ class Case(Section):
     serial_number: Annotated[StrictStr, Field(max_length=500), AfterValidator(_printable)] | None = None
     note: Annotated[StrictStr, Field(max_length=5000), AfterValidator(_printable)] | None = None
     assumed: Annotated[tuple[str, ...], BeforeValidator(_key_names)] = ()
+    gap_um: GapWidth | None = None
+    dimensions: dict[Annotated[str, AfterValidator(_dimension_name)], Dimension] = Field(default_factory=dict)
     piston: Body
     cylinder: Body
     sleeve: Sleeve | None = None
+    lower: Lower | None = None
     mounting: Mounting = Field(default_factory=Mounting)
     fluid: Fluid
     motion: Motion | None = None

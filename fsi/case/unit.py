@@ -1,20 +1,27 @@
 """A piston-cylinder unit: a checked, frozen case."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import cached_property
 from typing import Any
 
-from pydantic import ValidationError
+from pydantic import ValidationError, model_validator
 
-from fsi.case import keys
+from fsi.case import keys, overrides
+from fsi.case.assumed import assumed_warnings, check_assumed
+from fsi.case.dimensions import check_new_dimensions
 from fsi.case.fluid import check_fluid, check_rarefied, law_of
 from fsi.case.gaps import DrawnGap
-from fsi.case.geometry import shape_of
-from fsi.case.measured_radius import radius_of_profile, settle_radius
+from fsi.case.geometry import drawn_shape
 from fsi.case.mounting import check_mounting, check_sleeve_exists, placed_wall
 from fsi.case.pair import Pair
+from fsi.case.parts import BODIES as BODIES
+from fsi.case.parts import gap_prefixes
+from fsi.case.radii import choose_radii, settle_radii, with_bore_radii
+from fsi.case.remarks import Remarks
 from fsi.case.schema import Case
 from fsi.case.uncertain_keys import check_uncertainty
+from fsi.case.unused_fluid_keys import unused_fluid_keys
+from fsi.case.unused_keys import overruled_materials, unused_keys
 from fsi.case.varied import Varied
 from fsi.case.wall import Wall, check_facing, check_gap
 from fsi.errors import InputError
@@ -27,8 +34,6 @@ from fsi.meshing.shape import Shape
 from fsi.text.terminal import readable
 from fsi.version import FORMAT
 
-BODIES = ("piston", "cylinder")
-
 
 class Unit(Case):
     """Made by `fsi.load`. Its attributes follow the case file: `unit.piston.radius_mm`."""
@@ -40,15 +45,26 @@ class Unit(Case):
         """
         if not isinstance(changes, Mapping):
             raise InputError('replace takes a mapping, like {"cylinder.radius_mm": 4.0005}.')
-        return build(self, keys.nest(self, changes), radius_shifts_profile=True)
+        nested, moved = overrides.nest(self, changes), overrides.parts_with_moved_points(changes)
+        return build(self, nested, radius_shifts_profile=True, moved=moved)
 
     def to_dict(self) -> dict[str, Any]:
         """The resolved case, without a base. `fsi.load` takes it back."""
-        unused = {key for key in ("assumed",) if not getattr(self, key)}
-        return {"format": FORMAT, **self.model_dump(mode="json", exclude_none=True, exclude=unused)}
+        empty = {key for key in ("assumed", "dimensions") if not getattr(self, key)}
+        table = {"format": FORMAT, **self.model_dump(mode="json", exclude_none=True, exclude=empty)}
+        for prefix in gap_prefixes(self):
+            if overrides.look_up(table, f"{prefix}gap_um") is not None:
+                del overrides.look_up(table, f"{prefix}cylinder")["radius_mm"]
+        return table
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_bore_radii(cls, table: Any) -> Any:
+        return with_bore_radii(table) if isinstance(table, dict) else table
 
     def __hash__(self) -> int:
-        return hash((self.piston, self.cylinder, self.sleeve, self.mounting, self.mesh))
+        sections = self.piston, self.cylinder, self.sleeve, self.lower, self.mounting, self.mesh
+        return hash((*sections, frozenset(self.dimensions.items())))
 
     def __repr__(self) -> str:
         return readable(
@@ -59,12 +75,12 @@ class Unit(Case):
 
     def __getstate__(self) -> dict[Any, Any]:
         # What is derived is cheaper to derive again than to send to a worker.
-        state = super().__getstate__()
-        return {**state, "__dict__": {key: self.__dict__[key] for key in Case.model_fields}}
+        state, remarks = super().__getstate__(), {"_remarks": self._remarks}
+        return {**state, "__dict__": {key: self.__dict__[key] for key in Case.model_fields} | remarks}
 
     @cached_property
     def _gaps(self) -> tuple[DrawnGap, ...]:
-        piston, cylinder = shape_of("piston", self.piston), shape_of("cylinder", self.cylinder, self.sleeve)
+        piston, cylinder = drawn_shape(self, "piston"), drawn_shape(self, "cylinder")
         wall, bore = Wall.of(self.piston, piston), Wall.of(self.cylinder, cylinder)
         check_facing(wall, bore)
         piston, cylinder = lifted(piston, cylinder, self.mounting.lift_mm)
@@ -77,9 +93,15 @@ class Unit(Case):
         return []
 
     @cached_property
+    def _remarks(self) -> Remarks:
+        """Set by `build`. They are no part of the case either."""
+        return Remarks()
+
+    @cached_property
     def _fluid_table(self) -> FluidTable | None:
         is_absolute = self.fluid.table_pressure == "absolute"
-        return read_fluid_table(self.fluid.table, is_absolute) if self.fluid.table else None
+        columns = self.fluid.table_columns, self.fluid.table_ignore
+        return read_fluid_table(self.fluid.table, is_absolute, *columns) if self.fluid.table else None
 
 
 def fluid_table(unit: Unit) -> FluidTable | None:
@@ -123,10 +145,17 @@ def is_axisymmetric(unit: Unit) -> bool:
     return not has_motion(unit) and not any(wall.harmonics for wall in walls(unit))
 
 
-def case_warnings(unit: Unit, gap: float | None = None, temperature_C: float | None = None) -> list[str]:
-    """For the unit itself, or for it with another gap (mm) or temperature."""
+def case_warnings(
+    unit: Unit, gap: float | None = None, temperature_C: float | None = None, varied: Collection[str] = ()
+) -> list[str]:
+    """The warnings that follow from a unit's inputs alone.
+
+    A row of a sweep may have another `gap` (mm) or temperature than the unit. `varied` are the keys that it changes.
+    """
     gap = gap_mm(unit) if gap is None else gap
-    found = [warning for wall in walls(unit) for warning in wall.warnings(gap)]
+    found = assumed_warnings(unit) + unit._remarks.warnings(unit) + overruled_materials(unit)
+    found += unused_keys(unit, varied) + unused_fluid_keys(unit, fluid_law(unit), fluid_table(unit), varied)
+    found += [warning for wall in walls(unit) for warning in wall.warnings(gap)]
     found += [warning for account in sheet_accounts(unit).values() for warning in account.warnings]
     if table := fluid_table(unit):
         found += table.warnings(unit.fluid.temperature_C if temperature_C is None else temperature_C)
@@ -184,28 +213,24 @@ def require_unit(unit: object) -> None:
         raise InputError(f"Expected a unit, not {str(unit)[:40]!r}. Make one with fsi.load('lne-200-5').")
 
 
-def build(base: Unit | None, changes: Mapping[str, Any], radius_shifts_profile: bool = False) -> Unit:
-    """Lay nested changes over a base, and check the outcome."""
-    merged = keys.override(base or {}, changes)
-    check_sleeve_exists(merged)
-    for name in BODIES:
-        table = merged.get(name)
-        if isinstance(table, dict) and table.get("profile") and "radius_mm" not in table:
-            table["radius_mm"] = radius_of_profile(name, table["profile"])
+def build(
+    base: Unit | None,
+    changes: Mapping[str, Any],
+    radius_shifts_profile: bool = False,
+    moved: Collection[str] = (),
+) -> Unit:
+    """Lay nested changes over a base, and check the outcome. `moved` are the parts whose single points change."""
+    table = overrides.merge(base, changes)
+    check_sleeve_exists(table)
+    choose_radii(table, changes)
     try:
-        unit = Unit.model_validate(merged)
+        unit = Unit.model_validate(table)
     except ValidationError as error:
         raise InputError(keys.explain(error)) from None
-    settled = {}
-    for name in BODIES:
-        body, changed = getattr(unit, name), changes.get(name)
-        if body.profile:
-            given = changed if isinstance(changed, Mapping) else {}
-            shifts = "radius_mm" in given and (radius_shifts_profile or "profile" not in given)
-            settled[name] = settle_radius(name, body, unit, shifts)
-    if settled:
-        unit = unit.model_copy(update=settled)
-    check_gap(*walls(unit))
+    if base and "dimensions" in changes:
+        check_new_dimensions(base, unit)
+    unit = settle_radii(unit, changes, radius_shifts_profile)
+    check_gap(*walls(unit), is_gap_given=unit.gap_um is not None)
     check_mounting(unit, shapes(unit).cylinder)
     if not is_axisymmetric(unit):
         from fsi.case.motion import check_motion
@@ -218,5 +243,8 @@ def build(base: Unit | None, changes: Mapping[str, Any], radius_shifts_profile: 
         check_rarefied(fluid_law(unit))
     if changes.keys() & {"uncertainty", "correlation"}:
         check_uncertainty(unit)
+    if "assumed" in changes:
+        check_assumed(unit)
+    unit.__dict__["_remarks"] = (base._remarks if base else Remarks()).after(base, unit, changes, set(moved))
     case_files(unit).extend(case_files(base) if base else [])
     return unit

@@ -3,6 +3,9 @@
 from collections.abc import Mapping
 
 from fsi.case import keys
+from fsi.case.overrides import look_up
+from fsi.case.parts import prefix_of
+from fsi.case.radii import both_ways
 from fsi.case.schema import Case
 from fsi.numerics.arrays import Array, Indices, Number
 
@@ -20,13 +23,22 @@ def change(case: Case, varied: Varied, key: str) -> Number:
     return varied[key] - float(keys.get(case, key)) if key in varied else 0.0
 
 
-def radius_change_mm(case: Case, varied: Varied, body: str) -> Number:
-    """Shifting a measured wall changes its radius too."""
-    return change(case, varied, f"{body}.radius_mm") + 1e-6 * change(case, varied, f"{body}.profile.shift_nm")
+def radius_change_mm(case: Case, varied: Varied, wall: str) -> Number:
+    """The change of a wall's mean radius, by its own keys or, for a bore that `gap_um` sizes, with the piston's."""
+    prefix, radius, shift = prefix_of(wall), f"{wall}.radius_mm", f"{wall}.profile.shift_nm"
+    gap, own = f"{prefix}gap_um", [key for key in (radius, shift) if key in varied]
+    if wall.endswith("cylinder") and gap in varied and own:
+        raise both_ways(prefix, own[0].removeprefix(prefix))
+    if wall.endswith("cylinder") and not own and (gap in varied or look_up(case, gap) is not None):
+        return radius_change_mm(case, varied, f"{prefix}piston") + 1e-3 * change(case, varied, gap)
+    return change(case, varied, radius) + 1e-6 * change(case, varied, shift)
 
 
-def gap_change_mm(case: Case, varied: Varied) -> Number:
-    return radius_change_mm(case, varied, "cylinder") - radius_change_mm(case, varied, "piston")
+def gap_change_mm(case: Case, varied: Varied, prefix: str = "") -> Number:
+    """The change of a gap's mean width. The prefix of a differential piston's second gap is `lower.`."""
+    return radius_change_mm(case, varied, f"{prefix}cylinder") - radius_change_mm(
+        case, varied, f"{prefix}piston"
+    )
 
 
 def at_rows(varied: Varied, rows: Indices | slice) -> dict[str, Array]:

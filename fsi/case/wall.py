@@ -126,9 +126,11 @@ def check_facing(piston: Wall, bore: Wall) -> None:
         )
 
 
-def check_gap(piston: Wall, bore: Wall) -> None:
+def check_gap(piston: Wall, bore: Wall, is_gap_given: bool = False) -> None:
     gap = bore.radius_mm - piston.radius_mm
     radii = f"piston.radius_mm is {piston.radius_mm:.9g} and cylinder.radius_mm is {bore.radius_mm:.9g}"
+    if is_gap_given:
+        radii = f"piston.radius_mm is {piston.radius_mm:.9g} and gap_um is {1e3 * gap:.6g}"
     if gap > widest_gap_mm(piston.radius_mm):
         raise InputError(f"{radii}: a gap of {gap:.4g} mm is implausible. Both are radii, in mm.")
     if gap <= 0 and not (piston.measured or bore.measured):

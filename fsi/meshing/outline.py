@@ -1,15 +1,15 @@
 """A body's outline: a closed polygon in the (r, z) plane whose edges carry the loads."""
 
-from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
 
-from fsi.checks import named_number
-from fsi.errors import InputError, suggest
+from fsi.errors import InputError
 from fsi.numerics.arrays import Array
 
 EDGE_KINDS = ("pressure", "gap", "jacket", "support", "axis", "bonded", "free", "clamp")
+WALL_RADII = {"radius": "gap", "lower_radius": "lower_gap"}
+"""The names that an r can have in place of a number, each with the kind of the gap's edge that lies there."""
 MAX_POINTS = 1000
 MAX_RADIUS_MM, MAX_HEIGHT_MM = 2000, 5000  # beyond any balance, so probably not in mm
 SAME_POINT_MM = 1e-6  # points nearer than 1 nm are one
@@ -23,40 +23,6 @@ Polygon = tuple[tuple[float, float, str], ...]
 """An outline with numbers for every r, and no fillets."""
 Edge = tuple[tuple[float, float], tuple[float, float], str]
 """Start, end and kind. On an anticlockwise polygon the material is on its left."""
-
-
-class _Parsed(tuple[Row, ...]):
-    """Marks an outline as checked, as every change of a unit passes it through again."""
-
-
-def parse_outline(rows: object) -> Outline:
-    if isinstance(rows, _Parsed):
-        return rows
-    if not isinstance(rows, Sequence) or isinstance(rows, str) or len(rows) < 3:
-        raise InputError('must be a list of at least 3 rows like [4.2, 0, "free"].')
-    if len(rows) > MAX_POINTS:
-        raise InputError(f"has {len(rows)} points, more than the limit of {MAX_POINTS}.")
-    outline = [_parse_row(f"point {index}", row) for index, row in enumerate(rows, start=1)]
-    if outline[0][:2] == outline[-1][:2]:
-        last = outline.pop()  # closed by hand, as drawing programs do
-        if fillet_mm(last) not in (0, fillet_mm(outline[0])):
-            raise InputError(
-                "point 1 is repeated at the end with another fillet. Give the fillet at point 1."
-            )
-    return _Parsed(outline)
-
-
-def _parse_row(name: str, row: object) -> Row:
-    if not isinstance(row, list | tuple) or len(row) not in (3, 4):
-        raise InputError(f'{name} must be [r, z, edge], like [4.2, 0, "free"], or [r, z, edge, fillet].')
-    r, z, kind, fillet = (*row, 0)[:4]
-    if r != "radius":
-        r = named_number(f'{name}: r (in mm, or "radius")', r, 0, MAX_RADIUS_MM, "It is in mm.")
-    if kind not in EDGE_KINDS:
-        raise InputError(f"{name} has the unknown edge {kind!r}. {suggest(str(kind), EDGE_KINDS)}")
-    z = named_number(f"{name}: z", z, -MAX_HEIGHT_MM, MAX_HEIGHT_MM, "It is in mm.")
-    fillet = named_number(f"{name}: the fillet", fillet, 0, MAX_RADIUS_MM, "It is a radius in mm.")
-    return (r, z, kind, fillet) if fillet else (r, z, kind)
 
 
 def fillet_mm(row: Row) -> float:

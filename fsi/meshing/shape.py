@@ -28,6 +28,27 @@ _STEPS_IN_LEDGE = 8  # and by little against the nearest other corner
 
 
 @dataclass(frozen=True)
+class GapEdge:
+    """The stretch of a body's wall along which one gap runs."""
+
+    kind: str
+    """`gap` or `lower_gap`, as in the outline and in the mesh's boundaries."""
+    radius_mm: float
+    """As meshed. The true radius is within about 0.1 %, and `solid` corrects for the rest."""
+    entry_mm: float
+    exit_mm: float
+    """The heights at which the fluid enters and leaves. The entry is the higher if it flows down."""
+
+    @property
+    def bottom_mm(self) -> float:
+        return min(self.entry_mm, self.exit_mm)
+
+    @property
+    def top_mm(self) -> float:
+        return max(self.entry_mm, self.exit_mm)
+
+
+@dataclass(frozen=True)
 class Placement:
     """How a shape differs from its drawing when the piston is lifted."""
 
@@ -53,6 +74,10 @@ class Shape:
     own_mesh: "Mesh | None" = field(default=None, compare=False, repr=False)
     """What `mesh_files` hold. A shape has either this or polygons."""
     placement: Placement | None = None
+
+    @property
+    def gap_edges(self) -> tuple[GapEdge, ...]:
+        return (GapEdge("gap", self.radius_mm, self.entry_mm, self.exit_mm),)
 
     @property
     def as_drawn(self) -> "Shape":

@@ -1,0 +1,58 @@
+"""The sections of a case that describe its solid parts and the walls of its gaps, by the prefix of their keys."""
+
+from fsi.case.schema import Case, Part, WallKeys
+
+BODIES = ("piston", "cylinder")
+LOWER = "lower."
+"""The prefix of the keys of a differential piston's second gap."""
+PARTS = (*BODIES, "sleeve", "lower.cylinder", "lower.sleeve")
+WALLS = (*BODIES, "lower.piston", "lower.cylinder")
+
+
+def parts(case: Case) -> dict[str, Part]:
+    """Each section that has a material and a shape."""
+    return {name: section for name, section in _sections(case).items() if isinstance(section, Part)}
+
+
+def wall_keys(case: Case) -> dict[str, WallKeys]:
+    """Each section that has a radius and a form."""
+    return {name: section for name, section in _sections(case).items() if isinstance(section, WallKeys)}
+
+
+def gap_prefixes(case: Case) -> tuple[str, ...]:
+    """What comes before `gap_um`, `piston` and `cylinder` in the keys of each gap, the upper first."""
+    return ("", LOWER) if case.lower else ("",)
+
+
+def prefix_of(name: str) -> str:
+    """The prefix of the gap to which a section or a key belongs."""
+    return LOWER if name.startswith(LOWER) else ""
+
+
+def sleeve_of(cylinder: str) -> str:
+    """The name of the section that holds a cylinder's sleeve, if it has one."""
+    return prefix_of(cylinder) + "sleeve"
+
+
+def body_of(case: Case, name: str) -> str:
+    """The body that a wall or a sleeve belongs to: `piston`, `cylinder` or `lower.cylinder`."""
+    if name.endswith("piston"):
+        return "piston"
+    is_second = prefix_of(name) and case.lower and isinstance(case.lower.cylinder, Part)
+    return "lower.cylinder" if is_second else "cylinder"
+
+
+def wall_radii_mm(case: Case, name: str) -> dict[str, float]:
+    """The values of `radius` and `lower_radius` in a part's outline."""
+    side = "piston" if name == "piston" else "cylinder"
+    radii = {"radius": getattr(case, side).radius_mm}
+    if case.lower:
+        radii["lower_radius"] = getattr(case.lower, side).radius_mm
+    return radii
+
+
+def _sections(case: Case) -> dict[str, object]:
+    sections: dict[str, object] = {"piston": case.piston, "cylinder": case.cylinder, "sleeve": case.sleeve}
+    if case.lower:
+        sections |= {LOWER + name: getattr(case.lower, name) for name in (*BODIES, "sleeve")}
+    return sections
