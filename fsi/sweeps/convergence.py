@@ -7,13 +7,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from fsi.case.unit import Unit
-from fsi.coupling.equilibrium import kept_path
+from fsi.coupling.equilibrium import forget_kept_work
 from fsi.errors import InputError, NoSolutionError
-from fsi.model.interface import interface_of
 from fsi.model.point import Point
 from fsi.results.solve import solve_point
 from fsi.solid.body import mesh_of, solids, splits
-from fsi.solid.compliance import condense
 from fsi.text.printable import Printable
 
 ERROR_KEYS = {"lambda_per_MPa": "lambda_error_per_MPa", "fall_rate_um_s": "fall_rate_error_um_s"}
@@ -84,8 +82,7 @@ def _doubles(levels: list[float]) -> bool:
 
 
 def _row(unit: Unit, point: Point) -> dict[str, Any]:
-    for cached in (condense, interface_of, kept_path):  # so that each time includes its factorisations
-        cached.cache_clear()
+    forget_kept_work()  # so that each time includes its factorisations
     started = time.perf_counter()
     result = solve_point(unit, point)
     seconds = time.perf_counter() - started
