@@ -4,6 +4,8 @@ import math
 
 import numpy as np
 
+import fsi
+
 G, AIR, SIGMA, RESIDUAL_PA = 9.8093, 1.18, 0.031, 7.0
 REFERENCE = {
     "area_zero_mm2": 196.1,
@@ -60,4 +62,11 @@ def cross_float_sheet(truth, pressures=None, mode="gauge", fluid="dehs"):
         "reference_temperature_C": cool,
         "mass_kg": load_kg(p + head_MPa(p, cool, mode, fluid), warm, TESTED | truth, mode),
         "temperature_C": warm,
+    }
+
+
+def simulated(unit, pressures, model=1):
+    return {
+        "pressure_MPa": pressures,
+        "fall_rate_um_s": [fsi.solve(unit, p, model=model).fall_rate_um_s for p in pressures],
     }
