@@ -9,7 +9,9 @@ from fsi.errors import FsiError, InputError
 from fsi.files.sheets.sheet import Sheet
 from fsi.lab.areas.readings import Loads
 from fsi.lab.bench.area_law import Jacket
-from fsi.lab.bench.head import head_MPa, warn_of_constant_gas
+from fsi.lab.bench.densities import warn_of_assumed_density
+from fsi.lab.bench.fluid import warn_of_constant_gas
+from fsi.lab.bench.head import head_MPa
 from fsi.lab.bench.loads import check_jackets, own_shares, read_jackets, read_loads
 from fsi.lab.bench.pressure_equation import Balance, Load
 from fsi.lab.bench.setup import STANDARD_GRAVITY_M_S2, Setup
@@ -43,7 +45,7 @@ def from_areas(sheet: Sheet, reference: Balance, balance: Balance, tare_kg: floa
         jackets = read_jackets(sheet, "reference_")
     if "mode" in balance.setup:
         balance.setup.word("mode")  # for the record: the areas hold in that mode
-    if _reference_factor(reference, float(pressures.max()), max(jackets, key=_squeeze)).u:
+    if _reference_factor(reference, float(pressures.max()), max(jackets, key=_jacket_size)).u:
         factors = map(partial(_reference_factor, reference), pressures.tolist(), jackets)
         areas = [area * factor for area, factor in zip(areas, factors, strict=True)]
     if tare_kg is None:
@@ -80,6 +82,8 @@ def from_loads(sheet: Sheet, reference: Balance, balance: Balance, tare_kg: floa
     warn_of_constant_gas(setup)
 
     areas = list(map(balance.area_mm2, loads, pressures))
+    warn_of_assumed_density(reference, reference_loads, covered=_expanded_share(reference))
+    warn_of_assumed_density(balance, loads)
     per_kg = [
         balance.loose_N(uncertain(1), load.surroundings.air_density_kg_m3)
         / (balance.thermal_factor(load) * (pressure - load.surroundings.residual_MPa))
@@ -118,7 +122,16 @@ def _reference_factor(reference: Balance, pressure_MPa: float, jacket: Jacket) -
     return area_zero / area_zero.x * (1 + error_of(lambda_) * pressure_MPa)
 
 
-def _squeeze(jacket: Jacket) -> float:
+def _expanded_share(reference: Balance) -> float:
+    """The relative expanded uncertainty (k = 2) of the reference's area, if the set-up gives it."""
+    if "area_zero_mm2" not in reference:
+        return 0.0
+    area = reference.get("area_zero_mm2")
+    return 2 * area.u / area.x
+
+
+def _jacket_size(jacket: Jacket) -> float:
+    """The ratio or the pressure, whichever the sheet gives."""
     return jacket.ratio + jacket.pressure_MPa.x
 
 

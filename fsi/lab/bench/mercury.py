@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from fsi.errors import InputError
 from fsi.files.sheets.sheet import Sheet
-from fsi.lab.bench.head import fluid_density_kg_m3, head_MPa
+from fsi.lab.bench.head import head_MPa, tall_head_MPa
 from fsi.lab.bench.loads import read_loads
 from fsi.lab.bench.pressure_equation import Balance, Load
 from fsi.lab.bench.setup import Setup
@@ -41,23 +41,25 @@ class Step:
         ]
 
     def difference_MPa(self, pressures_MPa: Sequence[Uncertain]) -> Uncertain:
-        """By how much the balance's pressure exceeds the reference's: (ρ_Hg − ρ_fluid) g L, and the head.
+        """The balance's pressure less the reference's, from the mercury, the fluid and the head.
 
-        The balance at the column's foot is level with it. The fluid from its top has the lower pressure.
+        One balance is level with the mercury's foot. From the other, a leg of the fluid rises to the mercury's top.
+        Each column has the density of its middle.
         """
         setup, top = self.balances[0].setup, int(self.column_mm >= 0)
-        upper, load = pressures_MPa[top], self.loads[top]
+        load, upper = self.loads[top], pressures_MPa[top]
         vacuums = self.loads[1].surroundings.residual_MPa - self.loads[0].surroundings.residual_MPa
-        head = head_MPa(setup, self.head_mm, load, upper) if load.mass_kg else uncertain(0)
         if not self.column_mm:
-            return head + vacuums
-        air = load.surroundings.air_density_kg_m3
-        displaced = fluid_density_kg_m3(setup, load, upper) if load.mass_kg else air
-        middle = (pressures_MPa[0] + pressures_MPa[1]) / 2 - (_ATMOSPHERE_MPA if setup.is_absolute else 0)
+            return head_MPa(setup, self.head_mm, load, upper) + vacuums
+        length, sign = self.column_mm * setup.get("column_factor"), 1 if top else -1
+        # The change of pressure up the fluid's leg. An open leg holds air, which a gauge pressure does not count.
+        leg = tall_head_MPa(setup, sign * (self.head_mm - length), load, upper) if load.mass_kg else 0.0
+        middle = (pressures_MPa[0] + pressures_MPa[1] + leg) / 2 - (
+            _ATMOSPHERE_MPA if setup.is_absolute else 0
+        )
         t = self.mercury_temperature_C + setup.get("mercury_temperature_offset_C")
-        length = self.column_mm * setup.get("column_factor")
-        column = 1e-9 * (density_kg_m3(setup, t, middle) - displaced) * setup.get("gravity_m_s2") * length
-        return column + head + vacuums
+        mercury = density_kg_m3(setup, t, middle) - load.surroundings.air_density_kg_m3
+        return 1e-9 * mercury * setup.get("gravity_m_s2") * length + sign * leg + vacuums
 
 
 def density_kg_m3(setup: Setup, temperature_C: Uncertain, pressure_MPa: Uncertain) -> Uncertain:

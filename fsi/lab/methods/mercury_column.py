@@ -10,7 +10,8 @@ import numpy as np
 
 from fsi.errors import InputError, NoSolutionError
 from fsi.files.sheets.sheet import Sheet, read_sheet
-from fsi.lab.bench.head import warn_of_constant_gas
+from fsi.lab.bench.densities import warn_of_assumed_density
+from fsi.lab.bench.fluid import warn_of_constant_gas
 from fsi.lab.bench.mercury import Step, read_steps
 from fsi.lab.bench.setup import Setup
 from fsi.lab.bench.setup_file import SetupSource
@@ -37,7 +38,7 @@ _NEGLIGIBLE_SHARE = 1e-7
 _KEYS_THAT_MAY_GO_UNUSED = tuple(
     f"{section}.{name}"
     for section in ("balance", "reference")
-    for name in ("area_zero", "lambda_", "calibrated_")
+    for name in ("area_zero", "lambda_", "calibrated_", "repeatability")
 )
 
 
@@ -100,6 +101,8 @@ def mercury_column(
         best = values_of(found)
         _require_plausible(best, pressures.max())
     warn_of_constant_gas(constants)
+    for side, balance in enumerate(steps[0].balances):
+        warn_of_assumed_density(balance, [step.loads[side] for step in steps])
 
     outliers = statistics.outliers(fit.design, fit.y, fit.weights, _NEGLIGIBLE_SHARE * pressures.max())
     warnings = [

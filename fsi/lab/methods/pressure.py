@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from fsi.errors import InputError
+from fsi.lab.bench.densities import warn_of_assumed_density
 from fsi.lab.bench.generated import KEYS_THAT_MAY_GO_UNUSED
 from fsi.lab.bench.generated import given_jacket as given_jacket
 from fsi.lab.bench.generated import pressure_below as pressure_below
@@ -70,6 +71,7 @@ def pressure(
     load = Load(sum(loose, balance.get("tare_kg")), loaded, temperature, around, jacket)
     generated = pressure_below(balance, load, constants.get("head_mm"))
     balance.law.check_range(generated.x)
+    warn_of_assumed_density(balance, [load])
     details = {"unused_keys": constants.unused_keys(KEYS_THAT_MAY_GO_UNUSED)}
     named = {} if pieces is None else {"pieces": [piece.name for piece in loaded]}
     return Pressure.of(
