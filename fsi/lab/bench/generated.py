@@ -4,6 +4,7 @@ from fsi.checks import named_number
 from fsi.errors import InputError
 from fsi.lab.bench.area_law import Jacket
 from fsi.lab.bench.head import head_MPa
+from fsi.lab.bench.keys import REPEATABILITY
 from fsi.lab.bench.pressure_equation import Balance, Load
 from fsi.lab.gum.shared_inputs import SharedInputs
 from fsi.lab.gum.uncertain import Uncertain
@@ -24,10 +25,17 @@ KEYS_THAT_MAY_GO_UNUSED = (
 
 
 def pressure_below(balance: Balance, load: Load, head_mm: Uncertain) -> Uncertain:
-    """The pressure in MPa, `head_mm` below the balance's reference level."""
-    at_balance = balance.pressure_MPa(load)
-    below = at_balance + head_MPa(balance.setup, head_mm, load, at_balance)
-    if below.x <= 0 and balance.setup.is_absolute:
+    """The pressure in MPa, `head_mm` below the balance's reference level, with the repeatability of one loading."""
+    setup, at_balance = balance.setup, balance.pressure_MPa(load)
+    if REPEATABILITY in setup:
+        at_balance *= 1 + setup.random_error(REPEATABILITY)
+    elif "scatter" in setup:
+        setup.warn(
+            f"This calibration has no {REPEATABILITY}, so the uncertainty leaves out the scatter of one loading. "
+            "Save the cross-float again, or add that key."
+        )
+    below = at_balance + head_MPa(setup, head_mm, load, at_balance)
+    if below.x <= 0 and setup.is_absolute:
         raise InputError("The head outweighs the pressure. Check head_mm.")
     return below
 

@@ -5,6 +5,7 @@ from fsi.lab.gum.estimate import COVERAGE_PROBABILITY
 from fsi.lab.readings.checks import AREA_MM2, PRESSURE_MPA, TEMPERATURE_C
 
 SECTIONS = "balance", "reference"
+REPEATABILITY = "balance.repeatability"
 AIR_RANGES = {"air_temperature_C": (0, 45), "air_pressure_kPa": (50, 120), "air_humidity_percent": (0, 100)}
 _RESIDUAL_PA = 0, 1000
 """The buoyancy of more gas than that would exceed 1.5 ppm."""
@@ -29,6 +30,8 @@ _OF_BALANCE = {
     "mass_correlation": (1, 0, 1),
     "tare_kg": (0, -1000, 1000),
     "tilt_rad": (0, 0, 0.05),
+    "submerged_volume_mm3": (0, -1e6, 1e6),
+    "repeatability": (0, 0, 0.02),
 }
 NUMBERS: dict[str, tuple[float | None, float, float]] = {
     "gravity_m_s2": (None, 9.7, 9.9),

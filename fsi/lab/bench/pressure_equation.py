@@ -1,6 +1,6 @@
 """The pressure equation, for the balance under test or the reference:
 
-(P − P_residual) · A(P) (1 + α (t − t_ref)) = Σ m g (1 − ρ_air/ρ_m) cos θ + π D σ
+(P − P_residual) · A(P) (1 + α (t − t_ref)) = Σ m g (1 − ρ_air/ρ_m) cos θ + π D σ − V (ρ_fluid − ρ_air) g
 """
 
 import math
@@ -8,11 +8,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from fsi.case.constants import REFERENCE_C
 from fsi.errors import InputError
 from fsi.lab.bench.area_law import AreaLaw, Jacket
+from fsi.lab.bench.fluid import fluid_density_kg_m3
 from fsi.lab.bench.mass_set import MassSet, Piece, PieceNames, read_mass_set, true_mass_kg
 from fsi.lab.bench.setup import Setup
-from fsi.lab.bench.simulated import DRAWN_AT_C
 from fsi.lab.bench.surroundings import Surroundings
 from fsi.lab.gum.uncertain import Uncertain, cos, sqrt, total, uncertain
 from fsi.lab.readings.checks import JACKET_RATIO, PRESSURE_MPA
@@ -93,7 +94,8 @@ class Balance:
     def area_mm2(self, load: Load, pressure_MPa: Uncertain) -> Uncertain:
         """The effective area at the reference temperature, where the load floats at this pressure."""
         lifting = pressure_MPa - load.surroundings.residual_MPa
-        weight, thermal = self.weight_N(load), self.thermal_factor(load)
+        weight = self.weight_N(load) - self._submerged_N(load, pressure_MPa)
+        thermal = self.thermal_factor(load)
         area = weight / lifting
         for _ in range(2):  # surface tension needs the circumference; it is too small to need more passes
             area = (weight + self._meniscus_N(uncertain(area.x))) / (lifting * thermal)
@@ -101,12 +103,16 @@ class Balance:
 
     def force_N(self, load: Load, area_mm2: Uncertain) -> Uncertain:
         """The force that would give the same pressure at the reference temperature."""
-        return (self.weight_N(load) + self._meniscus_N(area_mm2)) / self.thermal_factor(load)
+        weight = self.weight_N(load)
+        submerged = self._submerged_N(load, weight / area_mm2 + load.surroundings.residual_MPa)
+        return (weight + self._meniscus_N(area_mm2) - submerged) / self.thermal_factor(load)
 
     def weight_N(self, load: Load) -> Uncertain:
         air_density = load.surroundings.air_density_kg_m3
-        loose = self.loose_N(load.loose_kg, air_density)
-        return loose + self.pieces_N(load.pieces, air_density) if load.pieces else loose
+        forces = [self.pieces_N(load.pieces, air_density)] if load.pieces else []
+        if load.loose_kg.x or load.loose_kg.u:
+            forces.append(self.loose_N(load.loose_kg, air_density))
+        return total(forces)
 
     def loose_N(self, mass_kg: Uncertain, air_density_kg_m3: Uncertain) -> Uncertain:
         """Along the piston's axis, less the buoyancy of the air."""
@@ -126,9 +132,9 @@ class Balance:
     @cached_property
     def expansion_per_C(self) -> Uncertain:
         """The set-up's, or else the simulated unit's."""
-        if "unit" in self and self.get("reference_temperature_C").x != DRAWN_AT_C:
+        if "unit" in self and self.get("reference_temperature_C").x != REFERENCE_C:
             raise InputError(
-                f"{self.section}.unit gives its area at {DRAWN_AT_C} °C. "
+                f"{self.section}.unit gives its area at {REFERENCE_C} °C. "
                 f"Remove {self.section}.reference_temperature_C."
             )
         if "unit" in self and "expansion_per_C" not in self:
@@ -143,6 +149,16 @@ class Balance:
 
     def _meniscus_N(self, area_mm2: Uncertain) -> Uncertain:
         return 2e-3 * sqrt(math.pi * area_mm2) * self.setup.get("surface_tension_N_m")
+
+    def _submerged_N(self, load: Load, pressure_MPa: Uncertain) -> Uncertain | float:
+        """The buoyancy of the submerged volume in the fluid. Its buoyancy in air is already part of the weight."""
+        if not (
+            "submerged_volume_mm3" in self and ((volume := self.get("submerged_volume_mm3")).x or volume.u)
+        ):
+            return 0.0
+        around = load.surroundings
+        density = fluid_density_kg_m3(self.setup, around, load.temperature_C, pressure_MPa)
+        return 1e-9 * volume * (density - around.air_density_kg_m3) * self.setup.get("gravity_m_s2")
 
     def _require_plausible(self, load: Load, pressure_MPa: float, distortion: float) -> None:
         if abs(distortion) > _LARGEST_DISTORTION or not 0 < pressure_MPa <= PRESSURE_MPA[1]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from fsi.checks import named_number
 from fsi.errors import InputError, suggest
-from fsi.lab.bench.keys import NUMBERS
+from fsi.lab.bench.keys import NUMBERS, REPEATABILITY
 from fsi.lab.gum.shared_inputs import Scatter, SharedInputs
 
 _ROUNDING = 1e-9
@@ -51,6 +51,8 @@ def _entries(given: Mapping[str, Any], kind: str, *fields: str) -> list[Mapping[
             f"Each [[{kind}]] of a set-up has {', '.join(fields)}, and its inputs are a list of different keys."
         )
     numbers = [name for name in given if name in NUMBERS]
+    if kind == "scatter":
+        numbers.append(REPEATABILITY)  # users may take it out of a saved calibration
     for name in (name for entry in entries for name in entry["inputs"]):
         if name not in numbers:
             raise InputError(

@@ -1,12 +1,15 @@
 """The constants of a laboratory and its balances, as a calculation uses them."""
 
+from collections.abc import Collection
 from typing import Any
 
 from fsi.errors import InputError
 from fsi.files.sheets.sheet import Sheet
 from fsi.lab.bench.keys import DESCRIPTIONS, NUMBERS, RELATIONS
+from fsi.lab.bench.plausibility import plausibility_warnings
 from fsi.lab.bench.relations import relate
 from fsi.lab.bench.setup_file import SetupSource, read_setup
+from fsi.lab.bench.unused import keys_without_effect, unused_warnings
 from fsi.lab.gum.shared_inputs import SharedInputs
 from fsi.lab.gum.uncertain import Uncertain, error_of, uncertain
 from fsi.lab.gum.uncertain_input import UncertainInput, value_and_u
@@ -18,14 +21,14 @@ _INCLUSIVE = 1e-9
 
 
 class Setup:
-    """Each constant becomes one of the common inputs when it is first used, so that the others can be named."""
+    """A set-up in use. A constant joins the shared inputs when it is first used, so that the others can be named."""
 
     def __init__(self, source: SetupSource | None, shared: SharedInputs) -> None:
         entries = read_setup(source)
         self.given, self.shared = entries.given, shared
         self.common = shared
         self.files = [entries.file] if entries.file else []
-        """All that were read for it."""
+        """The set-up's own file, and those that were read for it."""
         self.records: dict[str, Any] = {name: self.given[name] for name in DESCRIPTIONS if name in self}
         """What was used beside the uncertain constants."""
         self._used: dict[str, Uncertain] = {}
@@ -37,16 +40,25 @@ class Setup:
         return name in self.given
 
     def get(self, name: str, default: UncertainInput | None = None) -> Uncertain:
+        """A constant with its uncertainty. Ask only where it acts: from then on, it counts as used."""
         if name not in self._used:
             given = self.given.get(name, NUMBERS[name][0] if default is None else default)
             if given is None:
                 raise InputError(
                     f"The set-up lacks '{name}'. Add it to the set-up file, or use --constant {name}=…"
                 )
-            self._used[name] = self.shared.add(name, given, *NUMBERS[name][1:])
+            self._used[name] = constant = self.shared.add(name, given, *NUMBERS[name][1:])
+            self.shared.warn(*plausibility_warnings(name, constant.x, constant.u))
+        return self._used[name]
+
+    def random_error(self, name: str) -> Uncertain:
+        """An error of 0, whose standard deviation is the constant of this name."""
+        if name not in self._used:
+            self._used[name] = self.shared.add(name, (0, self.setting(name)))
         return self._used[name]
 
     def word(self, name: str, default: str = "") -> str:
+        """A choice among words, such as the mode."""
         word: str = self.given.get(name, default)
         self.records[name] = word
         return word
@@ -65,13 +77,14 @@ class Setup:
         return self.word("mode", "gauge") == "absolute"
 
     def peek(self, name: str) -> float:
-        """The value, or 0, for a check. It does not count as a use."""
+        """A constant's value for a check, or 0 if it is not given. This does not count as a use."""
         return value_and_u(name, self.given[name], *NUMBERS[name][1:])[0] if name in self else 0.0
 
     def by_row(self, name: str, sheet: Sheet | None, default: float | None = None) -> list[Uncertain]:
-        """A column of the constant's name replaces its value, but keeps its uncertainty. No sheet is one row.
+        """A constant for each row of a sheet, or for a single load if there is no sheet.
 
-        The column of `balance.tare_kg` is `tare_kg`, and that of `reference.tare_kg` is `reference_tare_kg`.
+        A column of the constant's name replaces its value, but keeps its uncertainty. The column of
+        `balance.tare_kg` is `tare_kg`, and that of `reference.tare_kg` is `reference_tare_kg`.
         """
         key, (neutral, low, high) = name.removeprefix("balance.").replace(".", "_"), NUMBERS[name]
         if sheet is None or not has_own(sheet, key):
@@ -81,6 +94,8 @@ class Setup:
         if constant.x and (neutral is not None or not constant.u):
             self.warn(f"The set-up's {name} = {constant.x:g} is replaced by the column in {sheet.name}.")
         readings: list[float] = sheet.column(key, low - _INCLUSIVE, high + _INCLUSIVE).tolist()
+        for extreme in min(readings), max(readings):
+            self.shared.warn(*plausibility_warnings(key, extreme))
         return [reading + error_of(constant) for reading in readings]
 
     def warn(self, warning: str) -> None:
@@ -91,12 +106,16 @@ class Setup:
         relations = {name: self.given[name] for name in RELATIONS if name in self}
         return self.records | self.shared.to_dict() | relations
 
-    def unused_keys(self, no_surprise: tuple[str, ...] = ()) -> list[str]:
-        """The keys that were given and played no part. Call it last: it warns of those that start otherwise."""
-        used = {*self._used, *self.records, *RELATIONS}
+    def unused_keys(self, expected: tuple[str, ...] = (), without_effect: Collection[str] = ()) -> list[str]:
+        """The keys that were given and had no effect. Call it after all use of the set-up.
+
+        It warns of each, unless its name starts with one of the `expected` texts. `without_effect` are
+        keys that the method read, but that changed nothing.
+        """
+        used = {*self._used, *self.records, *RELATIONS} - {
+            *keys_without_effect(self.to_dict()),
+            *without_effect,
+        }
         unused = [name for name in self.given if name not in used]
-        # One file may serve both modes, and a fluid plays no part without a head.
-        no_surprise += ("fluid", "air_") if self.given.get("mode") == "absolute" else ("fluid",)
-        if surprising := [name for name in unused if not name.startswith(no_surprise)]:
-            self.warn(f"This result does not use the set-up's {', '.join(surprising)}.")
+        self.shared.warn(*unused_warnings(self.given, self.to_dict(), unused, expected))
         return unused

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fsi.case.constants import REFERENCE_C
+from fsi.case.level import reference_level_mm
 from fsi.case.loading import load
 from fsi.case.unit import Unit, fluid_law, input_files, resolved_inputs
 from fsi.errors import InputError
@@ -17,7 +19,6 @@ from fsi.results.area_zero import area_zero_mm2
 from fsi.results.result import Result
 from fsi.results.solve import solve
 
-DRAWN_AT_C = 20
 _NEAR_SHARE, _NEAR_RATIO = 0.1, 0.02
 """Within this share of the pressure and this much of the jacket ratio, λ has about the same errors."""
 _DIGITS = 6
@@ -53,6 +54,7 @@ class Simulated:
         self._keys = case_inputs.uncertain_keys(self.unit)
         setup.files += input_files(self.unit)
         setup.records[self._key] = resolved_inputs(self.unit)
+        setup.records[f"{section}.reference_level_mm"] = reference_level_mm(self.unit)
         setup.records.setdefault(f"{section}.name", self.unit.name)
         if self.unit.serial_number:
             setup.records.setdefault(f"{section}.serial_number", self.unit.serial_number)
@@ -101,7 +103,7 @@ class Simulated:
 
 def _constants(result: Result) -> Array:
     """A0, brought back from the case's temperature, and λ."""
-    warmer = result.unit.fluid.temperature_C - DRAWN_AT_C
+    warmer = result.unit.fluid.temperature_C - REFERENCE_C
     return np.array([result.area_zero_mm2 / (1 + _expansion(result.unit) * warmer), result.lambda_per_MPa])
 
 

@@ -35,6 +35,8 @@ _KEYS_THAT_MAY_GO_UNUSED = (
     "balance.temperature_offset_C",
     "surface_tension_N_m",
     "head_mm",
+    "balance.submerged_volume_mm3",
+    "balance.repeatability",  # the rows' scatter holds it
     "residual_pressure_Pa",
 )
 
