@@ -40,9 +40,12 @@ _HEADING = """\
 
 
 def calibrated_setup(
-    setup: Setup, fitted: Mapping[str, Uncertain], freedom: float, limits: Mapping[str, float]
+    setup: Setup, fitted: Mapping[str, Uncertain], freedom: float, settings: Mapping[str, float]
 ) -> dict[str, Any]:
-    """The bench and the balance under test, with the fitted constants in place of any that were given."""
+    """The bench and the balance under test, with the fitted constants in place of any that were given.
+
+    `settings` are the balance's keys that have no uncertainty: its repeatability, and the limits of its use.
+    """
     shared, names, numbers = setup.shared, [f"balance.{name}" for name in fitted], list(fitted.values())
     kept = {
         name: _plain(name, given)
@@ -54,7 +57,7 @@ def calibrated_setup(
     covariance = shared.covariance(numbers)
     us, correlations = np.sqrt(abs(covariance.diagonal())).tolist(), correlations_of(covariance).tolist()
     flat = kept | {name: {"value": x.x, "u": u} for name, x, u in zip(names, numbers, us, strict=True)}
-    flat |= {f"balance.{name}": limit for name, limit in limits.items()}
+    flat |= {f"balance.{name}": value for name, value in settings.items()}
 
     pairs = [entry for entry in setup.given.get("correlation", []) if set(entry["inputs"]) <= kept.keys()]
     pairs += [
@@ -62,11 +65,16 @@ def calibrated_setup(
         for i, j in combinations(range(len(names)), 2)
         if correlations[i][j]
     ]
-    parts = [(shared.scatter_covariance(numbers), freedom)]
-    parts += [(shared.covariance_from(each, numbers), each.degrees_of_freedom) for each in shared.scatters]
+    # The repeatability rests on the same residuals as the constants' scatter, so the two share one entry.
+    own = np.pad(shared.scatter_covariance(numbers), (0, 1))
+    own[-1, -1] = settings["repeatability"] ** 2
+    parts = [([*names, keys.REPEATABILITY], own, freedom)]
+    parts += [
+        (names, shared.covariance_from(each, numbers), each.degrees_of_freedom) for each in shared.scatters
+    ]
     scatters = [
-        {"inputs": names, "covariance": part.tolist(), "degrees_of_freedom": count}
-        for part, count in parts
+        {"inputs": inputs, "covariance": part.tolist(), "degrees_of_freedom": count}
+        for inputs, part, count in parts
         if part.any() and np.isfinite(count)
     ]
     bench = {name: given for name, given in flat.items() if "." not in name}

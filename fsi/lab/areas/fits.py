@@ -58,6 +58,11 @@ class AreaFit:
     def negligible_mm2(self) -> float:
         return NEGLIGIBLE_SHARE * self.area_zero_mm2.x
 
+    @property
+    def repeatability(self) -> float:
+        """The relative standard deviation of one equilibrium, from the residuals."""
+        return self.linear.residual_deviation / self.area_zero_mm2.x
+
     def area_mm2(self, pressure_MPa: float) -> Uncertain:
         slope = self.coefficient("slope") + self.coefficient("bend") * pressure_MPa
         return self.area_zero_mm2 + slope * pressure_MPa
@@ -121,7 +126,7 @@ def comparison(points: Equilibria, tare_kg: float) -> list[dict[str, Any]]:
                 "fit": name,
                 "area_zero_mm2": area_zero,
                 "lambda_per_MPa": slope / area_zero,
-                "residual_deviation_mm2": float(np.sqrt(fit.residuals @ fit.residuals / fit.freedom)),
+                "residual_deviation_mm2": fit.residual_deviation,
                 "chi_squared": fit.chi_squared,
                 "degrees_of_freedom": fit.freedom,
                 "supported": not any(doubts) if doubts else None,

@@ -69,6 +69,7 @@ class CrossFloat(Reduction):
     chi_squared: float | None
     """None for an unweighted fit."""
     degrees_of_freedom: int
+    repeatability: float
     jacket_ratio: float | None
     normalised_error_area_zero: float | None
     normalised_error_lambda: float | None
@@ -76,12 +77,15 @@ class CrossFloat(Reduction):
     over_range: list[dict[str, float]]
     fits: list[dict[str, Any]]
     series: list[dict[str, Any]]
-    readings: list[dict[str, Any]]
-    masses: list[dict[str, Any]]
+    readings: list[dict[str, Any]] = field(default_factory=list)
+    masses_used: list[dict[str, Any]] = field(default_factory=list)
     unused_keys: list[str]
     """Of the set-up."""
     setup: dict[str, Any] = field(default_factory=dict)
     """The calibrated balance, with the covariance of its constants, as `pressure` and `masses` take it."""
+
+    def to_dict(self) -> dict[str, Any]:
+        return super().to_dict() | {"readings": self.readings, "masses_used": self.masses_used}
 
     def save(self, path: PathLike) -> None:
         """Write `setup` as a TOML file."""

@@ -1,17 +1,23 @@
 """What a cross-float's residuals show, in words and in charts."""
 
+from collections.abc import Mapping
+from itertools import combinations
 from typing import Any
 
 import numpy as np
 
 from fsi.files.sheets.sheet import Sheet
-from fsi.lab.areas.fits import AreaFit
+from fsi.lab.areas.fits import NEGLIGIBLE_SHARE, AreaFit
 from fsi.lab.areas.repeats import Repeats
 from fsi.lab.gum import statistics
+from fsi.lab.gum.estimate import Estimate
 from fsi.lab.reduction import Chart, Curve
 from fsi.numerics.arrays import Indices
 
 _NOUNS = {"mean": "mean", "line": "line", "tare": "line", "quadratic": "parabola"}
+_SYMBOLS = {"area_zero_mm2": ("A0", "mm²"), "lambda_per_MPa": ("λ", "/MPa")}
+_FEW_DEGREES_OF_FREEDOM = 2
+"""In benchmarks/cross_floats.py, intervals are short with 2 degrees of freedom, and right with 3."""
 
 
 def warnings(sheet: Sheet, fit: AreaFit, outliers: Indices, compared: list[dict[str, Any]]) -> list[str]:
@@ -33,6 +39,50 @@ def warnings(sheet: Sheet, fit: AreaFit, outliers: Indices, compared: list[dict[
         found.append(
             f"The residuals do not support the fit '{fit.name}'. They support {better or 'no other'}."
         )
+    return found
+
+
+def interval_warnings(
+    fit: AreaFit, estimates: Mapping[str, Estimate], compared: list[dict[str, Any]]
+) -> list[str]:
+    """The warnings that U is too small: other fits are as good but disagree, or too few rows remain."""
+    found, freedom = _disagreements(fit, estimates, compared), fit.linear.freedom
+    if freedom <= _FEW_DEGREES_OF_FREEDOM and fit.linear.u_y is None:
+        found.append(
+            f"The {len(fit.linear.y)} rows leave the fit '{fit.name}' only {freedom} "
+            f"{'degree' if freedom == 1 else 'degrees'} of freedom. With so few rows, U is known to be too small where "
+            "their scatter is combined with other uncertainties: with 2, a 95 % interval held the truth in 92.5 % "
+            "of simulated series. Measure more rows, or give each row its uncertainty."
+        )
+    return found
+
+
+def _disagreements(
+    fit: AreaFit, estimates: Mapping[str, Estimate], compared: list[dict[str, Any]]
+) -> list[str]:
+    """The warnings of pairs of supported fits whose constants differ by more than the result's U."""
+    supported = {row["fit"]: row for row in compared if row["supported"]}
+    pairs = [pair for pair in combinations(supported, 2) if fit.name in pair or fit.name not in supported]
+    found = []
+    for first, second in pairs:
+        # The mean has no λ, and a parabola's is its slope at zero pressure, so only those of two lines compare.
+        keys = (
+            ["area_zero_mm2", "lambda_per_MPa"] if {first, second} == {"line", "tare"} else ["area_zero_mm2"]
+        )
+        for key in keys:
+            symbol, unit = _SYMBOLS[key]
+            difference, expanded = (
+                abs(supported[first][key] - supported[second][key]),
+                estimates[key].expanded,
+            )
+            negligible = fit.negligible_mm2 if symbol == "A0" else NEGLIGIBLE_SHARE / fit.pressures_MPa.max()
+            if difference > max(expanded, negligible) and expanded:
+                found.append(
+                    f"The residuals support both the fit '{first}' and the fit '{second}', but their {symbol} differ "
+                    f"by {difference:.2g} {unit}, which is more than U = {expanded:.2g} {unit}. U does not cover the "
+                    "choice of the fit. Measure at lower pressures too, or add the difference to the uncertainty."
+                )
+                break
     return found
 
 

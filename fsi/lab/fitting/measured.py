@@ -72,7 +72,7 @@ class Measured:
             rows = rows[np.argsort(conditions.pressure_MPa[rows])]
             p, u = conditions.pressure_MPa[rows], None if self.u is None else self.u[rows]
             curves.append(
-                Curve(p, self.values[rows], computed[rows], (p, computed[rows]), u, label=f"k = {ratio:g}")
+                Curve(p, self.values[rows], computed[rows], (p, computed[rows]), u, label=f"Pⱼ/P = {ratio:g}")
             )
         return Chart("Pressure (MPa)", KINDS[self.key].label, curves)
 

@@ -74,6 +74,11 @@ class LinearFit:
         return self.y - self.design @ values_of(self.coefficients)
 
     @property
+    def residual_deviation(self) -> float:
+        """The standard deviation of one row about the fit, without weights."""
+        return math.sqrt(self.residuals @ self.residuals / self.freedom)
+
+    @property
     def chi_squared(self) -> float | None:
         return None if self.u_y is None else float(self.weights @ self.residuals**2)
 

@@ -14,6 +14,7 @@ from fsi.lab.areas.over_range import normalised_error, over_range, simulated_est
 from fsi.lab.areas.readings import masses_used, raw_readings
 from fsi.lab.areas.repeats import Repeats
 from fsi.lab.areas.result import CrossFloat as CrossFloat
+from fsi.lab.bench.keys import AREA_CONSTANTS
 from fsi.lab.bench.loads import LOAD_KEYS
 from fsi.lab.bench.pressure_equation import Balance
 from fsi.lab.bench.setup import Setup
@@ -31,6 +32,8 @@ _KEYS_THAT_MAY_GO_UNUSED = (
     "balance.area_zero_mm2",  # these are measured here
     "balance.lambda_",
     "balance.calibrated_",
+    "balance.repeatability",
+    "reference.repeatability",  # the residuals hold it
     "balance.mass_set",  # beside masses; it goes into the saved set-up
     "reference.lambda_per_MPa",  # beside the free one
     "mercury_",  # one file may describe the whole bench
@@ -87,6 +90,7 @@ def cross_float(
         "correlation": float(correlations_of(covariance)[0, 1]),
         "chi_squared": linear.chi_squared,
         "degrees_of_freedom": linear.freedom,
+        "repeatability": found.repeatability,
         "jacket_ratio": ratio if points.jacket_ratios.any() else None,
         "normalised_error_area_zero": normalised_error(
             estimates["area_zero_mm2"], estimates.get("area_zero_simulated_mm2")
@@ -97,9 +101,7 @@ def cross_float(
         "over_range": over_range(shared, found),
         "fits": compared,
         "series": repeats.summary(found),
-        "readings": raw_readings(table, points.loads),
-        "masses": masses_used(points.loads),
-        "unused_keys": constants.unused_keys(_KEYS_THAT_MAY_GO_UNUSED),
+        "unused_keys": _unused_keys(constants, points),
     }
     outliers, weights = found.outliers(), {} if linear.u_y is None else {"u_area_mm2": linear.u_y}
     result = CrossFloat.of(
@@ -117,15 +119,21 @@ def cross_float(
         ),
         warnings=shared.warnings
         + verdicts.warnings(table, found, outliers, compared)
+        + verdicts.interval_warnings(found, estimates, compared)
         + repeats.warnings(found),
         charts=verdicts.charts(found, outliers, repeats, details["over_range"]),
         account=table.account(),
         files=constants.files,
     )
-    limits = {"calibrated_to_MPa": float(found.pressures_MPa.max())}
+    settings = {"repeatability": found.repeatability, "calibrated_to_MPa": float(found.pressures_MPa.max())}
     if ratio and "jacket_coefficient_per_MPa" not in balance:
-        limits["calibrated_jacket_ratio"] = ratio
-    return replace(result, setup=calibrated_setup(constants, to_save, linear.scatter_freedom, limits))
+        settings["calibrated_jacket_ratio"] = ratio
+    return replace(
+        result,
+        setup=calibrated_setup(constants, to_save, linear.scatter_freedom, settings),
+        readings=raw_readings(table, points.loads),
+        masses_used=masses_used(points.loads),
+    )
 
 
 def _points(sheet: Sheet, fit: str, balance: Balance, has_loads: bool) -> tuple[Equilibria, float, float]:
@@ -151,6 +159,14 @@ def _points(sheet: Sheet, fit: str, balance: Balance, has_loads: bool) -> tuple[
     if np.ptp(points.jacket_ratios) and "jacket_coefficient_per_MPa" in balance:
         points = fits.at_one_ratio(fit, points, ratio, balance.get("jacket_coefficient_per_MPa"))
     return points, tare_kg, ratio
+
+
+def _unused_keys(setup: Setup, points: Equilibria) -> list[str]:
+    without_effect = [] if points.jacket_ratios.any() else ["balance.jacket_coefficient_per_MPa"]
+    if not points.loads:  # given areas take only the uncertainties of the reference's constants
+        names = [f"reference.{name}" for name in AREA_CONSTANTS]
+        without_effect += [name for name in names if name in setup.shared and not setup.get(name).u]
+    return setup.unused_keys((*_KEYS_THAT_MAY_GO_UNUSED, *without_effect), without_effect)
 
 
 def _require_alike(sheet: Sheet, areas: Array) -> None:

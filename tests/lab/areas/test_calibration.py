@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import tomli_w
+from scipy.stats import t as student
 
 import fsi
 
@@ -35,8 +36,9 @@ def test_a_pressure_has_the_covariance_and_the_freedom_of_the_calibration(fit):
     found = fsi.lab.cross_float(sheet, setup, fit=fit)
     found.save("new.toml")
     assert tomllib.loads(Path("new.toml").read_text("utf-8")) == found.setup
+    constants_alone = found.setup | {"balance.repeatability": 0}
     for row in found.over_range:
-        used = fsi.lab.pressure("new.toml", load_kg(row["pressure_MPa"], 20, TESTED | TRUTHS[fit]), 20)
+        used = fsi.lab.pressure(constants_alone, load_kg(row["pressure_MPa"], 20, TESTED | TRUTHS[fit]), 20)
         expected = [row["u_pressure_MPa"], row["U_pressure_MPa"]]
         assert [used.u_pressure_MPa, used.U_pressure_MPa] == close(expected, rel=1e-3)
 
@@ -80,3 +82,53 @@ PAIR = ["balance.area_zero_mm2", "balance.lambda_per_MPa"]
 def test_bad_relations(relation, words):
     with pytest.raises(fsi.InputError, match=words):
         fsi.lab.pressure(bench() | {"balance": TESTED | TRUTHS["line"]} | relation, 100, 20)
+
+
+def noisy_areas(random, count, scatter=2.6e-6):
+    p = np.linspace(10, 100, count)
+    return {"pressure_MPa": p, "area_mm2": 50 * (1 + 8e-7 * p) * random.normal(1, scatter, count)}
+
+
+SIMPLE = {"gravity_m_s2": 9.8, "air_density_kg_m3": 0, "balance.expansion_per_C": 9e-6}
+
+
+@pytest.mark.parametrize("count", [4, 30])
+def test_a_pressure_has_the_prediction_interval_of_one_more_loading(count):
+    sheet = noisy_areas(np.random.default_rng(1), count)
+    p, line = sheet["pressure_MPa"], np.polyfit(sheet["pressure_MPa"], sheet["area_mm2"], 1)
+    s = np.std(sheet["area_mm2"] - np.polyval(line, p), ddof=2) / 50
+    found = fsi.lab.cross_float(sheet, SIMPLE)
+    found.save("new.toml")
+    used = fsi.lab.pressure("new.toml", 80 * 50 / 9.8, 20)
+    leverage = 1 / count + (80 - p.mean()) ** 2 / (count * p.var())
+    assert found.repeatability == close(s, rel=1e-4)
+    assert used.contributions["pressure_MPa"]["balance.repeatability"] == close(80 * s, rel=1e-3)
+    assert used.U_pressure_MPa == close(
+        80 * student.ppf(0.975, count - 2) * s * np.sqrt(1 + leverage), rel=1e-3
+    )
+    rows = fsi.lab.pressures({"mass_kg": [80 * 50 / 9.8], "temperature_C": [20]}, "new.toml").rows
+    assert rows[0]["U_pressure_MPa"] == close(used.U_pressure_MPa, rel=1e-9)
+
+
+def test_a_calibration_without_its_repeatability_says_so():
+    setup = fsi.lab.cross_float(noisy_areas(np.random.default_rng(1), 10), SIMPLE).setup
+    del setup["balance"]["repeatability"]
+    assert "leaves out the scatter of one loading" in fsi.lab.pressure(setup, 100, 20).warnings[0]
+
+
+@pytest.mark.parametrize("name", ["bench.toml", "areas.toml"])
+def test_a_calibration_cannot_replace_a_file_that_it_read(name):
+    Path("bench.toml").write_text("format = 1\ngravity_m_s2 = 9.8\n")
+    write_sheet(Path("areas.toml"), **noisy_areas(np.random.default_rng(1), 10))
+    before, found = Path(name).read_bytes(), fsi.lab.cross_float("areas.toml", "bench.toml")
+    with pytest.raises(fsi.InputError, match=name):
+        found.save(name)
+    assert Path(name).read_bytes() == before
+
+
+def test_only_the_laboratory_of_a_report_goes_into_the_calibration():
+    head = {"laboratory": "Pressure laboratory", "operator": "A. B.", "number": 42, "customer": "C"}
+    found = fsi.lab.cross_float(noisy_areas(np.random.default_rng(1), 10), SIMPLE | {"report": head})
+    assert {key: found.inputs[f"report.{key}"] for key in head} == head | {"number": "42"}
+    assert fsi.lab.pressure(found.setup, 100, 20).inputs["report.laboratory"] == head["laboratory"]
+    assert found.setup["report"] == {"laboratory": head["laboratory"]}
