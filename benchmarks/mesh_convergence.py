@@ -10,8 +10,9 @@ import matplotlib.pyplot as plt
 import pandas as pd
 
 import fsi
+from fsi.files.bundled import PUBLISHED
 
-TABLE_3_6 = Path(__file__).parent.parent / "studies" / "data" / "mesh_convergence.csv"
+TABLE_3_6 = PUBLISHED / "mesh_convergence.csv"
 FAMILIES = [(gap, cells) for gap in ("graded", "uniform") for cells in ("triangles", "quadrilaterals")]
 HARD_CASES = [
     ("lne-200-5", 200, 0.25),

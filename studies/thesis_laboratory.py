@@ -5,8 +5,9 @@ import math
 import pandas as pd
 
 import fsi
+from fsi.files.bundled import PUBLISHED
 
-from common import DATA, load, panels, published, run
+from common import load, panels, published, run
 
 GRAVITY_M_S2, EXPANSION_PER_C = 9.8093, 9e-6
 
@@ -19,7 +20,7 @@ def from_loads():
         ("2.32", "cross_float_lne_200_4_jacket", "line", "lambda_per_MPa", -0.75e-7),
     ]:
         # The printed areas follow from the printed masses only if those are already less their buoyancy.
-        sheet = pd.read_csv(DATA / f"{name}.csv")
+        sheet = pd.read_csv(PUBLISHED / f"{name}.csv")
         thermal = 1 + EXPANSION_PER_C * (sheet.temperature_C - 20)
         areas = {"pressure_MPa": sheet.pressure_MPa}
         areas["area_mm2"] = sheet.mass_kg * GRAVITY_M_S2 / (sheet.pressure_MPa * thermal)
@@ -52,19 +53,19 @@ def study(out):
         add(f"Table {number}, {unit}", gap, "gap_um", constants.gap_um[unit])
         gap.plot(axes.pop(0))
     area = fsi.lab.cross_float(
-        DATA / "cross_float_lne_200_5.csv", {"reference.area_zero_mm2": (196.09961, 9e-4)}
+        PUBLISHED / "cross_float_lne_200_5.csv", {"reference.area_zero_mm2": (196.09961, 9e-4)}
     )
     add("Table 2.26", area, "area_zero_mm2", constants.area_zero_mm2["lne-200-5"])
-    jacketed = fsi.lab.cross_float(DATA / "cross_float_lne_200_4_jacket.csv")
+    jacketed = fsi.lab.cross_float(PUBLISHED / "cross_float_lne_200_4_jacket.csv")
     add("Table 2.32, scatter only", jacketed, "lambda_per_MPa", constants.lambda_jacket_per_MPa["lne-200-4"])
-    spin = fsi.lab.spin_down(DATA / "spin_down_michels.csv")
+    spin = fsi.lab.spin_down(PUBLISHED / "spin_down_michels.csv")
     for key, printed in {
         "total_turns": 127.2,
         "decay_per_s": 80.9e-4,
         "critical_speed_rpm": (27.4 + 29) / 2,
     }.items():
         add("Michels", spin, key, printed)
-    closing = fsi.lab.heydemann_welch(DATA / "jacket_variation_lne_200_5.csv")
+    closing = fsi.lab.heydemann_welch(PUBLISHED / "jacket_variation_lne_200_5.csv")
     for reduction in area, jacketed, spin, closing:
         reduction.plot(axes.pop(0))
     for ax in axes:
