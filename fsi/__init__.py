@@ -2,7 +2,8 @@
 
 >>> import fsi
 >>> result = fsi.solve(fsi.load("lne-200-5"), pressure_MPa=200)
->>> result.lambda_per_MPa, result.fall_rate_um_s
+>>> print(f"{result.lambda_per_MPa:.3e} /MPa, {result.fall_rate_um_s:.2f} µm/s")
+7.877e-07 /MPa, 5.29 µm/s
 
 The public interface is the names in `__all__`, with those of `fsi.plot` and `fsi.lab`.
 """
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from fsi.case.unit import Unit
     from fsi.lab.methods.fit import Fit, fit
     from fsi.lab.reduction import Reduction
+    from fsi.published.comparison import Comparison, compare
     from fsi.report.folder import write_report
     from fsi.results.area_zero import area_zero_mm2
     from fsi.results.result import Result
@@ -37,6 +39,7 @@ _HOMES = {
     "results.result": ["Result"],
     "results.solve": ["solve"],
     "results.stored": ["read_results"],
+    "published.comparison": ["Comparison", "compare"],
     "report.folder": ["write_report"],
     "solid.lame": ["lame_lambda_per_MPa"],
     "uncertainty.budget": ["Budget", "budget"],
@@ -47,6 +50,7 @@ _HOMES = {
 }
 __all__ = [
     "Budget",
+    "Comparison",
     "Convergence",
     "Fit",
     "FsiError",
@@ -59,6 +63,7 @@ __all__ = [
     "__version__",
     "area_zero_mm2",
     "budget",
+    "compare",
     "fit",
     "lab",
     "lame_lambda_per_MPa",

@@ -14,7 +14,7 @@ from fsi.errors import FsiError, InputError, NoSolutionError, suggest
 from fsi.files.source import protecting
 from fsi.version import __version__
 
-_ON_CASES = "units", "new", "check", "mesh", "solve", "sweep", "budget", "fit"
+_ON_CASES = "units", "new", "check", "mesh", "solve", "sweep", "compare", "convergence", "budget", "fit"
 _ON_READINGS = (
     "pressure",
     "masses",
@@ -32,6 +32,8 @@ _INTERRUPTED = 130  # as a shell reports Ctrl-C
 _EPILOG = """\
 examples:
   fsi solve lne-200-5 --pressure 200
+  fsi compare euromet-256
+  fsi convergence lne-200-5 --pressure 200
   fsi solve --help
 
 exit status: 0 done, 2 bad input, 3 no solution (such as a closed gap)"""

@@ -8,8 +8,9 @@ from typing import TypeVar
 import fsi
 from fsi.files.writing import json_text, writable_folder
 from fsi.text.printable import tables_of
+from fsi.text.terminal import wrapped
 
-_Outcome = TypeVar("_Outcome", bound="fsi.Budget | fsi.Reduction")
+_Outcome = TypeVar("_Outcome", bound="fsi.Budget | fsi.Reduction | fsi.Convergence | fsi.Comparison")
 
 
 def warn(warnings: Iterable[str]) -> None:
@@ -18,12 +19,13 @@ def warn(warnings: Iterable[str]) -> None:
 
 
 def tell(message: str) -> None:
+    """Print a message on standard error. A terminal gets it wrapped, and a log gets one line, for searching."""
     sys.stdout.flush()
-    print(message, file=sys.stderr)
+    print(wrapped(message) if sys.stderr.isatty() else message, file=sys.stderr)
 
 
 def present(args: Namespace, compute: Callable[[], _Outcome]) -> _Outcome:
-    """Check the folder before the work; then print a budget or a reduction, and write it."""
+    """Check the folder before the work; then print the result, and write its report."""
     if args.out:
         writable_folder(args.out)
     result = compute()

@@ -197,7 +197,3 @@ def write_table(path: Path, rows: Iterable[Iterable[object]]) -> None:
             page.append(list(map(cell, row)))
         book.save(content)
     write_bytes(path, content.getvalue())
-
-
-def write_records(path: Path, records: Sequence[Mapping[str, object]]) -> None:
-    write_table(path, [list(records[0]), *(record.values() for record in records)])

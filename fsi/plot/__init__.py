@@ -2,6 +2,7 @@
 
 from fsi.plot.around import bent_axis, film_gap, film_pressure
 from fsi.plot.budgets import budget_bars, histogram
+from fsi.plot.comparisons import comparison
 from fsi.plot.fields import cutaway, displacement, von_mises, von_mises_at_rest
 from fsi.plot.gap import profile, residuals, rest_walls, walls
 from fsi.plot.geometry import mesh, outline
@@ -11,6 +12,7 @@ __all__ = [
     "against_pressure",
     "bent_axis",
     "budget_bars",
+    "comparison",
     "convergence",
     "cutaway",
     "displacement",

@@ -1,4 +1,4 @@
-"""An uncertainty budget, and its Monte Carlo draws."""
+"""Plots of an uncertainty budget, and of its Monte Carlo draws."""
 
 from typing import TYPE_CHECKING
 
@@ -15,14 +15,36 @@ if TYPE_CHECKING:
 
 _SHOWN_DEVIATIONS = 3  # of the linear budget's normal curve, to either side
 _NARROWEST = 1e-9  # of the value, so that a result without uncertainty still has an axis
+_SHORTEST_BAR = 1e-3  # of the combined uncertainty; a shorter bar would not show
 _CURVE_POINTS = 301
 _COARSE_BINS, _FINE_BINS, _MANY_DRAWS = 20, 60, 2000  # so that a bin holds some tens of draws
 
 
 def budget_bars(budget: "Budget", key: str = "lambda_per_MPa", ax: Axes | None = None) -> Axes:
+    """Plot the contribution of each input to a standard uncertainty, as bars.
+
+    Parameters
+    ----------
+    budget : Budget
+        From `fsi.budget`.
+    key : {"lambda_per_MPa", "fall_rate_um_s", "area_zero_mm2"}
+        The quantity to plot.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default, a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Raises
+    ------
+    InputError
+        If the key is none of the three.
+    """
     style.check_key(key, OUTPUTS)
-    ax = style.axes(ax, style.describe(budget.result), f"Standard uncertainty of {style.label(key)}", "")
-    rows = sorted(budget.rows, key=lambda row: row[f"u_{key}"])
+    ax = style.axes(ax, style.describe(budget.result), f"Contribution to {style.label(f'u_{key}')}", "")
+    floor = _SHORTEST_BAR * budget.combined[f"u_{key}"]
+    rows = sorted((row for row in budget.rows if row[f"u_{key}"] > floor), key=lambda row: row[f"u_{key}"])
     ax.barh(
         [label_of(row["input"]).name for row in rows], [row[f"u_{key}"] for row in rows], color=style.BLUE
     )
@@ -32,7 +54,26 @@ def budget_bars(budget: "Budget", key: str = "lambda_per_MPa", ax: Axes | None =
 
 
 def histogram(budget: "Budget", key: str = "lambda_per_MPa", ax: Axes | None = None) -> Axes:
-    """The Monte Carlo draws, beside the linear budget's normal distribution."""
+    """Plot the Monte Carlo draws, beside the normal distribution of the linear budget.
+
+    Parameters
+    ----------
+    budget : Budget
+        From `fsi.budget`.
+    key : {"lambda_per_MPa", "fall_rate_um_s", "area_zero_mm2"}
+        The quantity to plot.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default, a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Raises
+    ------
+    InputError
+        If the key is none of the three, or the budget has no draws.
+    """
     style.check_key(key, OUTPUTS)
     if not (budget.draws and budget.monte_carlo):
         raise InputError("This budget has no draws. Make it with monte_carlo=10000.")

@@ -1,6 +1,4 @@
-"""Displacement and stress throughout the bodies."""
-
-import math
+"""Plots of the displacement and the stress throughout the bodies."""
 
 import numpy as np
 from matplotlib import colormaps
@@ -24,14 +22,32 @@ _SUBTRIANGLES = {
 }
 _STRESS = "von Mises stress (MPa)"
 _SHOWN_AREA = 0.999  # the rest of the section holds the singular peaks
-_RADIAL_RADII, _AXIAL_RADII = 0.25, 2  # the largest exaggerated movements that leave the shape recognisable
 # The cutaway's view and lighting, chosen for looks.
 _TILT, _PATCHES_AROUND = 0.35, 40
 _GREY, _FROM_ABOVE, _FROM_THE_SIDE, _LAMP_RAD = 0.6, 0.2, 0.22, 0.9
 
 
 def displacement(result: Result, ax: Axes | None = None, *, exaggeration: float | None = None) -> Axes:
-    """Radial displacement, on the exaggerated shape."""
+    """Plot the radial displacement in a section of the unit.
+
+    Parameters
+    ----------
+    result : Result
+        From `fsi.solve`.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default, a new figure is made.
+    exaggeration : float, optional
+        Draw the deformed shape, with the displacements magnified by this factor. By default, the shape at rest.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Raises
+    ------
+    InputError
+        If the result was read from a file, which holds no fields.
+    """
     values = [field.displacement_um[:, 0] for field in result.fields]
     largest = max(np.abs(part).max() for part in values)
     colours = ScalarMappable(Normalize(-largest, largest), "PuOr_r")
@@ -39,14 +55,47 @@ def displacement(result: Result, ax: Axes | None = None, *, exaggeration: float 
 
 
 def von_mises(result: Result, ax: Axes | None = None, *, exaggeration: float | None = None) -> Axes:
-    """On the exaggerated shape. The scale leaves out the peaks at sharp corners, which grow with the mesh."""
+    """Plot the von Mises stress in a section of the unit.
+
+    The scale leaves out the peaks at sharp corners, which grow with the mesh.
+
+    Parameters
+    ----------
+    result : Result
+        From `fsi.solve`.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default, a new figure is made.
+    exaggeration : float, optional
+        Draw the deformed shape, with the displacements magnified by this factor. By default, the shape at rest.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Raises
+    ------
+    InputError
+        If the result was read from a file, which holds no fields.
+    """
     values = [field.von_mises_MPa for field in result.fields]
     return _on_shape(result, ax, exaggeration, values, _stress_colours(result.fields), _STRESS)
 
 
 def von_mises_at_rest(result: Result, ax: Axes | None = None) -> Axes:
-    """With no pressure: under the clamp, the shrink fit and the temperature alone."""
-    ax, colours = section_axes(ax, f"{result.unit.name}, at rest"), _stress_colours(result.fields_at_rest)
+    """Plot the von Mises stress with no pressure: under the clamp, the shrink fit and the temperature alone.
+
+    Parameters
+    ----------
+    result : Result
+        From `fsi.solve`.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default, a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
+    ax, colours = section_axes(ax, f"{result.unit.name}\nat rest"), _stress_colours(result.fields_at_rest)
     for field in result.fields_at_rest:
         _paint(ax, field, field.points_mm, field.von_mises_MPa, colours)
     ax.autoscale()
@@ -55,8 +104,25 @@ def von_mises_at_rest(result: Result, ax: Axes | None = None) -> Axes:
 
 
 def cutaway(result: Result, ax: Axes | None = None) -> Axes:
-    """The bodies revolved and cut open, with the stress on the cut. It takes ordinary 2D axes."""
-    ax = style.axes(ax, style.describe(result), "r (mm)", "z (mm)")
+    """Plot the bodies revolved and cut open, with the von Mises stress on the cut. It takes ordinary 2D axes.
+
+    Parameters
+    ----------
+    result : Result
+        From `fsi.solve`.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default, a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Raises
+    ------
+    InputError
+        If the result was read from a file, which holds no fields.
+    """
+    ax = style.axes(ax, style.describe(result, "\n"), "r (mm)", "z (mm)")
     colours = _stress_colours(result.fields)
     ax.add_collection(_far_half(result))
     for field in result.fields:
@@ -100,16 +166,15 @@ def _on_shape(
     colours: ScalarMappable,
     label: str,
 ) -> Axes:
-    if times is None:
-        radial = max(np.abs(field.displacement_um[:, 0]).max() for field in result.fields)
-        axial = max(np.abs(field.displacement_um[:, 1]).max() for field in result.fields)
-        wanted = 1e3 * result.unit.piston.radius_mm * min(_RADIAL_RADII / radial, _AXIAL_RADII / axial)
-        times = round(wanted, -math.floor(math.log10(wanted)))  # to one digit
-    ax = section_axes(ax, f"{style.describe(result)}; displacements × {times:g}")
+    title = style.describe(result, "\n")  # a section is narrow
+    ax = section_axes(ax, f"{title}\ndisplacements × {times:g}" if times else title)
     for field, part in zip(result.fields, values, strict=True):
-        _paint(ax, field, field.points_mm + 1e-3 * times * field.displacement_um, part, colours)
-    at_rest = [(a, b) for shape in shapes(result.unit) for a, b, _ in shape.edges()]
-    ax.add_collection(LineCollection(at_rest, colors="0.45", linewidths=0.6, linestyles="dashed", zorder=3))
+        _paint(ax, field, field.points_mm + 1e-3 * (times or 0) * field.displacement_um, part, colours)
+    if times:
+        at_rest = [(a, b) for shape in shapes(result.unit) for a, b, _ in shape.edges()]
+        ax.add_collection(
+            LineCollection(at_rest, colors="0.45", linewidths=0.6, linestyles="dashed", zorder=3)
+        )
     ax.autoscale()
     extend = "max" if max(part.max() for part in values) > colours.norm.vmax else "neither"
     ax.figure.colorbar(colours, ax=ax, label=label, aspect=35, extend=extend)
@@ -133,7 +198,7 @@ def _rim(triangles: Indices) -> Indices:
 
 
 def _stress_colours(fields: list[Field]) -> ScalarMappable:
-    """Up to the stress that nearly all of the section's area stays below."""
+    """A colour scale up to the stress that nearly all of the section's area stays below."""
     stress, area = [], []
     for field in fields:
         first, second, third = (field.points_mm @ [1, 1j])[field.cells[:, :3].T]

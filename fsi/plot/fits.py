@@ -1,4 +1,4 @@
-"""A fit to measurements, with its residuals."""
+"""Plots of a fit to measurements, with its residuals."""
 
 from typing import Any
 
@@ -8,8 +8,11 @@ from fsi.lab.reduction import Reduction
 from fsi.plot import style
 from fsi.text.labels import label_of
 
+_SHORTEST_BAR = 1e-3  # of the longest; a shorter bar would not show
+
 
 def reduction(result: Reduction, index: int = 0, ax: Axes | None = None) -> Axes:
+    """Plot one chart of a laboratory result: the readings and the fit, with the residuals below them."""
     if not result._charts:
         return _contributions(result, ax)
     chart = result._charts[index]
@@ -35,7 +38,7 @@ def reduction(result: Reduction, index: int = 0, ax: Axes | None = None) -> Axes
                     "label": chart.flag_label,
                 }
                 target.plot(curve.x[curve.flagged], y[curve.flagged], "o", **ring)
-    style.legend(ax, ncols=1 + len(chart.curves) // 6)
+    style.legend(below, *ax.get_legend_handles_labels())
     return ax
 
 
@@ -52,11 +55,12 @@ def _split_off_below(ax: Axes) -> Axes:
 
 
 def _contributions(result: Reduction, ax: Axes | None) -> Axes:
-    """A single reading has no fit, only a budget."""
+    """Plot the budget of a result that has no fit, such as the pressure of a single load."""
     name, parts = next(iter(result.contributions.items()))
     ax = style.axes(ax, result.title, f"Contribution to {label_of(f'u_{name}')}", "")
-    ax.tick_params(axis="y", labelsize=8)
-    names = sorted(filter(parts.__getitem__, parts), key=lambda key: abs(parts[key]))
+    ax.tick_params(axis="y", labelsize=9)
+    floor = _SHORTEST_BAR * max(map(abs, parts.values()), default=0)
+    names = sorted((key for key in parts if abs(parts[key]) > floor), key=lambda key: abs(parts[key]))
     ax.barh(
         [label_of(key).name.replace("$", r"\$") for key in names],
         [abs(parts[key]) for key in names],

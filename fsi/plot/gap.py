@@ -1,4 +1,4 @@
-"""Along the gap."""
+"""Plots along the gap: its pressure, its width and its walls."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -16,20 +16,44 @@ _BELOW_ROUNDING = 1e-17  # stands for a mismatch of zero, which a logarithmic ax
 
 
 def profile(result: Result, ax: Axes | None = None) -> Axes:
-    """Pressure on the left axis, and the gap on the right."""
-    ax, along = style.axes(ax, style.describe(result), "z (mm)", "Pressure (MPa)"), result.profile
+    """Plot the pressure and the width of the gap against the height. The gap has the right axis.
+
+    Parameters
+    ----------
+    result : Result
+        From `fsi.solve`.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default, a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
+    ax, along = style.axes(ax, style.describe(result), "Height z (mm)", "Pressure (MPa)"), result.profile
     right = ax.twinx()
     right.set_ylabel("Gap (µm)")
     lines = ax.plot(along.z_mm, along.pressure_MPa, color=style.BLUE, label="pressure")
     lines += right.plot(along.z_mm, along.gap_um, "--", color=style.VERMILION, label="gap")
     for side in (ax, right):
         side.set_ylim(bottom=0)
-    style.legend(ax, handles=lines, loc="lower left")
+    style.legend(ax, lines, ["pressure", "gap"])
     return ax
 
 
 def walls(result: Result, ax: Axes | None = None) -> Axes:
-    """Both walls under pressure, and at rest."""
+    """Plot both walls of the gap, under pressure and at rest.
+
+    Parameters
+    ----------
+    result : Result
+        From `fsi.solve`.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default, a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
     ax, z = _wall_axes(ax, style.describe(result), result.unit), result.profile.z_mm
     rest = _rest_um(result.unit, z)
     moved = np.array([result.profile.piston_displacement_um, result.profile.cylinder_displacement_um])
@@ -43,7 +67,24 @@ def walls(result: Result, ax: Axes | None = None) -> Axes:
 
 
 def rest_walls(unit: case.Unit, ax: Axes | None = None) -> Axes:
-    """Both walls at rest. Dotted where a measured wall is extrapolated."""
+    """Plot both walls of the gap at rest. A measured wall is dotted where it is extrapolated.
+
+    Parameters
+    ----------
+    unit : Unit
+        From `fsi.load`.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default, a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Raises
+    ------
+    InputError
+        If `unit` is no unit.
+    """
     case.require_unit(unit)
     ax, pair = _wall_axes(ax, f"{unit.name}, at rest", unit), case.walls(unit)
     z = np.union1d(np.linspace(pair[0].entry_mm, pair[0].exit_mm, _CURVE_POINTS), kinks_mm(*pair))
@@ -60,6 +101,19 @@ def rest_walls(unit: case.Unit, ax: Axes | None = None) -> Axes:
 
 
 def residuals(result: Result, ax: Axes | None = None) -> Axes:
+    """Plot the mismatch of the gap at each iteration of the solver.
+
+    Parameters
+    ----------
+    result : Result
+        From `fsi.solve`.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default, a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
     title = f"{style.describe(result)}: {result.method}"
     ax = style.axes(ax, title, "Iteration", "Mismatch of the gap (relative)")
     ax.semilogy(
@@ -70,11 +124,11 @@ def residuals(result: Result, ax: Axes | None = None) -> Axes:
 
 
 def _wall_axes(ax: Axes | None, title: str, unit: case.Unit) -> Axes:
-    return style.axes(ax, title, "z (mm)", f"Radius − {unit.piston.radius_mm:.7g} mm (µm)")
+    return style.axes(ax, title, "Height z (mm)", f"Radius − {unit.piston.radius_mm:.7g} mm (µm)")
 
 
 def _rest_um(unit: case.Unit, z: Array) -> Array:
-    """With what the clamp, the shrink fit and the temperature do to them."""
+    """The radii of both walls at rest, with what the clamp, the shrink fit and the temperature do to them."""
     piston, bore = moved_at_rest_mm(unit, z[:, None])
     return _given_um(unit, z) + 1e3 * np.array([piston + 0 * z, np.ravel(bore) + 0 * z])
 

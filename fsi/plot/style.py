@@ -1,4 +1,4 @@
-"""What all figures share."""
+"""What all figures share: colours, axes, labels, legends, and the size at which they print."""
 
 import io
 import textwrap
@@ -9,9 +9,11 @@ from typing import Any, Protocol
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import ScalarFormatter
+from matplotlib.transforms import ScaledTranslation
 
 from fsi.errors import InputError, suggest
 from fsi.results.result import Result
+from fsi.text.labels import label_of
 
 # Okabe and Ito's colours, which stay apart under colour blindness.
 COLOURS = BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, BLACK = (
@@ -24,28 +26,23 @@ COLOURS = BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, BLACK = (
     "#000000",
 )
 MARKERS = "os^Dv<>P"
-_SIZE = 7.0, 4.8  # inches
-_DOTS_PER_INCH = 130
+_SIZE_INCHES = 6.4, 3.9
+"""A report prints a figure at this size. It fills the width of an A4 page, and two fit above each other."""
+DOTS_PER_INCH = 150
 _LONGEST_TITLE, _TITLE_LINE = 200, 72  # characters; a line then fits the figure's width
-_LABELS = {
-    "pressure_MPa": "Pressure (MPa)",
-    "jacket_ratio": "Jacket ratio",
-    "lambda_per_MPa": "λ (1/MPa)",
-    "fall_rate_um_s": "Fall rate (µm/s)",
-    "area_zero_mm2": "A0 (mm²)",
-    "area_mm2": "Effective area (mm²)",
-    "min_gap_um": "Smallest gap (µm)",
-    "eccentricity": "Eccentricity",
-}
+_LEGEND_LINE = 80  # characters, for the same reason
+_LEGEND_BELOW_INCHES = 0.48  # which clears the numbers and the label of the x axis
 
 
 class Drawing(Protocol):
+    """A function that draws on the axes that it is given."""
+
     def __call__(self, *, ax: Axes) -> object: ...
 
 
 def label(key: str) -> str:
-    """A key without a label of its own carries its unit in its name."""
-    return _LABELS.get(key, key)
+    """The label of an axis that shows a key, in the words of the tables."""
+    return str(label_of(key))
 
 
 def check_key(key: str, choices: Collection[str]) -> None:
@@ -54,43 +51,56 @@ def check_key(key: str, choices: Collection[str]) -> None:
 
 
 def series(index: int) -> dict[str, Any]:
+    """The colour and the marker of a curve, by its number."""
     return {"color": COLOURS[index % len(COLOURS)], "marker": MARKERS[index % len(MARKERS)], "markersize": 4}
 
 
 def axes(ax: Axes | None, title: str, x: str, y: str) -> Axes:
+    """The given axes, or new ones, with a title and labels that are never read as mathematics."""
     if ax is None:
         from matplotlib import pyplot  # so that notebooks and pyplot.show() find the figure
 
-        ax = pyplot.figure(figsize=_SIZE, layout="constrained").add_subplot()
-    ax.set_title(
-        textwrap.fill(textwrap.shorten(title, _LONGEST_TITLE), _TITLE_LINE), parse_math=False, fontsize=10
-    )
+        ax = pyplot.figure(figsize=_SIZE_INCHES, layout="constrained").add_subplot()
+    lines = (textwrap.fill(textwrap.shorten(line, _LONGEST_TITLE), _TITLE_LINE) for line in title.split("\n"))
+    ax.set_title("\n".join(lines), parse_math=False, fontsize=10)
     ax.set_xlabel(x, parse_math=False)
     ax.set_ylabel(y, parse_math=False)
     for axis in (ax.xaxis, ax.yaxis):  # an offset in the corner is easily misread
         if isinstance(formatter := axis.get_major_formatter(), ScalarFormatter):
             formatter.set_useOffset(False)
+            formatter.set_useMathText(True)
     return ax
 
 
 def legend(ax: Axes, *arguments: Any, **options: Any) -> None:
-    for text in ax.legend(*arguments, fontsize=8, **options).get_texts():
+    """Add a legend below the axes, where it hides nothing. An option `loc` puts it elsewhere."""
+    if "loc" not in options:
+        names = arguments[1] if arguments else ax.get_legend_handles_labels()[1]
+        longest = max(map(len, names), default=0) + 8  # the sample of the line is as wide as eight letters
+        down = ScaledTranslation(0, -_LEGEND_BELOW_INCHES, ax.figure.dpi_scale_trans)
+        options |= {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": ax.transAxes + down}
+        options |= {"ncols": max(1, _LEGEND_LINE // longest), "frameon": False, "borderaxespad": 0}
+    for text in ax.legend(*arguments, fontsize=9, **options).get_texts():
         text.set_parse_math(False)
 
 
-def describe(result: Result) -> str:
-    jacket = f", k = {result.jacket_ratio:g}" if result.jacket_ratio else ""
-    return f"{result.unit.name}, {result.pressure_MPa:g} MPa{jacket}"
+def describe(result: Result, separator: str = ", ") -> str:
+    """A result's unit and operating point, as the title of a figure."""
+    jacket = f", jacket ratio {result.jacket_ratio:g}" if result.jacket_ratio else ""
+    return f"{result.unit.name}{separator}{result.pressure_MPa:g} MPa{jacket}"
 
 
 def png(*drawings: Drawing, across: bool = False) -> bytes:
-    """Draws one above the other, or else across, on a figure that pyplot never hears of."""
+    """A PNG file of the drawings, one above the other or side by side. It leaves no figure open in pyplot."""
     rows, columns = (1, len(drawings)) if across else (len(drawings), 1)
-    width, height = _SIZE[0] * columns**0.5, _SIZE[1] * rows**0.5  # several drawings may each be smaller
+    width, height = (
+        _SIZE_INCHES[0] * columns**0.5,
+        _SIZE_INCHES[1] * rows**0.5,
+    )  # several drawings may each be smaller
     figure, stream = Figure((width, height), layout="constrained"), io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # a name in a script that the font lacks
         for place, draw in enumerate(drawings, start=1):
             draw(ax=figure.add_subplot(rows, columns, place))
-        figure.savefig(stream, format="png", dpi=_DOTS_PER_INCH, bbox_inches="tight")
+        figure.savefig(stream, format="png", dpi=DOTS_PER_INCH, bbox_inches="tight")
     return stream.getvalue()

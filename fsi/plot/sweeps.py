@@ -1,4 +1,4 @@
-"""Many results at once: against the pressure, a varied key, or the mesh."""
+"""Plots of many results at once: against the pressure, a varied key, or the mesh."""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
@@ -14,19 +14,46 @@ from fsi.sweeps.convergence import ERROR_KEYS, Convergence
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-_MOST_IN_LEGEND = 14  # a longer legend hides the curves
+_MOST_IN_LEGEND = 14  # a longer legend leaves no room for the curves
 _MOST_MARKERS = 40  # on one curve; more would merge
 
 
 def against_pressure(results: Sequence[Result], key: str = "lambda_per_MPa", ax: Axes | None = None) -> Axes:
-    """A curve for each unit, jacket ratio and model. The bars are the discretisation error."""
+    """Plot a number of several results against the pressure.
+
+    Each unit, jacket and flow model has its own curve. The bars show the error of the mesh.
+
+    Parameters
+    ----------
+    results : list of Result
+        From `fsi.solve`.
+    key : str
+        The name of a number of a `Result`, such as `lambda_per_MPa` or `fall_rate_um_s`.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default, a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Raises
+    ------
+    InputError
+        If a result has no such number.
+    """
     style.check_key(key, SCALARS)
     curves: dict[str, list[Result]] = {}
     by_pressure = holds_jacket_pressure(results)
     for result in sorted(results, key=lambda result: result.pressure_MPa):
-        jacket = f"Pj = {result.jacket_pressure_MPa:g} MPa" if by_pressure else f"k = {result.jacket_ratio:g}"
+        jacket = (
+            f"jacket pressure {result.jacket_pressure_MPa:g} MPa"
+            if by_pressure
+            else f"jacket ratio {result.jacket_ratio:g}"
+        )
         curves.setdefault(f"{result.unit.name}, {jacket}, model {result.model}", []).append(result)
-    ax = style.axes(ax, next(iter(curves)) if len(curves) == 1 else "", "Pressure (MPa)", style.label(key))
+    ax = style.axes(
+        ax, next(iter(curves)) if len(curves) == 1 else "", style.label("pressure_MPa"), style.label(key)
+    )
     lines = []
     for index, curve in enumerate(curves.values()):
         errors = [getattr(r, ERROR_KEYS[key]) for r in curve] if key in ERROR_KEYS else None
@@ -40,9 +67,30 @@ def against_pressure(results: Sequence[Result], key: str = "lambda_per_MPa", ax:
 def sweep(
     table: "DataFrame", y: str = "lambda_per_MPa", x: str | None = None, ax: Axes | None = None
 ) -> Axes:
-    """A curve for each combination of the other varied names. `x` is the name with most values by default."""
+    """Plot a column of a sweep's table, with a curve for each combination of the other varied names.
+
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        From `fsi.sweep`.
+    y : str
+        The column to plot.
+    x : str, optional
+        The column to plot it against. By default, the varied name with the most values.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default, a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Raises
+    ------
+    InputError
+        If the table has no such column.
+    """
     style.check_key(y, table.columns)
-    varied = [name for name in table if name in OPERATING or "." in name]
+    varied = [name for name in table if name in OPERATING or "." in name or name == "gap_um"]
     if {"jacket_ratio", "jacket_pressure_MPa"} <= set(varied):  # the one that was given takes fewer values
         varied.remove(max("jacket_pressure_MPa", "jacket_ratio", key=lambda name: _rank(table, name)))
     varied = [name for name in varied if table[name].nunique() > 1] or ["pressure_MPa"]
@@ -68,15 +116,38 @@ def sweep(
             **style.series(index),
         )
     if 1 < len(groups) <= _MOST_IN_LEGEND:
-        style.legend(ax, title="\n".join(others), title_fontsize=8)
+        style.legend(ax, title=", ".join(map(style.label, others)), title_fontsize=9)
     return ax
 
 
 def convergence(study: Convergence, key: str = "lambda_per_MPa", ax: Axes | None = None) -> Axes:
-    """The error estimates beside the distances from the extrapolated limit."""
+    """Plot the estimated mesh errors of a convergence study, beside the distances from its limit.
+
+    Parameters
+    ----------
+    study : Convergence
+        From `fsi.mesh_convergence`.
+    key : {"lambda_per_MPa", "fall_rate_um_s"}
+        The quantity to plot.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default, a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Raises
+    ------
+    InputError
+        If the key is neither of the two.
+    """
     style.check_key(key, ERROR_KEYS)
-    ax = style.axes(ax, "Mesh convergence", "Nodes", f"Error of {style.label(key)}")
-    for index, (prefix, name) in enumerate({"": "estimated", "true_": "true"}.items()):
+    ax = style.axes(
+        ax, style.describe(study.result) if study.result else "", "Nodes", style.label(ERROR_KEYS[key])
+    )
+    for index, (prefix, name) in enumerate(
+        {"": "estimated error", "true_": "distance from the limit"}.items()
+    ):
         errors = [row[prefix + ERROR_KEYS[key]] or np.nan for row in study.rows]
         ax.loglog([row["nodes"] for row in study.rows], errors, label=name, **style.series(index))
     style.legend(ax)
@@ -84,5 +155,5 @@ def convergence(study: Convergence, key: str = "lambda_per_MPa", ax: Axes | None
 
 
 def _rank(table: "DataFrame", name: str) -> tuple[int, int]:
-    """Of two columns with as many values, the varied one stands first."""
+    """A key to sort columns by their number of values. Of two with as many, the varied one stands first."""
     return table[name].nunique(), list(table).index(name)

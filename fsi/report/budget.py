@@ -1,74 +1,133 @@
-"""The tables of an uncertainty budget."""
+"""The tables and the report of an uncertainty budget."""
 
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import partial
+from itertools import chain
 from typing import Any
 
-from fsi.case.unit import sheet_notes
-from fsi.report.numbers import QUANTITIES, cell, to_uncertainty
-from fsi.report.solution import conditions
+from fsi.case.unit import input_files, sheet_notes
+from fsi.report.case import DEFAULTS_NOTE, case_tables, conditions, operating_point
+from fsi.report.contents import Contents, Figure, csv_rows, unit_identity
+from fsi.report.numbers import NEGLIGIBLE, NOISE, fixed, shown
+from fsi.report.rounding import significant, with_uncertainty
+from fsi.report.tables import Expanded, not_covered_table, results_table, values_table
+from fsi.text.labels import label_of
 from fsi.text.table import Table
 from fsi.uncertainty.budget import Budget
 from fsi.uncertainty.linear import SHARES
 
+_SHARE_OF = dict(zip(("lambda_per_MPa", "fall_rate_um_s", "area_zero_mm2"), SHARES, strict=True))
+
 
 def tables(budget: Budget) -> list[Table]:
-    tables: list[Table] = []
-    for (key, (name, unit)), share in zip(QUANTITIES.items(), SHARES, strict=True):
-        rows = [
-            [
-                row["input"],
-                row["distribution"],
-                cell(row["value"]),
-                f"{row['u']:.3g}",
-                f"{row[f'sensitivity_{key}']:z.3g}",
-                f"{row[f'u_{key}']:.3g}",
-                f"{row[share]:.1%}",
-            ]
-            for row in budget.rows
+    return [*_results(budget), *_budgets(budget), *not_covered_table(getattr(budget, "not_covered", []))]
+
+
+def contents(budget: Budget) -> Contents:
+    unit, content = budget.result.unit, budget.to_dict()
+    csv_files: dict[str, Iterable[Iterable[object]]] = {"budget": csv_rows(budget.rows)}
+    if budget.draws:
+        columns = [map(float, values) for values in budget.draws.values()]
+        csv_files["draws"] = chain([list(budget.draws)], zip(*columns, strict=True))
+    return Contents(
+        title=f"Uncertainty budget of {unit.name}",
+        identity=unit_identity(unit.name, unit.serial_number),
+        results=[*_results(budget), *not_covered_table(getattr(budget, "not_covered", []))],
+        warnings=budget.warnings,
+        figures=_figures(budget),
+        budget=_budgets(budget),
+        conditions=values_table("", operating_point(content["inputs"])),
+        inputs=case_tables(content["inputs"], with_uncertainties=True, notes=[DEFAULTS_NOTE]),
+        files=input_files(unit),
+        document=content,
+        csv_files=csv_files,
+    )
+
+
+def _results(budget: Budget) -> list[Table]:
+    result, k = budget.result, budget.expanded["coverage_factor"]
+    rows = [Expanded(key, getattr(result, key), budget.expanded[f"U_{key}"], k) for key in _SHARE_OF]
+    note = (
+        f"U is the standard uncertainty u times k = {k:g}, which covers about 95 % of a normal distribution."
+    )
+    title = f"{conditions(result)}, {result.pressure_MPa:g} MPa"
+    main = replace(results_table(rows, note), title=title, notes=[note, *sheet_notes(result.unit)])
+    return [main, _monte_carlo_table(budget.monte_carlo)] if budget.monte_carlo else [main]
+
+
+def _budgets(budget: Budget) -> list[Table]:
+    """The uncertain inputs, and then their contributions to each result."""
+    rows = [
+        [
+            str(label_of(row["input"])),
+            row["distribution"],
+            shown(float(row["value"])),
+            significant(row["u"], 3),
         ]
-        if budget.result.unit.correlation:
-            rows.append(["correlations", *[""] * 5, f"{budget.combined[f'correlation_{share}']:.1%}"])
-        u = budget.combined[f"u_{key}"]
-        rows.append(["combined", *[""] * 4, f"{u:.3g}", ""])
-        rows.append(
-            [
-                f"expanded (k = {budget.expanded['coverage_factor']})",
-                *[""] * 4,
-                f"{budget.expanded[f'U_{key}']:.3g}",
-                "",
-            ]
-        )
-        title = f"{name} = {to_uncertainty(getattr(budget.result, key), u)} {unit}"
-        if not tables:
-            title = f"{conditions(budget.result)}, {budget.result.pressure_MPa:g} MPa\n\n{title}"
-        header = ["Input", "Distribution", "Value", "u", "Sensitivity", f"Contribution\n{unit}", "Share"]
-        notes = sheet_notes(budget.result.unit) if tables else []
-        tables.append(Table(title, header, rows, notes, text_columns=2))
-    return tables + ([_monte_carlo_table(budget.monte_carlo)] if budget.monte_carlo else [])
+        for row in budget.rows
+        if row["input"] != "discretisation"
+    ]
+    inputs = Table("Uncertain inputs", ["Input", "Distribution", "Value", "u"], rows, text_columns=2)
+    return [inputs, *(_contributions_table(budget, key) for key in _SHARE_OF)]
+
+
+def _contributions_table(budget: Budget, key: str) -> Table:
+    label, share, combined = label_of(key), _SHARE_OF[key], budget.combined[f"u_{key}"]
+    floor = max(NEGLIGIBLE * combined, NOISE * abs(getattr(budget.result, key)))
+    counted = [row for row in budget.rows if row[f"u_{key}"] > floor]
+    rows = [
+        [
+            str(label_of(row["input"])),
+            "" if row["input"] == "discretisation" else significant(row[f"sensitivity_{key}"], 3),
+            shown(row[f"u_{key}"], "u_"),
+            fixed(100 * row[share], 1),
+        ]
+        for row in sorted(counted, key=lambda row: -row[f"u_{key}"])
+    ]
+    if abs(of_correlations := budget.combined[f"correlation_{share}"]) > NEGLIGIBLE:
+        rows.append(["Correlations", "", "", fixed(100 * of_correlations, 1)])
+    rows.append(["Combined standard uncertainty u", "", shown(combined if counted else 0.0, "u_"), ""])
+    header = ["Input", "Sensitivity", f"Contribution\n{label.unit}", "Share of u²\n%"]
+    notes = ["The other inputs have no effect on it."] if len(counted) < len(budget.rows) else []
+    return Table(f"Contributions to the {label.in_sentence}", header, rows, notes, text_columns=1)
 
 
 def _monte_carlo_table(summary: dict[str, Any]) -> Table:
     rows = []
-    for key, (name, unit) in QUANTITIES.items():
-        u = summary[f"u_{key}"]
+    for key in _SHARE_OF:
+        u, label = summary[f"u_{key}"], label_of(key)
+        errors = summary[f"sampling_error_u_{key}"], max(summary[f"sampling_error_interval_{key}"])
+        is_noise = u <= NOISE * abs(summary[f"mean_{key}"])
+        of_u, of_ends = ("0" if is_noise else significant(error, 1) for error in errors)
+        ends = [with_uncertainty(end, u)[0] for end in summary[f"interval_{key}"]]
         rows.append(
             [
-                f"{name} ({unit})",
-                to_uncertainty(summary[f"mean_{key}"], u),
-                f"{u:.3g}",
-                f"{summary[f'sampling_error_u_{key}']:.1g}",
-                " to ".join(to_uncertainty(end, u) for end in summary[f"interval_{key}"]),
-                f"{max(summary[f'sampling_error_interval_{key}']):.1g}",
+                f"{label.symbol} ({label.unit})",
+                *with_uncertainty(summary[f"mean_{key}"], u),
+                of_u,
+                *ends,
+                of_ends,
             ]
         )
-    counts = "{draws:,} draws, seed {seed}; {closed_draws:,} closed the gap, {failed_draws:,} failed".format(
-        **summary
-    )
-    header = [
-        "Quantity",
-        "Mean",
-        "u",
-        "± sampling",
-        f"{summary['coverage_probability']:.0%} interval",
-        "± sampling",
+    counts = "{draws:,} draws, seed {seed}; {closed_draws:,} closed the gap, {failed_draws:,} failed"
+    share = f"{100 * summary['coverage_probability']:g} %"
+    header = ["Quantity", "Mean", "u", "± sampling", f"{share} interval from", "to", "± sampling"]
+    notes = ["'± sampling' is the error that the limited number of draws leaves.", summary["statement"]]
+    return Table(f"Monte Carlo: {counts.format(**summary)}", header, rows, notes, text_columns=1)
+
+
+def _figures(budget: Budget) -> list[Figure]:
+    from fsi import plot  # matplotlib is slow to import
+
+    views = {
+        "budget": (plot.budget_bars, "Contribution of each input to the standard uncertainty of the {}.")
+    }
+    if budget.draws:
+        caption = "Monte Carlo draws of the {}, beside the normal distribution of the linear budget."
+        views["histogram"] = plot.histogram, caption
+    return [
+        Figure(f"{name}_{key}", caption.format(label_of(key).in_sentence), partial(view, budget, key))
+        for name, (view, caption) in views.items()
+        for key in _SHARE_OF
     ]
-    return Table(f"Monte Carlo: {counts}", header, rows, [summary["statement"]], text_columns=1)

@@ -82,7 +82,7 @@ def _tetrahedra(body: Revolved, points_mm: Array, count: int) -> Indices:
     cells = cells[body.points_mm[cells[:, 0] // count, 0] > _ON_AXIS_MM]
     is_inverted = np.linalg.det(points_mm[cells[:, 1:]] - points_mm[cells[:, :1]]) < 0
     cells[is_inverted] = cells[is_inverted][:, [1, 0, 2, 3]]
-    return cells
+    return np.asarray(cells)
 
 
 def _film(around: Around, radius_mm: float) -> _Part:

@@ -1,92 +1,213 @@
-"""The tables of a laboratory result or a fit."""
+"""The tables and the report of a laboratory result or a fit."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
+from fsi.lab.gum.estimate import Estimate
 from fsi.lab.reduction import Reduction
-from fsi.report.numbers import cell, to_uncertainty
+from fsi.report import setup
+from fsi.report.calibration import area_equation
+from fsi.report.contents import Contents, Figure, csv_rows
+from fsi.report.numbers import NEGLIGIBLE, NOISE, in_ppm, shown
+from fsi.report.tables import (
+    IN_PPM,
+    Expanded,
+    heading,
+    is_records,
+    not_covered_table,
+    records_tables,
+    results_table,
+    values_table,
+)
+from fsi.text.labels import label_of
 from fsi.text.table import Table
 
-_NOT_PRINTED = ("covariance", "keys")
+_ESTIMATES_ACROSS = 4
+"""The budgets of more results do not fit across an A4 page."""
+_NOT_SHOWN = "covariance", "keys", "not_covered"
+_RAW = "readings", "masses_used"
+"""These tables of a cross-float repeat what the user's own sheets say, so only a report shows them."""
+_WITH_THE_RESULTS = ("over_range",)
 
 
-def tables(reduction: Reduction) -> list[Table]:
+def tables(result: Reduction) -> list[Table]:
+    first, *others = [
+        *_results(result),
+        *_details(result),
+        *_budget(result._estimates),
+        *_rows(result, as_readings=True),
+    ]
+    title = "\n".join(filter(None, [result.title, first.title]))
+    return [replace(first, title=title, notes=[*first.notes, *setup.mass_set_notes(result.inputs)]), *others]
+
+
+def contents(result: Reduction) -> Contents:
+    lists = {key: value for key, value in result._details.items() if is_records(value)}
+    lists |= {key: rows for key in _RAW if (rows := getattr(result, key, None))}
+    raw = [table for key in _RAW if key in lists for table in _raw_tables(key, lists[key], result.inputs)]
+    is_calibration = "over_range" in lists
+    has_head = any(key.startswith("report.") for key in result.inputs)
+    return Contents(
+        title=result.title,
+        identity=setup.identity(result.inputs, with_blanks=is_calibration),
+        results=_results(result),
+        warnings=result.warnings,
+        details=_details(result),
+        figures=_figures(result),
+        budget=_budget(result._estimates),
+        conditions=setup.conditions(result.inputs),
+        readings=[*raw, *_rows(result, as_readings=True)],
+        inputs=setup.constants(result.inputs),
+        files=result._sources,
+        has_signature=is_calibration or has_head,
+        document=result.to_dict(),
+        csv_files={key: csv_rows(rows) for key, rows in {"rows": result.rows, **lists}.items() if rows},
+    )
+
+
+def _rows_are_results(result: Reduction) -> bool:
+    """Rows are the outcome if they have an uncertainty of their own, come from no sheet, or are all there is."""
+    has_own = bool(result.rows) and any(key.startswith("U_") for key in result.rows[0])
+    return has_own or not result._account or not result._estimates
+
+
+def _rows(result: Reduction, as_readings: bool) -> list[Table]:
+    """The rows, with what was read of their sheet, for the part of the report in which they belong."""
+    if _rows_are_results(result) == as_readings:
+        return []
+    notes = [result._account.note()] if result._account else []
+    if not result.rows:
+        return [Table("", [], [], notes)] if notes else []
+    title = "Pieces to load" if "piece" in result.rows[0] else "Values of each row"
+    rows = result.rows
+    if readings := getattr(result, "readings", None):
+        rows = [{"row": reading["row"], **row} for reading, row in zip(readings, rows, strict=True)]
+    return records_tables(title, rows, notes)
+
+
+def _results(result: Reduction) -> list[Table]:
+    freedoms = result.effective_degrees_of_freedom
+    rows = [
+        Expanded(key, e.value, e.expanded, e.coverage_factor, freedoms[key])
+        for key, e in result._estimates.items()
+    ]
+    note = (
+        f"The expanded uncertainty U is k times the standard uncertainty u, for a coverage probability of "
+        f"{100 * result.coverage_probability:g} %."
+    )
     found = []
-    if reduction._estimates:
-        found.append(_estimates_table(reduction))
-    if any(reduction.contributions.values()):
-        found.append(_contributions_table(reduction.contributions))
-    found += [records_table(key, rows) for key, rows in reduction._details.items() if is_records(rows)]
-    if reduction.rows:
-        rows = records_table("Rows" if found else reduction.title, reduction.rows)
-        found.append(replace(rows, notes=[reduction._account.note()] if reduction._account else []))
+    if rows:
+        student = " The coverage factor k is Student's t at the effective degrees of freedom ν(eff)."
+        found.append(results_table(rows, note + student))
+    found += area_equation(result) + _lists(result, with_results=True)
+    if "over_range" not in result._details:
+        found += _values(result)
+    found += _rows(result, as_readings=False)
+    if found and not rows and any(name.startswith("U(") for table in found for name in table.header):
+        found[-1] = replace(found[-1], notes=[note, *found[-1].notes])
+    return found + not_covered_table(result._details.get("not_covered") or [])
+
+
+def _details(result: Reduction) -> list[Table]:
+    return (_values(result) if "over_range" in result._details else []) + _lists(result, with_results=False)
+
+
+def _values(result: Reduction) -> list[Table]:
+    """The single values that have no uncertainty."""
+    values = {
+        key: value
+        for key, value in result._details.items()
+        if value is not None and value != [] and key not in _NOT_SHOWN and not is_records(value)
+    }
+    if unused := values.get("unused_keys"):
+        values["unused_keys"] = "; ".join(label_of(key).words for key in unused)
+    return values_table("", values)
+
+
+def _lists(result: Reduction, with_results: bool) -> list[Table]:
+    return [
+        table
+        for key, rows in result._details.items()
+        if is_records(rows) and (key in _WITH_THE_RESULTS) == with_results
+        for table in records_tables(label_of(key).name, rows)
+    ]
+
+
+def _raw_tables(key: str, rows: list[dict[str, Any]], inputs: Mapping[str, Any]) -> list[Table]:
+    """The readings of the two balances in a table each, or the masses with their kind."""
+    title = label_of(key).name
+    if key == "masses_used":
+        kinds = {row["on"]: inputs.get(f"{row['on']}.mass_kind") for row in rows}
+        return records_tables(
+            title, rows, [f"The masses on the {on} are {kind} masses." for on, kind in kinds.items()]
+        )
+    prefix = "reference_"
+    own = [{name: x for name, x in row.items() if not name.startswith(prefix)} for row in rows]
+    others = [
+        {name.removeprefix(prefix): x for name, x in row.items() if name == "row" or name.startswith(prefix)}
+        for row in rows
+    ]
+    tables = records_tables(f"{title}: the balance under test", own)
+    return tables + (records_tables(f"{title}: the reference", others) if len(others[0]) > 1 else [])
+
+
+def _budget(estimates: Mapping[str, Estimate]) -> list[Table]:
+    """A column for each estimate, and a row for each input that moves one."""
+    counted = {
+        key: {name: part for name, part in e.contributions.items() if abs(part) > _floor(e)}
+        for key, e in estimates.items()
+    }
+    keys, found = list(estimates), list[Table]()
+    for start in range(0, len(keys), _ESTIMATES_ACROSS):
+        chosen = {key: estimates[key] for key in keys[start : start + _ESTIMATES_ACROSS]}
+        names = dict.fromkeys(name for key in chosen for name in counted[key])
+        parts = {label_of(name).name: [counted[key].get(name, 0.0) for key in chosen] for name in names}
+        if len(parts) > 1:
+            parts["All inputs above, with their correlations"] = [e.u_common for e in chosen.values()]
+        if any(e.u_scatter for e in chosen.values()):
+            parts["Scatter of the readings"] = [e.u_scatter for e in chosen.values()]
+        parts["Combined standard uncertainty u"] = [e.u for e in chosen.values()]
+        rows = [[name, *map(_contribution, chosen, chosen.values(), row)] for name, row in parts.items()]
+        header = [
+            "Source",
+            *(f"{label_of(key).name}\nppm" if key in IN_PPM else heading(key) for key in chosen),
+        ]
+        title = "Contributions to the standard uncertainty" + (", continued" if start else "")
+        found.append(Table(title, header, rows, text_columns=1))
+    inputs = dict.fromkeys(name for e in estimates.values() for name in e.contributions)
+    if idle := [
+        label_of(name).words for name in inputs if not any(name in each for each in counted.values())
+    ]:
+        found[-1] = replace(found[-1], notes=[f"Without effect: {'; '.join(idle)}."])
     return found
 
 
-def is_records(value: object) -> bool:
-    return isinstance(value, list) and bool(value) and isinstance(value[0], dict)
+def _floor(estimate: Estimate) -> float:
+    """The size below which a contribution is shown as none."""
+    return max(NEGLIGIBLE * estimate.u if math.isfinite(estimate.u) else 0, NOISE * abs(estimate.value))
 
 
-def _estimates_table(reduction: Reduction) -> Table:
-    def spread(u: float) -> str:
-        return f"{u:.2g}" if math.isfinite(u) else "undetermined"
+def _contribution(key: str, estimate: Estimate, part: float) -> str:
+    if abs(part) <= _floor(estimate):
+        return "0"
+    return in_ppm(part, estimate.value) if key in IN_PPM else shown(float(part), "u_")
 
-    rows = [
-        [
-            name,
-            to_uncertainty(e.value, e.u),
-            *map(spread, (e.u, e.u_scatter, e.u_common, e.expanded)),
-            f"{e.coverage_factor:.2f}",
-        ]
-        for name, e in reduction._estimates.items()
+
+def _figures(result: Reduction) -> list[Figure]:
+    from fsi.plot.fits import reduction  # matplotlib is slow to import
+
+    captions = [
+        f"{chart.y_label} against {label_of(chart.x_label).in_sentence}, with the fit. "
+        "The residuals below are the measured values less the fitted ones."
+        for chart in result._charts
     ]
-    notes = [
-        f"{name}: {_shown(name, value)}"
-        for name, value in reduction._details.items()
-        if name not in _NOT_PRINTED
-        and value is not None
-        and not is_records(value)
-        and (name, value) != ("series", [])
+    if not captions and any(result.contributions.values()):
+        first = label_of(next(iter(result.contributions)))
+        captions = [f"Contribution of each input to the standard uncertainty of the {first.in_sentence}."]
+    return [
+        Figure(f"fit_{index + 1}" if index else "fit", caption, partial(reduction, result, index))
+        for index, caption in enumerate(captions)
     ]
-    header = [
-        "Quantity",
-        "Value",
-        "u",
-        "u from\nscatter",
-        "u from\ncommon inputs",
-        f"U\n{100 * reduction.coverage_probability:g} %",
-        "k",
-    ]
-    return Table(reduction.title, header, rows, notes, text_columns=1)
-
-
-def _contributions_table(budgets: dict[str, dict[str, float]]) -> Table:
-    rows, idle = [], []
-    for name in dict.fromkeys(name for budget in budgets.values() for name in budget):
-        parts = [budget.get(name, 0) for budget in budgets.values()]
-        if any(parts):
-            rows.append([name, *(f"{part:.2g}" if part else "0" for part in parts)])
-        else:
-            idle.append(name)
-    notes = [f"Without effect: {', '.join(idle)}."] if idle else []
-    return Table("Contributions of the common inputs", ["Input", *budgets], rows, notes, text_columns=1)
-
-
-def records_table(title: str, rows: Sequence[dict[str, Any]]) -> Table:
-    words = int(isinstance(next(iter(rows[0].values())), str))
-    cells = [[_shown(key, value, row.get(f"u_{key}")) for key, value in row.items()] for row in rows]
-    return Table(title, list(rows[0]), cells, (), words)
-
-
-def _shown(key: str, value: object, u: float | None = None) -> str:
-    if not isinstance(value, float):
-        return cell(value)
-    if u:
-        return to_uncertainty(value, u)
-    if key.startswith(("u_", "U_", "residual", "normalised_")):
-        return f"{value:.2g}"
-    if key.endswith("_kg"):  # a tonne is known to a tenth of a gram, and trimmed to a milligram
-        return f"{round(value, 9):.10g}"
-    return f"{value:.2f}" if key == "coverage_factor" else cell(value)

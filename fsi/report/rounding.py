@@ -10,11 +10,11 @@ _MOST_DIGITS = 12
 
 
 def with_uncertainty(value: float, uncertainty: float | None) -> tuple[str, str]:
-    """The uncertainty to two digits, and the value to the same place. A power of ten is the same for both."""
+    """A value and its uncertainty as text. The uncertainty has two digits, and the value ends at the same place."""
     if uncertainty is None or not math.isfinite(uncertainty):
         return significant(value), "undetermined"
     if uncertainty <= abs(value) * 10**-_MOST_DIGITS:
-        return significant(value, 10), significant(uncertainty, 2)
+        return significant(value, 10), "0"
     rounded = Decimal(f"{uncertainty:.1e}")
     pair = Decimal(value).quantize(rounded), rounded
     exponent = max(map(abs, pair)).adjusted()
@@ -22,6 +22,7 @@ def with_uncertainty(value: float, uncertainty: float | None) -> tuple[str, str]
 
 
 def significant(value: float, digits: int = 8, keep_zeros: bool = False) -> str:
+    """A number as text with so many significant digits, and a power of ten if it is very small or large."""
     if not value or not math.isfinite(value):
         return f"{value:zg}"
     rounded = Decimal(f"{value:.{digits - 1}e}")

@@ -1,21 +1,34 @@
-"""What `fsi solve` says of its results."""
+"""The tables, the JSON and the report of `fsi solve`."""
 
-import math
-import textwrap
 from collections.abc import Sequence
 from typing import Any
 
-from fsi.case.unit import Unit, resolved_inputs, sheet_notes
+from fsi.case.unit import Unit, input_files, resolved_inputs, sheet_notes
 from fsi.files.writing import document
-from fsi.results.result import Result, holds_jacket_pressure
+from fsi.lab.reduction import records
+from fsi.report.case import DEFAULTS_NOTE, case_tables, conditions, operating_point
+from fsi.report.contents import Contents, csv_rows, unit_identity
+from fsi.report.numbers import shown, with_error
+from fsi.report.rounding import significant
+from fsi.report.tables import heading, values_table
+from fsi.results.result import SCALARS, Result, holds_jacket_pressure
+from fsi.results.stored import StoredResult
+from fsi.text.labels import label_of
 from fsi.text.table import Table
 
+_STRESSES = "piston_stress_MPa", "cylinder_stress_MPa", "sleeve_stress_MPa"
 _ROUNDING = 1e-8
-"""What arithmetic leaves of the eccentricity and the force of a centred piston is less."""
+"""Arithmetic leaves less than this of the eccentricity and of the film's force on a centred piston."""
+_STORED_ACROSS = 4
+"""So many pressures of a stored result fit across an A4 page."""
+_PRESSURE = "Pressure\nMPa"
 
 
 def results_document(results: Sequence[Result]) -> dict[str, Any]:
+    """The JSON of `fsi solve`."""
     first = results[0]
+    if isinstance(first, StoredResult):
+        return first.document(results)
     settings = {key: getattr(first, key) for key in ("jacket_ratio", "model", "method")}
     if holds_jacket_pressure(results):
         settings |= {"jacket_ratio": None, "jacket_pressure_MPa": first.jacket_pressure_MPa}
@@ -24,7 +37,7 @@ def results_document(results: Sequence[Result]) -> dict[str, Any]:
 
 
 def results_warnings(results: Sequence[Result]) -> list[str]:
-    """Each once, with its pressure unless all results share it."""
+    """Each warning once. It names its pressure, unless all results share it."""
     found = [
         warning
         if all(warning in other.warnings for other in results)
@@ -40,91 +53,130 @@ def tables(result: Result) -> list[Table]:
 
 
 def results_tables(results: Sequence[Result]) -> list[Table]:
-    main = results_table(results)
-    return [main, _around_table(results)] if _keys_around(results[0].unit) else [main]
+    """The tables of results that differ in pressure only."""
+    if isinstance(results[0], StoredResult):
+        return _stored_tables(results[0], [result.to_dict() for result in results])
+    return [_main_table(results), *_further_table(results), *_around_table(results)]
 
 
-def results_table(results: Sequence[Result]) -> Table:
-    """For results of one unit and one model."""
-    first = results[0]
-    header = ["Pressure\nMPa", "λ\n1/MPa", "± mesh", "Fall rate\nµm/s", "± mesh", "Area\nmm²", "Min. gap\nµm"]
-    notes = [f"A0 = {first.area_zero_mm2:#.8g} mm². '± mesh' estimates the discretisation error only."]
-    extras: dict[str, str] = {}
-    if any(result.jacket_ratio for result in results):
-        extras |= {"lambda_free_per_MPa": "λ free", "jacket_coefficient_per_MPa": "Jacket coeff."}
-        notes.append("λ includes the jacket's effect. The jacket coefficient goes with λ free.")
-    if any(abs(r.lambda_elastic_per_MPa - r.lambda_per_MPa) > r.lambda_error_per_MPa for r in results):
-        extras["lambda_elastic_per_MPa"] = "λ elastic"
-        notes.append(
-            "With these form errors even a rigid unit's area depends on pressure. λ elastic leaves that out."
-        )
-    joints = [f"{r.joint_pressure_MPa:.4g}" for r in results if r.joint_pressure_MPa is not None]
-    if joints:
-        at_rest = first.joint_pressure_at_rest_MPa
-        notes.append(
-            f"The shrink fit's least pressure is {at_rest:.4g} MPa at rest, and {', '.join(joints)} under load."
-        )
+def contents(results: Sequence[Result]) -> Contents:
+    from fsi.report.solution_figures import figures  # matplotlib is slow to import
+
+    first, unit, content = results[0], results[0].unit, results_document(results)
+    stored = [result for result in results if isinstance(result, StoredResult)]
+    numerics = {key: [getattr(result, key) for result in results] for key in ("mesh_fineness", "iterations")}
+    rows = [
+        {"unit": unit.name, **{key: getattr(r, key) for key in SCALARS}, "warnings": " ".join(r.warnings)}
+        for r in results
+    ]
+    profiles = [
+        {"measured_pressure_MPa": r.pressure_MPa, **row}
+        for r in results
+        for row in records(**r.profile.to_dict())
+    ]
+    solved_by = [["Solved by", f"fsi {first.version}"]] if isinstance(first, StoredResult) else []
+    return Contents(
+        title=f"Simulation of {unit.name}",
+        identity=unit_identity(unit.name, unit.serial_number) + solved_by,
+        results=results_tables(results),
+        warnings=results_warnings(results),
+        figures=figures(results),
+        conditions=values_table("", operating_point(content["inputs"]) | ({} if stored else numerics)),
+        inputs=case_tables(content["inputs"], with_uncertainties=False, notes=[DEFAULTS_NOTE]),
+        files=input_files(unit) + [result._source_file for result in stored],
+        document=content,
+        csv_files={"results": csv_rows(rows), "profiles": csv_rows(profiles)},
+        with_fields=[] if stored else results,
+    )
+
+
+def _main_table(results: Sequence[Result]) -> Table:
+    first, unit = results[0], results[0].unit
+    header = [_PRESSURE, heading("lambda_per_MPa"), "± mesh", "Fall rate\nµm/s", "± mesh"]
+    header += ["Effective area\nmm²", "Smallest gap\nµm"]
     rows = [
         [
             f"{result.pressure_MPa:g}",
-            *_with_error(result.lambda_per_MPa, result.lambda_error_per_MPa),
-            *_with_error(result.fall_rate_um_s, result.fall_rate_error_um_s),
-            f"{result.area_mm2:#.8g}",
-            f"{result.min_gap_um:#.3g}",
-            *("-" if (value := getattr(result, key)) is None else f"{value:#.4g}" for key in extras),
+            *with_error(result.lambda_per_MPa, result.lambda_error_per_MPa),
+            *with_error(result.fall_rate_um_s, result.fall_rate_error_um_s),
+            significant(result.area_mm2, 8, keep_zeros=True),
+            significant(result.min_gap_um, 3, keep_zeros=True),
         ]
         for result in results
     ]
-    notes.append(f"The pressure holds at the reference level, z = {first.reference_level_mm:.4g} mm.")
-    notes += textwrap.wrap(first.unit.note or "", 100)
-    if first.unit.piston.profile or first.unit.cylinder.profile:
+    notes = [
+        f"The effective area at zero pressure is A₀ = {significant(first.area_zero_mm2, 8, keep_zeros=True)} mm².",
+        f"The pressure holds at the reference level, z = {significant(round(first.reference_level_mm, 6), 4)} mm.",
+        "'± mesh' is the error of the mesh alone. 'fsi budget' gives the uncertainty from the inputs.",
+    ]
+    if unit.piston.profile or unit.cylinder.profile:
         notes.append(f"{first.extrapolated_fraction:.0%} of the gap lies beyond the measured points.")
-    header += [f"{name}\n1/MPa" for name in extras.values()]
-    return Table(
-        conditions(first, holds_jacket_pressure(results)), header, rows, notes + sheet_notes(first.unit)
-    )
+    notes += [*filter(None, [unit.note]), *sheet_notes(unit)]
+    return Table(conditions(first, holds_jacket_pressure(results)), header, rows, notes)
 
 
-def _around_table(results: Sequence[Result]) -> Table:
-    columns = {"eccentricity": "Eccentricity"}
+def _further_table(results: Sequence[Result]) -> list[Table]:
+    """The results that only some units or conditions have, and the stresses."""
+    keys, notes = [], []
+    if any(result.jacket_ratio for result in results):
+        keys += ["lambda_free_per_MPa", "jacket_coefficient_per_MPa"]
+        notes.append("λ includes the effect of the jacket. Without a jacket pressure, it would be λ free.")
+    if any(abs(r.lambda_elastic_per_MPa - r.lambda_per_MPa) > r.lambda_error_per_MPa for r in results):
+        keys.append("lambda_elastic_per_MPa")
+        notes.append(
+            "With these walls, even a rigid unit's area depends on pressure. λ elastic leaves that out."
+        )
+    if (at_rest := results[0].joint_pressure_at_rest_MPa) is not None:
+        keys.append("joint_pressure_MPa")
+        notes.append(f"At rest, the least pressure in the shrink fit is {significant(at_rest, 4)} MPa.")
+    keys += [key for key in _STRESSES if getattr(results[0], key, None) is not None]
+    return [_table_by_pressure("Further results", results, keys, notes)] if keys else []
+
+
+def _around_table(results: Sequence[Result]) -> list[Table]:
+    causes, keys = _causes_around(results[0].unit), ["eccentricity"]
     if results[0].film_force_N is not None:
-        columns |= {"film_force_N": "Film force\nN", "friction_torque_N_m": "Torque\nN·m"}
-        columns |= {"growth_rate_per_s": "Growth rate\n1/s"}
-
-    def cell(result: Result, key: str) -> str:
-        value = getattr(result, key)
-        is_rounding = key in ("eccentricity", "film_force_N") and value < _ROUNDING
-        return "-" if value is None else "0" if is_rounding else f"{value:.4g}"
-
-    rows = [[f"{result.pressure_MPa:g}", *(cell(result, key) for key in columns)] for result in results]
-    notes = textwrap.wrap(
-        f"With {', '.join(_keys_around(results[0].unit))}. '± mesh' covers the harmonics too.", 100
-    )
-    return Table("Around the piston", ["Pressure\nMPa", *columns.values()], rows, notes)
+        keys += ["film_force_N", "friction_torque_N_m", "growth_rate_per_s"]
+    note = f"With {', '.join(causes)}. '± mesh' covers the harmonics too."
+    return [_table_by_pressure("Around the piston", results, keys, [note])] if causes else []
 
 
-def _keys_around(unit: Unit) -> list[str]:
+def _table_by_pressure(title: str, results: Sequence[Result], keys: list[str], notes: list[str]) -> Table:
+    rows = [[f"{r.pressure_MPa:g}", *(_computed(getattr(r, key), key) for key in keys)] for r in results]
+    header = [f"{label_of(key).symbol}\n1/MPa" if key.startswith("lambda") else heading(key) for key in keys]
+    return Table(title, [_PRESSURE, *header], rows, notes)
+
+
+def _stored_tables(first: StoredResult, results: list[dict[str, Any]]) -> list[Table]:
+    """Every number that the file has, with a column for each pressure."""
+    numbers = (key for result in results for key, value in result.items() if isinstance(value, int | float))
+    keys = [key for key in dict.fromkeys(numbers) if key != "pressure_MPa"]
+    title = f"{first.inputs['case'].get('name')}, as solved by fsi {first.version}"
+    found = []
+    for start in range(0, len(results), _STORED_ACROSS):
+        chosen = results[start : start + _STORED_ACROSS]
+        header = ["Quantity", *(f"{shown(result['pressure_MPa'])} MPa" for result in chosen)]
+        rows = [[str(label_of(key)), *(_computed(result.get(key), key) for result in chosen)] for key in keys]
+        found.append(Table("Continued" if start else title, header, rows, text_columns=1))
+    return found
+
+
+def _computed(value: object, key: str) -> str:
+    """A computed value as text. The mesh leaves about four digits of all but an area."""
+    if not isinstance(value, float) or key.endswith("_mm2") or "_error_" in key:
+        return shown(value, key)
+    if key in ("eccentricity", "film_force_N", "reference_level_mm") and abs(value) < _ROUNDING:
+        return "0"
+    return significant(value, 3 if key in _STRESSES else 4, keep_zeros=key.endswith("_per_MPa"))
+
+
+def _causes_around(unit: Unit) -> list[str]:
     """What the case says of the piston's motion, and of walls that are not round."""
-    found = [f"{key} = {value:g}" for key, value in unit.motion or () if value is not None]
+    motion = unit.to_dict().get("motion") or {}
+    found = [f"{key} = {value:g}" for key, value in motion.items() if value is not None]
     for name, body in ("piston", unit.piston), ("cylinder", unit.cylinder):
         if body.lobe_nm:
             found.append(f"{body.lobes} lobes of {body.lobe_nm:g} nm on the {name}")
         if body.profile and body.profile.around:
             found.append(f"the {name}'s generators at their angles")
     return found
-
-
-def _with_error(value: float, error: float) -> list[str]:
-    """With the digits that the error leaves, but four to seven."""
-    digits = math.floor(math.log10(max(abs(value), 1e-300) / max(error, 1e-300)))
-    return [f"{value:#.{min(max(digits, 4), 7)}g}", f"{error:.1g}"]
-
-
-def conditions(result: Result, by_jacket_pressure: bool = False) -> str:
-    fluid = result.unit.fluid
-    law = fluid.name or fluid.table or "own fluid"
-    law = f"{law} (rarefied)" if fluid.rarefied else law
-    jacket = f"jacket ratio {result.jacket_ratio:g}" if result.jacket_ratio else "no jacket pressure"
-    if by_jacket_pressure:
-        jacket = f"jacket pressure {result.jacket_pressure_MPa:g} MPa"
-    return f"{result.unit.name}: model {result.model}, {jacket}, {law} at {fluid.temperature_C:g} °C"

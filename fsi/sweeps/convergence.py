@@ -3,34 +3,66 @@
 import math
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
-from fsi.case.unit import Unit
+from fsi.case.unit import Unit, resolved_inputs
 from fsi.coupling.equilibrium import forget_kept_work
 from fsi.errors import InputError, NoSolutionError
+from fsi.files.writing import document
 from fsi.model.point import Point
+from fsi.results.result import Result
 from fsi.results.solve import solve_point
 from fsi.solid.body import mesh_of, solids, splits
+from fsi.text.labels import label_of
 from fsi.text.printable import Printable
 
 ERROR_KEYS = {"lambda_per_MPa": "lambda_error_per_MPa", "fall_rate_um_s": "fall_rate_error_um_s"}
 _LEAST_SHRINKING = 1.2
-"""Changes that shrink by less from mesh to mesh point to no limit."""
+"""If the changes shrink by less from mesh to mesh, the extrapolation would add over five times the last one."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Convergence(Printable):
-    """`order` and `limit` have the keys `lambda_per_MPa` and `fall_rate_um_s`.
+    """A mesh-convergence study: one operating point, solved on ever finer meshes.
 
-    Where the last three meshes do not approach a limit steadily, the order is None and the limit is the last value.
+    It prints as tables, and `plot()` draws the errors of λ against the size of the mesh.
+
+    Attributes
+    ----------
+    rows : list of dict
+        A row for each mesh. It has the `fineness`, the numbers of `nodes`, `elements` and `gap_nodes`, and the
+        time in `seconds`. It has `lambda_per_MPa` and `fall_rate_um_s` with their estimated errors, as a `Result`
+        names them. `true_lambda_error_per_MPa` and `true_fall_rate_error_um_s` are the distances from the limit.
+    order : dict
+        The observed order of convergence of `lambda_per_MPa` and of `fall_rate_um_s`. It is None if the last
+        three meshes do not approach a limit steadily.
+    limit : dict
+        The same two quantities, extrapolated to an infinitely fine mesh. Without an order, the last value.
+    warnings : list of str
+        The warnings of the study, and those of the result on the finest mesh.
+    result : Result
+        The result on the finest mesh.
+
+    Examples
+    --------
+    >>> import fsi
+    >>> study = fsi.mesh_convergence(fsi.load("lne-200-5"), 200, fineness=(0.25, 0.5, 1))
+    >>> [row["fineness"] for row in study.rows]
+    [0.25, 0.5, 1.0]
     """
 
     rows: list[dict[str, Any]]
-    """For each mesh its size, time, results, error estimates, and `true_` errors: distances from the limit."""
     order: dict[str, float | None]
     limit: dict[str, float]
     warnings: list[str]
+    result: Result | None = None
+    _inputs: dict[str, Any] = field(default_factory=dict)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON of `fsi convergence`, as a dictionary."""
+        content = {"rows": self.rows, "order": self.order, "limit": self.limit, "warnings": self.warnings}
+        return document(self._inputs, content)
 
 
 def mesh_convergence(
@@ -42,19 +74,55 @@ def mesh_convergence(
     fineness: Sequence[float] = (0.5, 1, 2, 4),
     jacket_pressure_MPa: float | None = None,
 ) -> Convergence:
-    """Solve on ever finer meshes, and extrapolate from the last three by Richardson's rule."""
+    """Solve on ever finer meshes, and extrapolate from the last three by Richardson's rule.
+
+    Parameters
+    ----------
+    unit : Unit
+        From `fsi.load`.
+    pressure_MPa : float
+        The measured pressure above ambient.
+    jacket_ratio : float, optional
+        The jacket pressure over the measured pressure. By default there is no jacket pressure.
+    model : {1, 2, 3}
+        The flow model, as in `fsi.solve`.
+    fineness : sequence of float
+        The `mesh.fineness` of each mesh: 1 is the default mesh, and 2 halves every element. There must be three
+        values or more, and each of the last two must be twice the one before.
+    jacket_pressure_MPa : float, optional
+        The jacket pressure, in place of `jacket_ratio`.
+
+    Returns
+    -------
+    Convergence
+        With a row for each mesh, the observed `order`, and the extrapolated `limit`.
+
+    Raises
+    ------
+    InputError
+        If the operating point or the values of `fineness` cannot be used.
+    NoSolutionError
+        If the finest mesh has no solution. On a coarser mesh, that is a warning.
+
+    Examples
+    --------
+    >>> import fsi
+    >>> study = fsi.mesh_convergence(fsi.load("lne-200-5"), 200, fineness=(0.25, 0.5, 1))
+    >>> f"{study.limit['lambda_per_MPa']:.2e}"
+    '7.88e-07'
+    """
     point = Point.on(unit, pressure_MPa, jacket_ratio, model, jacket_pressure_MPa=jacket_pressure_MPa)
     units = sorted(
         (unit.replace({"mesh.fineness": level}) for level in set(fineness)), key=lambda u: u.mesh.fineness
     )
     if not _doubles([each.mesh.fineness for each in units]):
         raise InputError(
-            "fineness needs three values or more, of which the last three double, like (1, 2, 4)."
+            "fineness needs three values or more, of which the last three double, like 1, 2 and 4."
         )
     rows, warnings = {}, []
     for each in units:
         try:
-            row = _row(each, point)
+            result, row = _solved(each, point)
         except NoSolutionError as error:
             if each is units[-1]:
                 raise
@@ -70,25 +138,28 @@ def mesh_convergence(
         )
         if order[key] is None:
             warnings.append(
-                f"{key} does not converge steadily on the last three meshes; its limit is the last value."
+                f"The {label_of(key).in_sentence} does not converge steadily on the last three meshes, so its "
+                "limit is the last value. Try finer meshes."
             )
         for row in table:
             row[f"true_{error_key}"] = abs(row[key] - limit[key])
-    return Convergence(table, order, limit, warnings)
+    inputs = resolved_inputs(unit, **point.conditions, fineness=[each.mesh.fineness for each in units])
+    return Convergence(table, order, limit, warnings + result.warnings, result, inputs)
 
 
 def _doubles(levels: list[float]) -> bool:
     return len(levels) >= 3 and all(math.isclose(levels[i], 2 * levels[i - 1]) for i in (-1, -2))
 
 
-def _row(unit: Unit, point: Point) -> dict[str, Any]:
+def _solved(unit: Unit, point: Point) -> tuple[Result, dict[str, Any]]:
+    """The result on one mesh, and its row of the table."""
     forget_kept_work()  # so that each time includes its factorisations
     started = time.perf_counter()
     result = solve_point(unit, point)
     seconds = time.perf_counter() - started
     unit = unit.replace({"mesh.fineness": result.mesh_fineness})
     meshes = [mesh_of(solid, splits(unit)) for solid in solids(unit)]
-    return {
+    return result, {
         "fineness": result.mesh_fineness,
         "nodes": sum(int(mesh.nvertices + mesh.nfacets) for mesh in meshes),
         "elements": sum(int(mesh.nelements) for mesh in meshes),
@@ -99,7 +170,10 @@ def _row(unit: Unit, point: Point) -> dict[str, Any]:
 
 
 def _extrapolate(values: list[float]) -> tuple[float | None, float]:
-    """Richardson's rule. Changes that shrink by a factor q have the order log₂ q, and add up to last / (q − 1)."""
+    """The order and the limit, by Richardson's rule.
+
+    Changes that shrink by a factor q have the order log₂ q, and those still to come add up to last / (q − 1).
+    """
     first, second = values[-2] - values[-3], values[-1] - values[-2]
     if second == 0 or abs(first / second) < _LEAST_SHRINKING:
         return None, values[-1]

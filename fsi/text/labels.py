@@ -1,4 +1,4 @@
-"""Keys in words and symbols, for reports and figures.
+"""Keys in words and symbols, for the terminal, reports and figures.
 
 To label a new key, add its last part to `NAMES`, without the unit. A key that is not there is still readable.
 """
@@ -37,8 +37,8 @@ NAMES = {
     "area_zero_simulated": "Simulated area at zero pressure|A₀",
     "area_rigid": "Area of the undeformed unit",
     "lambda": "Distortion coefficient|λ",
-    "lambda_free": "Distortion coefficient, free|λ(free)",
-    "lambda_elastic": "Distortion coefficient, elastic|λ(elastic)",
+    "lambda_free": "Free distortion coefficient|λ free",
+    "lambda_elastic": "Elastic distortion coefficient|λ elastic",
     "lambda_simulated": "Simulated distortion coefficient|λ",
     "lambda_quadratic": "Quadratic distortion coefficient|λ₂",
     "lambda_error": "Mesh error of λ",
@@ -55,10 +55,13 @@ NAMES = {
     "growth_rate": "Growth rate of a sideways disturbance",
     "joint_pressure": "Least pressure in the shrink fit",
     "joint_pressure_at_rest": "Least pressure in the shrink fit, at rest",
+    "piston_stress": "Largest stress in the piston",
+    "cylinder_stress": "Largest stress in the cylinder",
+    "sleeve_stress": "Largest stress in the sleeve",
     "min_gap": "Smallest gap",
     "slope": "Slope of the gap with pressure",
     "extrapolated_fraction": "Share of the wall that is extrapolated",
-    "hysteresis": "Hysteresis of the area, down less up",
+    "hysteresis": "Hysteresis of the area (down less up)",
     "closing_jacket": "Closing jacket pressure",
     "closing_jacket_zero": "Closing jacket pressure at zero pressure",
     "closing_jacket_slope": "Slope of the closing jacket pressure",
@@ -83,11 +86,12 @@ NAMES = {
     "residual_deviation": "Standard deviation of the residuals|s",
     "residual_mean": "Mean residual",
     "residual_turns": "Residual||turns",
+    "fit": "Fit",
     "row_count": "Rows",
-    "fitted": "Fitted fall rate",
+    "fitted": "Fitted value",
     "fits": "The fits compared",
     "supported_fits": "Fits that the residuals support",
-    "over_range": "Over the range: the area, and the uncertainty that it gives a pressure",
+    "over_range": "Effective area and its uncertainty at each pressure",
     "source": "Readings given as",
     "keys": "Fitted quantities",
     "unused_keys": "Given but not used",
@@ -102,6 +106,11 @@ NAMES = {
     "temperature_offset": "Thermometer's offset",
     "expansion": "Thermal expansion|α",
     "mass": "Mass|m",
+    "readings": "Readings as recorded",
+    "masses_used": "Masses that were used",
+    "on": "On the",
+    "total_mass": "Total mass",
+    "trim_mass": "Trim mass",
     "mass_density": "Density of the masses|ρₘ",
     "mass_factor": "Common factor of the masses",
     "mass_kind": "Masses taken as",
@@ -139,6 +148,8 @@ _PREFIXES = {"u_": "u", "U_": "U"}
 
 @dataclass(frozen=True)
 class Label:
+    """The words, the symbol and the unit of a quantity."""
+
     words: str
     symbol: str = ""
     unit: str = ""
@@ -147,12 +158,17 @@ class Label:
     def name(self) -> str:
         return f"{self.words} {self.symbol}".strip()
 
+    @property
+    def in_sentence(self) -> str:
+        """The name without its capital."""
+        return _lower(self.name)
+
     def __str__(self) -> str:
         return f"{self.name} ({self.unit})" if self.unit else self.name
 
 
 def label_of(key: str) -> Label:
-    """`piston.young_modulus_GPa` is "Piston: Young's modulus E", in GPa."""
+    """The label of a key: `piston.young_modulus_GPa` is "Piston: Young's modulus E", in GPa."""
     *owners, last = key.split(".")
     for prefix, symbol in _PREFIXES.items():
         if last.startswith(prefix) and not owners:
@@ -175,7 +191,7 @@ def _spelt(stem: str) -> str:
 
 
 def _lower(words: str) -> str:
-    """People's names and symbols keep their capital."""
+    """The words without their first capital, unless it belongs to a person's name or a symbol."""
     return (
         words if words.startswith(("Young", "Poisson", "Reynolds", "C*")) else words[:1].lower() + words[1:]
     )

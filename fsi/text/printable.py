@@ -1,4 +1,4 @@
-"""The one door from a result to the code that prints or plots it.
+"""How a result finds the code that prints or plots it.
 
 Results know nothing of `fsi.report` and `fsi.plot`. Their presenters are found here by the result's type, and
 imported on first use.
@@ -9,14 +9,14 @@ from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
 
 from fsi.text.table import Table, warnings_html
-from fsi.text.terminal import readable
+from fsi.text.terminal import readable, with_plain_numbers, wrapped
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _PRESENTERS = {
     "Result": {"tables": "fsi.report.solution:tables", "plot": "fsi.plot:profile"},
-    "StoredResult": {"tables": "fsi.report.stored:tables", "plot": "fsi.plot:profile"},
+    "Comparison": {"tables": "fsi.report.comparison:tables", "plot": "fsi.plot:comparison"},
     "Budget": {"tables": "fsi.report.budget:tables", "plot": "fsi.plot:budget_bars"},
     "Convergence": {"tables": "fsi.report.convergence:tables", "plot": "fsi.plot:convergence"},
     "Reduction": {"tables": "fsi.report.reduction:tables", "plot": "fsi.plot.fits:reduction"},
@@ -29,16 +29,28 @@ class Printable:
     warnings: list[str]
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """The result's main figure. `fsi.plot` has more."""
+        """Draw the main figure of the result. `fsi.plot` has more figures.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            The axes to draw on. By default, a new figure is made.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
         drawn: Axes = _presenter(self, "plot")(self, ax=ax)
         return drawn
 
     def __repr__(self) -> str:
         tables = [table.text() for table in tables_of(self)]
-        return "\n\n".join(tables + [readable(f"Warning: {warning}") for warning in self.warnings])
+        return "\n\n".join(tables + [wrapped(readable(f"Warning: {warning}")) for warning in self.warnings])
 
     def _repr_html_(self) -> str:
-        return "".join(table.html() for table in tables_of(self)) + warnings_html(self.warnings)
+        return with_plain_numbers("".join(table.html() for table in tables_of(self))) + warnings_html(
+            self.warnings
+        )
 
 
 def tables_of(result: Printable) -> Sequence[Table]:

@@ -110,7 +110,7 @@ def test_every_uncertain_input_is_in_the_budget_or_in_a_warning():
     ]
     assert all(key in " ".join(found.warnings) for key in ("pressure_MPa", "fluid.molar_mass_g_mol"))
     assert budget["fluid.viscosity_pressure_exponent"] != 0
-    assert "Without effect: piston.young_modulus_GPa" in repr(found)
+    assert "Without effect: Piston: Young's modulus" in repr(found)
 
 
 def test_a_viscosity_that_ignores_the_temperature_says_so():

@@ -147,7 +147,7 @@ def test_three_quantities_together_each_with_its_uncertainty():
     assert [fit.values[key] for key in truth] == close(list(truth.values()), rel=1e-5)
     assert fit.values["u_cylinder.radius_mm"] == close(1e-5 / (np.pi * 4), rel=0.3)
     assert (fit.degrees_of_freedom, fit.rows[0]["lambda_per_MPa"]) == (3, None)
-    assert "fitted_per_MPa" in repr(fit)
+    assert "coefficient λ" in repr(fit) and "fitted_per_MPa" in fit.rows[0]
     assert json.loads(json.dumps(fit.to_dict(), allow_nan=False))["rows"][1]["residual_mm2"] is None
     with pytest.raises(fsi.InputError, match="u_area_mm2"):
         fsi.fit(EXACT, {key: column for key, column in sheet.items() if key != "u_area_mm2"}, list(truth))

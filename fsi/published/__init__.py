@@ -1,0 +1,1 @@
+"""The published values of the built-in units, and fsi's results beside them."""

@@ -1,0 +1,102 @@
+"""The tables and the report of a comparison with published values."""
+
+from functools import partial
+from typing import Any
+
+from fsi.case.unit import input_files
+from fsi.published.comparison import Comparison
+from fsi.report.case import DEFAULTS_NOTE, case_tables
+from fsi.report.contents import Contents, Figure, csv_rows, unit_identity
+from fsi.report.numbers import fixed
+from fsi.report.rounding import significant
+from fsi.text.labels import label_of
+from fsi.text.table import Table
+
+_LAMBDA_UNIT = "10⁻⁷/MPa"
+_OF_LAMBDA = [f"λ by fsi\n{_LAMBDA_UNIT}", f"λ published\n{_LAMBDA_UNIT}", f"Difference\n{_LAMBDA_UNIT}"]
+_OF_FALL_RATE = ["Fall rate by fsi\nµm/s", "Fall rate published\nµm/s", "Difference\n%"]
+_TITLES = {
+    "participant": "Other simulations, at {pressure:g} MPa with no jacket pressure",
+    "computed": "Values computed in the thesis",
+    "measured": "Fall rates measured by LNE",
+}
+_CAPTIONS = {
+    "participant": "{}: fsi by each oil law, beside the other simulations.",
+    "computed": "{} against the pressure, by flow model 1: fsi as lines, and published values as marks.",
+}
+
+
+def tables(comparison: Comparison) -> list[Table]:
+    found: list[Table] = []
+    for kind, title in _TITLES.items():
+        if rows := [row for row in comparison.rows if row["kind"] == kind]:
+            title = title.format(pressure=rows[0]["pressure_MPa"])
+            if not found:
+                title = f"{comparison.unit.name}\n{title}"
+            header, cells = zip(*(_cells(row) for row in rows), strict=True)
+            found.append(
+                Table(title, header[0], cells, comparison.notes[kind], 2 if kind == "participant" else 1)
+            )
+    return found + ([_lambdas_table(comparison)] if comparison.lambdas else [])
+
+
+def contents(comparison: Comparison) -> Contents:
+    from fsi import plot  # matplotlib is slow to import
+
+    unit, content = comparison.unit, comparison.to_dict()
+    kinds = {row["kind"] for row in comparison.rows}
+    caption = _CAPTIONS["participant" if "participant" in kinds else "computed"]
+    keys = ["lambda_per_MPa", "fall_rate_um_s"] if kinds != {"measured"} else ["fall_rate_um_s"]
+    return Contents(
+        title=f"Comparison with published values: {unit.name}",
+        identity=unit_identity(unit.name, unit.serial_number),
+        results=tables(comparison),
+        warnings=comparison.warnings,
+        figures=[
+            Figure(
+                f"comparison_{key}",
+                caption.format(label_of(key).name),
+                partial(plot.comparison, comparison, key),
+            )
+            for key in keys
+        ],
+        inputs=case_tables(content["inputs"], with_uncertainties=False, notes=[DEFAULTS_NOTE]),
+        files=input_files(unit),
+        document=content,
+        csv_files={name: csv_rows(content[name]) for name in ("rows", "lambdas") if content[name]},
+    )
+
+
+def _cells(row: dict[str, Any]) -> tuple[list[str], list[str]]:
+    """The header and the cells of one row."""
+    if row["kind"] == "participant":
+        header, cells = ["Oil law of fsi", "Published by"], [row["fluid"], row["source"]]
+    else:
+        header = ["Table", "Jacket ratio", "Pressure\nMPa"]
+        cells = [row["source"], f"{row['jacket_ratio']:g}", f"{row['pressure_MPa']:g}"]
+    if row["kind"] == "computed":
+        header, cells = [*header, "Model"], [*cells, str(row["model"])]
+    if row["published_lambda_per_MPa"] is not None:
+        header, cells = header + _OF_LAMBDA, cells + _lambda_cells(row)
+    header += _OF_FALL_RATE
+    cells += [fixed(row["fall_rate_um_s"], 3), fixed(row["published_fall_rate_um_s"], 3)]
+    cells.append(fixed(row["fall_rate_difference_percent"], 1))
+    if (u := row["u_published_fall_rate_um_s"]) is not None:
+        header += ["Published u\nµm/s", "Difference / published u"]
+        cells += [significant(u), fixed((row["fall_rate_um_s"] - row["published_fall_rate_um_s"]) / u, 1)]
+    return header, cells
+
+
+def _lambda_cells(row: dict[str, Any]) -> list[str]:
+    """The three cells of λ. The published value has its printed digits: the thesis computed one more."""
+    decimals = 3 if row["kind"] == "computed" else 2
+    ours, difference = (fixed(1e7 * row[key], 3) for key in ("lambda_per_MPa", "lambda_difference_per_MPa"))
+    return [ours, fixed(1e7 * row["published_lambda_per_MPa"], decimals), difference]
+
+
+def _lambdas_table(comparison: Comparison) -> Table:
+    rows = [[row["kind"], f"{row['jacket_ratio']:g}", *_lambda_cells(row)] for row in comparison.lambdas]
+    header = ["Published value", "Jacket ratio", *_OF_LAMBDA]
+    return Table(
+        "Distortion coefficients found by LNE", header, rows, comparison.notes["lambdas"], text_columns=1
+    )

@@ -1,0 +1,114 @@
+"""A report can be filed, and the terminal says the same in 100 columns."""
+
+import re
+from html import unescape
+from pathlib import Path
+
+import pytest
+import tomli_w
+from matplotlib.figure import Figure
+
+import fsi
+
+from helpers import NO_5, PUBLISHED, close, run, write_sheet
+from lab.made_up import TRUTHS, bench, cross_float_sheet
+
+
+def sections_of(result):
+    """The head and each section of a result's report, as text with a bar between cells."""
+    page = fsi.write_report(result, "out").read_text("utf-8").split("</style>")[1]
+    head, *parts = re.split(r'<section id="(\w+)">', page)
+    texts = [unescape(re.sub(r"(<[^>]*>\s*)+", "|", part)) for part in [head, *parts[1::2]]]
+    return dict(zip(["head", *parts[::2]], texts, strict=True))
+
+
+@pytest.fixture
+def loads():
+    return cross_float_sheet(TRUTHS["line"])
+
+
+@pytest.fixture
+def calibration(loads):
+    setup = bench() | {
+        "format": 1,
+        "report": {"laboratory": "Lab <3>", "operator": "Shift B", "number": "P-17"},
+    }
+    setup["reference"]["area_zero_mm2"] = {"value": 196.1, "u": 9.805e-4}
+    setup["balance"]["reference_temperature_C"] = 23
+    Path("bench.toml").write_text(tomli_w.dumps(setup), "utf-8")
+    return fsi.lab.cross_float(
+        write_sheet(Path("loads.csv").absolute(), **loads), Path("bench.toml").absolute()
+    )
+
+
+def test_a_cross_float_report_stands_alone(calibration, loads, unrendered):
+    sections = sections_of(calibration)
+    assert "|Report number|P-17|Laboratory|Lab <3>|Operator|Shift B|" in sections["head"]
+    assert (list(sections)[1], "Approved by" in sections["signature"]) == ("results", True)
+    for words in "A(P) = A₀ (1 + λ P)|", "t₀ = 23 °C", "reference level":
+        assert words in sections["results"]
+    # The readings are exact, so U is 1.96 times the reference's 5 ppm.
+    assert "|mm²|1.96|∞|9.8|" in sections["results"]
+    cells = [float(cell) for cell in re.findall(r"(?<=\|)[\d.]+(?=\|)", sections["readings"])]
+    for key in "mass_kg", "reference_mass_kg", "temperature_C", "reference_temperature_C":
+        assert all(close(float(value), rel=1e-7) in cells for value in loads[key])
+    assert "tilt" not in sections["inputs"]
+
+
+def test_the_terminal_has_the_words_of_the_report_and_no_rounding_noise(calibration):
+    text = str(calibration)
+    assert "Effective area at zero pressure" in text
+    assert re.findall(r"\w+_\w+", text.split("From loads.csv")[0]) == []
+    assert re.findall(r"e-(?:1[4-9]|[2-9]\d)", text) == []
+
+
+def test_a_solve_reports_each_result_once_and_only_the_inputs_that_count(unrendered):
+    wall = write_sheet(Path("bore.csv").absolute(), z_mm=[22, 62], deviation_nm=[-10, 10])
+    result = fsi.solve(NO_5.replace({"cylinder.profile.file": wall, "piston.bow_nm": 12}), 200, 0.1)
+    sections = sections_of(result)
+    whole = "".join(sections.values())
+    assert whole.count(f"|{result.fall_rate_um_s:#.4g}|") == 1
+    assert (str(Path.cwd()) in whole, "|bore.csv|" in sections["inputs"]) == (False, True)
+    assert ("piston.bow_nm|12|" in whole, "cylinder.bow_nm" in whole, "lobes" in whole) == (
+        True,
+        False,
+        False,
+    )
+    captions = re.findall(r"Figure (\d+)\.\|([^|]+)", sections["figures"])
+    assert [int(number) for number, _ in captions] == list(range(1, len(list(Path("out").glob("*.png"))) + 1))
+    assert captions[0][1].startswith("Pressure of the fluid")
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "solve lne-1000-2 --pressure 100 500 --jacket-ratio 0.1 --set cylinder.taper_nm_per_mm=3",
+        "budget lne-200-4 --pressure 200 --monte-carlo 20",
+        "compare lne-200-5",
+        "units",
+        "cross-float cross_float_lne_200_5.csv --fit tare",
+        "heydemann-welch jacket_variation_lne_200_5.csv",
+        "spin-down spin_down_michels.csv",
+    ],
+)
+def test_commands_fit_100_columns(words):
+    done = run(*(PUBLISHED / word if word.endswith(".csv") else word for word in words.split()))
+    assert (done.status, max(map(len, done.out.splitlines())) <= 100) == (0, True)
+
+
+@pytest.mark.parametrize("view", ["profile", "walls"])
+def test_a_legend_lies_outside_the_curves_and_k_is_not_the_jacket_ratio(view):
+    ax = getattr(fsi.plot, view)(fsi.solve(NO_5, 200, 0.25), Figure(layout="constrained").add_subplot())
+    ax.figure.draw_without_rendering()
+    legend = ax.get_legend().get_window_extent()
+    assert 0 <= legend.y0 < legend.y1 < ax.xaxis.label.get_window_extent().y0
+    assert ax.get_title().endswith("jacket ratio 0.25")
+
+
+def test_a_section_is_drawn_in_its_true_shape_unless_asked():
+    result = fsi.solve(NO_5, 200)
+    true, magnified = (
+        fsi.plot.displacement(result, Figure().add_subplot(), exaggeration=times) for times in (None, 1000)
+    )
+    assert (true.dataLim.x1, true.dataLim.y1) == close((16, 98.1), rel=1e-4)
+    assert magnified.dataLim.x1 > 16.1
