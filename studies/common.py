@@ -9,15 +9,25 @@ import matplotlib.pyplot as plt
 import pandas as pd
 
 import fsi
+from fsi.files.bundled import PUBLISHED
 
-DATA = Path(__file__).parent / "data"
 LAMBDA, FALL_RATE = "λ (1e-7/MPa)", "Fall rate (µm/s)"
 VISCOSITY_SHARE = 0.0652  # of every measured fall rate
 load = cache(fsi.load)
+comparison_of = cache(fsi.compare)
 
 
 def published(name):
-    return pd.read_csv(DATA / f"{name}.csv", dtype={"table": str})
+    return pd.read_csv(PUBLISHED / f"{name}.csv", dtype={"table": str})
+
+
+def compared(table, kind):
+    """The rows of `fsi.compare` for every unit of a published table."""
+    names = published(table).unit.unique()
+    rows = [
+        {"unit": name, **row} for name in names for row in comparison_of(name).rows if row["kind"] == kind
+    ]
+    return pd.DataFrame(rows).rename(columns={"source": "table"})
 
 
 def without_viscosity(rates):
@@ -38,15 +48,15 @@ def solve_rows(table, changes=None):
     ]
 
 
-def beside(table, results, keys):
-    """Our results beside a table's, with the differences."""
-    both = table[keys].copy()
-    both["lambda_1e-7"] = [1e7 * result.lambda_per_MPa for result in results]
-    both["published_1e-7"] = 1e7 * table.lambda_per_MPa
-    both["difference_1e-7"] = both["lambda_1e-7"] - both["published_1e-7"]
-    both["fall_rate_um_s"] = [result.fall_rate_um_s for result in results]
-    both["published_um_s"] = table.fall_rate_um_s
-    both["difference_percent"] = 100 * (both.fall_rate_um_s / both.published_um_s - 1)
+def beside(rows, keys):
+    """Rows of `fsi.compare` as a study prints them, with λ in 1e-7/MPa."""
+    both = rows[keys].copy()
+    both["lambda_1e-7"] = 1e7 * rows.lambda_per_MPa
+    both["published_1e-7"] = 1e7 * rows.published_lambda_per_MPa
+    both["difference_1e-7"] = 1e7 * rows.lambda_difference_per_MPa
+    both["fall_rate_um_s"] = rows.fall_rate_um_s
+    both["published_um_s"] = rows.published_fall_rate_um_s
+    both["difference_percent"] = rows.fall_rate_difference_percent
     return both
 
 

@@ -4,7 +4,7 @@ import pandas as pd
 
 import fsi
 
-from common import FALL_RATE, LAMBDA, beside, load, panels, published, run, solve_rows
+from common import FALL_RATE, LAMBDA, beside, compared, load, panels, published, run, solve_rows
 
 KEYS = ["table", "unit", "jacket_ratio", "pressure_MPa", "model"]
 NOTE = (
@@ -14,11 +14,9 @@ NOTE = (
 
 
 def against_pressure(out):
-    table = published("computed")
-    results = solve_rows(table)
-    both = beside(table, results, KEYS)
+    both = beside(compared("computed", "computed"), KEYS)
     both["lame_1e-7"] = [
-        1e7 * fsi.lame_lambda_per_MPa(result.unit, result.jacket_ratio) for result in results
+        1e7 * fsi.lame_lambda_per_MPa(load(row.unit), row.jacket_ratio) for row in both.itertuples()
     ]
     for (number, unit, ratio), rows in both.groupby(KEYS[:3]):
         figure, (of_lambda, of_rate, of_profile, of_walls) = panels(2, 2)
@@ -48,7 +46,7 @@ def against_pressure(out):
         highest = [fsi.solve(load(unit), rows.pressure_MPa.max(), ratio, model) for model in (1, 2, 3)]
         profiles(out, number, highest, of_profile)
         fsi.plot.walls(highest[0], of_walls)
-        figure.suptitle(f"Table {number}: {load(unit).name}, k = {ratio:g}")
+        figure.suptitle(f"Table {number}: {load(unit).name}, jacket ratio {ratio:g}")
         out.figure(f"thesis_table_{number.replace('.', '_')}", figure)
     return out.table("thesis_computed", "Tables 3.9 to 3.17: λ and fall rate", both, NOTE)
 

@@ -4,7 +4,7 @@ import pandas as pd
 
 import fsi
 
-from common import FALL_RATE, LAMBDA, load, panels, published, run, solve_rows, without_viscosity
+from common import FALL_RATE, LAMBDA, compared, comparison_of, load, panels, published, run, without_viscosity
 
 FAR_OFF = (
     "The thesis never computed the 1 GPa unit under a jacket. There the model is far from the measurements."
@@ -18,13 +18,13 @@ DERIVED = (
 
 def study(out):
     table = published("measured_fall_rates")
-    results = solve_rows(table)
+    ours = compared("measured_fall_rates", "measured")
     rates = table.rename(columns={"fall_rate_um_s": "measured_um_s", "u_fall_rate_um_s": "u_um_s"})
-    rates["fall_rate_um_s"] = [result.fall_rate_um_s for result in results]
-    rates["difference_percent"] = 100 * (rates.fall_rate_um_s / rates.measured_um_s - 1)
+    rates["fall_rate_um_s"] = ours.fall_rate_um_s
+    rates["difference_percent"] = ours.fall_rate_difference_percent
     rates["difference_in_u"] = (rates.fall_rate_um_s - rates.measured_um_s) / rates.u_um_s
     rates["difference_in_own_u"] = (rates.fall_rate_um_s - rates.measured_um_s) / without_viscosity(table)
-    rates["min_gap_um"] = [result.min_gap_um for result in results]
+    rates["min_gap_um"] = ours.min_gap_um
     figure, axes = panels(3, 3)
     for ax, ((unit, ratio), rows) in zip(axes, rates.groupby(["unit", "jacket_ratio"]), strict=True):
         ax.errorbar(
@@ -37,7 +37,7 @@ def study(out):
     out.table(
         "thesis_measured_fall_rates", "Tables 2.14 to 2.25: measured fall rates", rates, f"{OWN}\n{FAR_OFF}"
     )
-    return rates, lambdas(out, table.assign(ours=[1e7 * result.lambda_per_MPa for result in results]))
+    return rates, lambdas(out, table.assign(ours=1e7 * ours.lambda_per_MPa))
 
 
 def lambdas(out, table):
@@ -45,9 +45,9 @@ def lambdas(out, table):
     figure, axes = panels(3, 2)
     series = table[table.unit.isin(constants.index)].groupby(["unit", "jacket_ratio"])
     for ax, ((unit, ratio), curve) in zip(axes, series, strict=True):
-        measured = 1e7 * constants.loc[unit, "lambda_jacket_per_MPa" if ratio else "lambda_free_per_MPa"]
-        ours, source = curve.ours, "measured" if ratio else "derived"
-        mean = ours[curve.pressure_MPa <= 200].mean()
+        (row,) = (row for row in comparison_of(unit).lambdas if row["jacket_ratio"] == ratio)
+        measured, mean = 1e7 * row["published_lambda_per_MPa"], 1e7 * row["lambda_per_MPa"]
+        ours, source = curve.ours, row["kind"]
         rows.append([unit, ratio, ours.min(), ours.max(), mean, measured, source, mean - measured])
         # Table 2.33 prints no uncertainties, so the bars are those of the computed values.
         expanded = [
@@ -75,7 +75,9 @@ def lambdas(out, table):
 
 
 def title(unit, ratio):
-    return f"{load(unit).name}, k = {ratio:g}" + (": far off" if ratio and unit == "lne-1000-2" else "")
+    return f"{load(unit).name}, jacket ratio {ratio:g}" + (
+        ": far off" if ratio and unit == "lne-1000-2" else ""
+    )
 
 
 if __name__ == "__main__":
