@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 
+from fsi.case.parts import parts
 from fsi.case.schema import Case, Fluid
 from fsi.fluids.law import FluidLaw
 from fsi.fluids.table import FluidTable
@@ -34,10 +35,9 @@ def _is_set(case: Case, name: str, varied: Collection[str]) -> bool:
 
 def _why_no_temperature(case: Case, table: FluidTable | None) -> str | None:
     fluid = case.fluid
-    parts = [part for part in (case.piston, case.cylinder, case.sleeve) if part]
     # A named law, or a table with temperatures, has its own warning for a temperature that it does not cover.
     is_known_to_law = fluid.name or fluid.viscosity_40C_mm2_s or (table and table.temperatures_C)
-    if is_known_to_law or any(part.expansion_per_C for part in parts):
+    if is_known_to_law or any(part.expansion_per_C for part in parts(case).values()):
         return None
     if table:
         return "fluid.table is used as it stands. Check that the table is for this temperature."

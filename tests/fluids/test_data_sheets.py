@@ -106,3 +106,37 @@ def test_the_warning_of_a_constant_viscosity_gives_the_right_size():
     ratios = [fsi.solve(constant, p).fall_rate_um_s / fsi.solve(OIL, p).fall_rate_um_s for p in (10, 100)]
     assert ratios == close([1.13, 4], rel=0.01)
     assert "13 % at 10 MPa, 4 times at 100 MPa" in fsi.solve(constant, 100).warnings[0]
+
+
+@pytest.mark.parametrize("name", ["sebacate", "DEHS", " Sebacate"])
+def test_other_names_of_the_sebacate(name):
+    assert NO_5.replace({"fluid.name": "dehs-molinar"}).replace({"fluid.name": name}) == NO_5
+
+
+def idle_keys(changes):
+    warnings = fsi.solve(NO_5.replace(changes), 2).warnings
+    return [warning.split()[0] for warning in warnings if "has no effect" in warning]
+
+
+@pytest.mark.parametrize(
+    ("fluid", "key", "value"),
+    [
+        (lambda: SYRUP, "fluid.temperature_C", 30),
+        (constant_table, "fluid.temperature_C", 30),
+        (lambda: SYRUP, "fluid.viscosity_pressure_exponent", 1.5),
+        (lambda: IDEAL, "fluid.viscosity_pressure_exponent", 1.5),
+        (dict, "fluid.ambient_pressure_kPa", 0),
+    ],
+)
+def test_a_key_that_changes_nothing_is_named(fluid, key, value):
+    assert (idle_keys(fluid()), idle_keys({**fluid(), key: value})) == ([], [key])
+    rates = [
+        fsi.solve(NO_5.replace({**fluid(), **changes}), 2).fall_rate_um_s for changes in ({}, {key: value})
+    ]
+    assert rates[0] == close(rates[1], rel=1e-12)
+
+
+def test_keys_that_act_are_not_named():
+    assert idle_keys({**SYRUP, "fluid.temperature_C": 30, "cylinder.expansion_per_C": 1e-6}) == []
+    assert idle_keys({"fluid.temperature_C": 30, "fluid.viscosity_pressure_exponent": 1.5}) == []
+    assert idle_keys({**IDEAL, "fluid.ambient_pressure_kPa": 90, "fluid.temperature_C": 30}) == []
