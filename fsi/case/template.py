@@ -1,93 +1,148 @@
-"""A commented case file from a few dimensions."""
+"""Plain shapes for a new unit, from a few dimensions. All else is made up, and listed as assumed."""
 
-import tomllib
+import math
 
-import tomli_w
-
-from fsi.case.loading import load
+from fsi.case.draft import Dimension, Draft, Row
 from fsi.checks import named_number
-from fsi.errors import InputError, suggest
-from fsi.fluids.gases import NITROGEN_G_MOL, REAL_GASES
-from fsi.version import FORMAT
+from fsi.errors import InputError
 
-MATERIALS = {"tungsten-carbide": (626.8, 0.2122), "steel": (206.0, 0.3)}
-"""Young's modulus (GPa) and Poisson's ratio, as the thesis gives them for LNE's units."""
+MOUNTINGS = ("free", "controlled-clearance", "re-entrant")
+_THINNEST = 1.05
+"""The least outer radius over the bore's. A smaller number is more likely the thickness of the wall."""
+_ORIGIN = "The outlines are plain shapes. Edit them to follow your drawing, or use 'fsi new --dxf'."
+_MADE_UP = "made up"
+_TOP = "length_mm + piston_top_mm"
 
-_TEMPLATE = """\
-# A piston-cylinder unit for fsi. Check it with 'fsi check', then run 'fsi solve'.
-format = {format}
-{name}
 
-# An outline is a closed polygon of [r, z, edge] in mm. z points up, and the fluid enters at the
-# bottom of the gap. r may be "radius", the body's radius_mm. The edge says what acts from this
-# point to the next: pressure, gap, jacket, support, clamp, axis, bonded or free.
-# A fourth entry rounds the corner at that point: it is the radius of a fillet.
-# These outlines are plain shapes: edit them to follow your drawing.
+def made_up_seal_mm(inner_mm: float, outer_mm: float) -> float:
+    """Return a plausible radius for a seal on a flat face between two radii."""
+    return round(inner_mm + (outer_mm - inner_mm) / 8, 3)
 
-[piston]
-radius_mm = {radius:.12g}
-young_modulus_GPa = {piston[0]:.12g}
-poisson_ratio = {piston[1]:.12g}
-# expansion_per_C = 4.5e-6  # linear; the dimensions are those at 20 °C
-# taper_nm_per_mm = 0
-# bow_nm = 0
-# profile = {{ file = "piston.csv" }}  # a measured wall
-outline_mm = [
-    [0, {foot:.6g}, "pressure"],  # the foot, in the fluid
-    ["radius", {foot:.6g}, "pressure"],
-    ["radius", 0, "gap"],
-    ["radius", {length:.12g}, "free"],
-    ["radius", {head:.6g}, "support"],  # the weights rest here
-    [0, {head:.6g}, "axis"],
-]
 
-[cylinder]  # {mounting} mounting
-radius_mm = {bore:.12g}
-young_modulus_GPa = {cylinder[0]:.12g}
-poisson_ratio = {cylinder[1]:.12g}
-# expansion_per_C = 4.5e-6
-outline_mm = [
-    ["radius", 0, "pressure"],
-{outside}
-    [{outer:.12g}, {length:.12g}, "support"],  # the retaining nut
-    [{middle:.6g}, {length:.12g}, "free"],
-    ["radius", {length:.12g}, "gap"],
-]
+def made_up_nut_mm(inner_mm: float, outer_mm: float) -> float:
+    """Return a plausible inner radius for a nut on a flat face between two radii."""
+    return round((inner_mm + outer_mm) / 2, 3)
 
-# A shrunk-on sleeve needs a material and an outline too, with its joint 'bonded' on both outlines.
-# [sleeve]
-# interference_um = 5  # radial
-# radii = "after-assembly"  # if the bore was measured in its sleeve
 
-[mounting]
-# lift_mm = 0  # the piston floats this far above its drawn position
-# jacket_from_mm = 0  # the heights of the seals, on the 'jacket' edges
-# jacket_to_mm = {length:.12g}
-# clamp_force_N = 0  # along the axis, on the 'clamp' edges
+def checked_gap_um(gap_um: float) -> float:
+    return named_number("The gap", gap_um, 0.005, 100, "It is radial, in µm.")
 
-[fluid]
-{fluid}
-temperature_C = 20
-ambient_pressure_kPa = 101.325  # 0 in absolute mode
 
-# Any of these solves the film all around the piston.
-# [motion]
-# speed_rpm = 20
-# tilt_mrad = 0.5
+def radius_of_area_mm(area_mm2: float, gap_um: float, lower_area_mm2: float = 0.0) -> float:
+    """Return the piston's radius r for which π r (r + gap), less a lower gap's area, is the given area."""
+    area = named_number("The area", area_mm2, 0.03, 125_000, "It is in mm².") + lower_area_mm2
+    half_gap = checked_gap_um(gap_um) / 2e3
+    return round(math.sqrt(area / math.pi + half_gap**2) - half_gap, 9)
 
-# Standard uncertainties for 'fsi budget', each in its key's unit.
-[uncertainty]
-# "cylinder.young_modulus_GPa" = {{ u = 5, distribution = "normal" }}
-# "fluid.viscosity_factor" = {{ u = 0.03, distribution = "rectangular" }}
-"""
-_IDEAL_GAS = f"viscosity_Pa_s = 1.76e-5  # nitrogen\nmolar_mass_g_mol = {NITROGEN_G_MOL}"
-_RAREFIED = "rarefied = true  # the flow may slip, or be free-molecular"
-_THINNEST = 1.05  # outer radius over the bore's: a smaller one is more likely a wall thickness
-_OUTSIDES = {
-    "free": ['[{seal:.6g}, 0, "free"],  # the seal', '[{outer:.12g}, 0, "free"],'],
-    "controlled-clearance": ['[{seal:.6g}, 0, "free"],  # the seal', '[{outer:.12g}, 0, "jacket"],'],
-    "re-entrant": ['[{outer:.12g}, 0, "pressure"],', '[{outer:.12g}, {collar:.6g}, "free"],  # the seal'],
-}
+
+def plain_draft(
+    radius_mm: float,
+    gap_um: float,
+    length_mm: float,
+    outer_radius_mm: float,
+    mounting: str | None,
+    seal_radius_mm: float | None = None,
+) -> Draft:
+    """Return a solid piston in a tube. A mounting or a seal that is None is made up."""
+    radius, bore, dimensions = _given(radius_mm, gap_um, length_mm, outer_radius_mm)
+    made_up = {
+        "piston_bottom_mm": Dimension(round(2 * radius, 3), "the piston's bottom, this far below the gap"),
+        "piston_top_mm": Dimension(round(4 * radius, 3), "the piston's top, this far above the gap"),
+        "support_radius_mm": Dimension(
+            made_up_nut_mm(bore, outer_radius_mm), "the inner rim of the retaining nut"
+        ),
+    }
+    if mounting == "re-entrant":
+        if seal_radius_mm is not None:
+            raise InputError("A re-entrant cylinder has its seal on the outside, so leave out --seal-radius.")
+        made_up["seal_height_mm"] = Dimension(length_mm / 2, "the seal, this far above the gap's lower end")
+        outside = [Row("outer_radius_mm", 0, "pressure"), Row("outer_radius_mm", "seal_height_mm", "free")]
+    else:
+        remark = "the seal on the cylinder's bottom; it can move λ by 10 %"
+        if seal_radius_mm is None:
+            made_up["seal_radius_mm"] = Dimension(made_up_seal_mm(bore, outer_radius_mm), remark)
+        else:
+            hint = "It is in mm, between the bore and the outside."
+            seal = named_number(
+                "The seal's radius", seal_radius_mm, bore + 0.01, outer_radius_mm - 0.01, hint
+            )
+            dimensions["seal_radius_mm"] = Dimension(seal, remark)
+        outside = [Row("seal_radius_mm", 0, "free"), Row("outer_radius_mm", 0, _outside(mounting))]
+    piston = [
+        Row(0, "-piston_bottom_mm", "pressure", remark="the foot, in the fluid"),
+        Row("radius", "-piston_bottom_mm", "pressure"),
+        Row("radius", 0, "gap"),
+        Row("radius", "length_mm", "free"),
+        Row("radius", _TOP, "support", remark="the weights rest here"),
+        Row(0, _TOP, "axis"),
+    ]
+    cylinder = [
+        Row("radius", 0, "pressure"),
+        *outside,
+        Row("outer_radius_mm", "length_mm", "support", remark="the retaining nut"),
+        Row("support_radius_mm", "length_mm", "free"),
+        Row("radius", "length_mm", "gap"),
+    ]
+    outlines = {"piston": piston, "cylinder": cylinder}
+    return Draft(radius, dimensions | made_up, outlines, _assumed(made_up, mounting), _ORIGIN)
+
+
+def differential_draft(
+    radii_mm: tuple[float, float],
+    gap_um: float,
+    length_mm: float,
+    outer_radius_mm: float,
+    mounting: str | None,
+) -> Draft:
+    """Return a stepped piston through the two bores of one cylinder, with the weights hanging from its foot."""
+    radius, bore, dimensions = _given(radii_mm[0], gap_um, length_mm, outer_radius_mm)
+    hint = "It is in mm, and must be smaller than --radius."
+    lower = named_number("The lower radius", radii_mm[1], 0.1, 0.999 * radius, hint)
+    if mounting == "re-entrant":
+        raise InputError("A differential piston has its fluid between two gaps, so it cannot be re-entrant.")
+    made_up = {
+        "lower_length_mm": Dimension(length_mm, "the length of the lower gap"),
+        "chamber_length_mm": Dimension(round(3 * radius, 3), "the distance between the two gaps"),
+        "chamber_radius_mm": Dimension(
+            made_up_seal_mm(bore, outer_radius_mm), "the chamber between the two gaps"
+        ),
+        "piston_bottom_mm": Dimension(
+            round(3 * radius, 3), "the piston's bottom, this far below the lower gap"
+        ),
+        "piston_top_mm": Dimension(round(2 * radius, 3), "the piston's top, this far above the upper gap"),
+        "support_radius_mm": Dimension(
+            made_up_nut_mm(bore, outer_radius_mm), "the inner rim of the cylinder's seat"
+        ),
+    }
+    entry, exit_ = "-chamber_length_mm", "-chamber_length_mm - lower_length_mm"
+    piston = [
+        Row(0, f"{exit_} - piston_bottom_mm", "support", remark="the weights hang here"),
+        Row("lower_radius", f"{exit_} - piston_bottom_mm", "free"),
+        Row("lower_radius", exit_, "lower_gap"),
+        Row("lower_radius", entry, "pressure"),
+        Row("lower_radius", f"{entry} / 2", "pressure", remark="the step"),
+        Row("radius", f"{entry} / 2", "pressure"),
+        Row("radius", 0, "gap"),
+        Row("radius", "length_mm", "free"),
+        Row("radius", _TOP, "free"),
+        Row(0, _TOP, "axis"),
+    ]
+    cylinder = [
+        Row("lower_radius", exit_, "free"),
+        Row("support_radius_mm", exit_, "support", remark="the cylinder stands here"),
+        Row("outer_radius_mm", exit_, _outside(mounting)),
+        Row("outer_radius_mm", "length_mm", "free"),
+        Row("radius", "length_mm", "gap"),
+        Row("radius", 0, "pressure"),
+        Row("chamber_radius_mm", 0, "pressure"),
+        Row("chamber_radius_mm", entry, "pressure"),
+        Row("lower_radius", entry, "lower_gap"),
+    ]
+    assumed = _assumed(made_up, mounting) | {
+        "piston.outline_mm": "the step's height, and where the weights act"
+    }
+    outlines = {"piston": piston, "cylinder": cylinder}
+    return Draft(radius, dimensions | made_up, outlines, assumed, _ORIGIN, lower_radius_mm=lower)
 
 
 def case_text(
@@ -100,48 +155,34 @@ def case_text(
     materials: tuple[str, str],
     fluid: str,
 ) -> str:
+    """Return the case file of a solid piston in a tube, with the materials of these two."""
+    draft = plain_draft(radius_mm, gap_um, length_mm, outer_radius_mm, mounting)
+    return draft.text(name, gap_um, dict(zip(draft.outlines, materials, strict=True)), fluid)
+
+
+def _given(
+    radius_mm: float, gap_um: float, length_mm: float, outer_radius_mm: float
+) -> tuple[float, float, dict[str, Dimension]]:
+    """Check the user's dimensions. Return the piston's radius, the bore's, and the named dimensions."""
     radius = named_number("The piston's radius", radius_mm, 0.1, 200, "It is in mm.")
-    bore = radius + named_number("The gap", gap_um, 0.005, 100, "It is radial, in µm.") / 1e3
+    bore = radius + checked_gap_um(gap_um) / 1e3
     length = named_number("The length", length_mm, 0.5, 2000, "It is in mm.")
     outer = named_number(
         "The outer radius", outer_radius_mm, _THINNEST * bore, 2000, "It is in mm, beyond the bore."
     )
-    # The foot, head, seal and nut get plausible places, which the user is told to edit.
-    text = _TEMPLATE.format(
-        format=FORMAT,
-        name=tomli_w.dumps({"name": name}).strip(),
-        radius=radius,
-        bore=bore,
-        length=length,
-        outer=outer,
-        middle=(bore + outer) / 2,
-        foot=-2 * radius,
-        head=length + 4 * radius,
-        piston=_material(materials[0]),
-        cylinder=_material(materials[1]),
-        mounting=mounting,
-        outside="\n".join(f"    {row}" for row in _OUTSIDES[mounting]).format(
-            seal=bore + (outer - bore) / 8, outer=outer, collar=length / 2
-        ),
-        fluid=_fluid(fluid),
-    )
-    load(tomllib.loads(text))  # so that no faulty case is ever written
-    return text
+    dimensions = {
+        "length_mm": Dimension(length, "the length of the gap"),
+        "outer_radius_mm": Dimension(outer, "the cylinder's outside"),
+    }
+    return radius, bore, dimensions
 
 
-def _fluid(name: str) -> str:
-    further = [_IDEAL_GAS, _RAREFIED] if name == "ideal-gas" else [_RAREFIED] if name in REAL_GASES else []
-    return "\n".join([tomli_w.dumps({"name": name}).strip(), *further])
+def _outside(mounting: str | None) -> str:
+    return "jacket" if mounting == "controlled-clearance" else "free"
 
 
-def _material(text: str) -> tuple[float, float]:
-    if text in MATERIALS:
-        return MATERIALS[text]
-    try:
-        young, poisson = map(float, text.split(","))
-    except ValueError:
-        raise InputError(
-            f"'{text}' is not a material. {suggest(text, MATERIALS)} Or give Young's modulus in GPa and "
-            "Poisson's ratio, like 630,0.218."
-        ) from None
-    return young, poisson
+def _assumed(made_up: dict[str, Dimension], mounting: str | None) -> dict[str, str]:
+    assumed = {f"dimensions.{name}": _MADE_UP for name in made_up}
+    if not mounting:
+        assumed["cylinder.outline_mm"] = "no mounting was given, so no pressure acts on its outside"
+    return assumed
