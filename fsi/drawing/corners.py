@@ -1,0 +1,177 @@
+"""A body's outline as a case file has it: sharp corners, each perhaps with a fillet, and the edges between them."""
+
+import cmath
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from fsi.drawing.contours import Contour
+from fsi.drawing.segments import BRIDGE_MM, PARALLEL_RAD, SNAP_MM, Segment
+
+DECIMALS = 4
+"""Coordinates are rounded to 0.1 µm, the shortest edge that can be meshed."""
+
+
+@dataclass(eq=False)
+class Corner:
+    """A point of an outline, with the kind of the edge that starts there."""
+
+    point: complex
+    fillet_mm: float = 0.0
+    kind: str | None = None
+    is_proposed: bool = False
+    """Whether the kind was proposed, and not marked in the drawing."""
+    is_made_up: bool = False
+    """Whether the point's place on its face was made up, as that of a seal may be."""
+
+
+@dataclass(eq=False)
+class Body:
+    """The corners of a piston, a cylinder or a sleeve, anticlockwise: the material is on the left of each edge."""
+
+    name: str
+    corners: list[Corner]
+
+    def edges(self) -> list["Edge"]:
+        return [
+            Edge(self, *pair) for pair in zip(self.corners, self.corners[1:] + self.corners[:1], strict=True)
+        ]
+
+    def edges_of(self, kind: str | None) -> list["Edge"]:
+        return [edge for edge in self.edges() if edge.kind == kind]
+
+    def tangent_mm(self, corner: Corner) -> float:
+        """Return how much a corner's fillet takes from each of its two edges."""
+        if not corner.fillet_mm:
+            return 0.0
+        index = self.corners.index(corner)
+        before, after = self.corners[index - 1].point, self.corners[(index + 1) % len(self.corners)].point
+        turn = cmath.phase((after - corner.point) / (corner.point - before))
+        return corner.fillet_mm * math.tan(abs(turn) / 2)
+
+    def turn_over(self, height_mm: float) -> None:
+        """Mirror the body, so that z becomes `height_mm` − z."""
+        self.corners = [
+            replace(edge.last, kind=edge.kind, is_proposed=edge.first.is_proposed)
+            for edge in self.edges()[::-1]
+        ]
+        for corner in self.corners:
+            corner.point = rounded(corner.point.conjugate() + 1j * height_mm)
+
+
+@dataclass(frozen=True)
+class Edge:
+    """The straight edge of a body from one corner to the next."""
+
+    body: Body
+    first: Corner
+    last: Corner
+
+    @property
+    def kind(self) -> str | None:
+        return self.first.kind
+
+    @property
+    def line(self) -> Segment:
+        return Segment(self.first.point, self.last.point)
+
+    @property
+    def is_axial(self) -> bool:
+        return self.first.point.real == self.last.point.real
+
+    @property
+    def is_flat(self) -> bool:
+        return self.first.point.imag == self.last.point.imag
+
+    @property
+    def heights_mm(self) -> tuple[float, float]:
+        low, high = sorted((self.first.point.imag, self.last.point.imag))
+        return low, high
+
+    @property
+    def straight_mm(self) -> tuple[float, float]:
+        """The distances from the first corner between which the fillets leave the edge straight."""
+        return self.body.tangent_mm(self.first), self.line.chord_mm - self.body.tangent_mm(self.last)
+
+    @property
+    def has_straight_part(self) -> bool:
+        start, end = self.straight_mm
+        return end - start > SNAP_MM
+
+    def at(self, distance_mm: float) -> complex:
+        return rounded(self.first.point + distance_mm * self.line.direction)
+
+    def distance_along_mm(self, point: complex) -> float:
+        return self.line.share_of(point) * self.line.chord_mm
+
+    def set_kind(self, kind: str | None, is_proposed: bool) -> None:
+        self.first.kind, self.first.is_proposed = kind, is_proposed
+
+    def split(self, point: complex, is_made_up: bool = False) -> tuple["Edge", "Edge"]:
+        corner = Corner(point, 0.0, self.kind, self.first.is_proposed, is_made_up)
+        self.body.corners.insert(self.body.corners.index(self.first) + 1, corner)
+        return Edge(self.body, self.first, corner), Edge(self.body, corner, self.last)
+
+
+def rounded(point: complex) -> complex:
+    """Round a point. r keeps its nanometres, because it may be the piston's radius."""
+    return complex(round(point.real, 6) + 0.0, round(point.imag, DECIMALS) + 0.0)
+
+
+def body_of(name: str, contour: Contour) -> Body:
+    """Return a contour's corners. Each arc becomes a fillet of the corner in which its two tangents meet."""
+    body = Body(name, [])
+    for segment in contour:
+        body.corners.append(Corner(segment.start))
+        if abs(segment.apex - segment.at_chord(0.5)) > SNAP_MM:
+            body.corners.append(Corner(segment.apex, round(segment.radius_mm, DECIMALS)))
+    drop_needless_corners(body)
+    for direction in (1, 1j):
+        _straighten(body, direction, contour)
+    for corner in body.corners:
+        corner.point = rounded(corner.point)
+    drop_needless_corners(body)
+    for edge in body.edges():
+        if edge.is_axial and edge.first.point.real == 0:
+            edge.set_kind("axis", is_proposed=False)
+    return body
+
+
+def drop_needless_corners(body: Body) -> None:
+    """Remove the points at which neither the direction nor the kind of the edge changes."""
+    for corner in list(body.corners):
+        index = body.corners.index(corner)
+        before, after = body.corners[index - 1], body.corners[(index + 1) % len(body.corners)]
+        is_alike = not corner.fillet_mm and corner.kind == before.kind and corner.kind != "bonded"
+        may_go = is_alike and len(body.corners) > 3 and before.point != after.point
+        if may_go and Segment(before.point, after.point).distance_mm(corner.point) < SNAP_MM:
+            before.is_proposed |= corner.is_proposed
+            body.corners.remove(corner)
+
+
+def _straighten(body: Body, across: complex, contour: Contour) -> None:
+    """Give one r (or z, for `across` = i) to the corners of each face that is nearly axial (or flat)."""
+    edges = sorted(_nearly_square(body, across), key=lambda edge: -edge.line.chord_mm)
+    # The longest drawn line of a face has its place more exactly than the tangents of its fillets.
+    lines = sorted((line for line in contour if not line.turn_rad), key=lambda line: -line.chord_mm)
+    levels = [
+        (line.at(0.5) / across).real for line in lines if abs((line.direction / across).real) < PARALLEL_RAD
+    ]
+    done: set[Corner] = set()
+    for edge in edges:
+        ends = edge.first, edge.last
+        settled = [(corner.point / across).real for corner in ends if corner in done]
+        level = settled[0] if settled else (edge.line.at(0.5) / across).real
+        level = next((other for other in levels if abs(other - level) < SNAP_MM), level)
+        levels.append(level)
+        for corner in set(ends) - done:
+            point = corner.point
+            corner.point = complex(level, point.imag) if across == 1 else complex(point.real, level)
+        done.update(ends)
+
+
+def _nearly_square(body: Body, across: complex) -> Iterator[Edge]:
+    for edge in body.edges():
+        drift, length = abs(((edge.last.point - edge.first.point) / across).real), edge.line.chord_mm
+        if drift < min(2 * SNAP_MM, length / 20) or drift < min(BRIDGE_MM, PARALLEL_RAD * length):
+            yield edge
