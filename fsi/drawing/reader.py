@@ -1,0 +1,157 @@
+"""From a DXF file to the draft of a case, step by step."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from fsi.case.draft import Draft, Row
+from fsi.case.expressions import parse
+from fsi.drawing.contacts import Facing, mark_joint
+from fsi.drawing.corners import DECIMALS, Body, Corner, rounded
+from fsi.drawing.dxf import read_dxf
+from fsi.drawing.gaps import enters_at_top, mark_gaps, overlap_warnings
+from fsi.drawing.halves import Half, half_of
+from fsi.drawing.marks import apply_marks
+from fsi.drawing.naming import Names
+from fsi.drawing.orientation import is_cup
+from fsi.drawing.proposals import propose_kinds
+from fsi.drawing.segments import Segment
+from fsi.drawing.sheet import BODIES, Sheet, sheet_of
+from fsi.errors import InputError
+from fsi.files.source import PathLike
+
+_NOMINAL = 0.01
+"""A given radius may differ by this share from the drawn one, which is often only nominal."""
+
+
+@dataclass(frozen=True)
+class Options:
+    """What the user says about a drawing. Each field is an option of `fsi new`."""
+
+    gap_um: float
+    lower_gap_um: float | None = None
+    radius_mm: float | None = None
+    lower_radius_mm: float | None = None
+    seal_radius_mm: float | None = None
+    mounting: str | None = None
+    layers: Sequence[tuple[str, str]] = ()
+    units: str | None = None
+    scale: float | None = None
+    pressure_end: str | None = None
+
+
+def draft_of_drawing(path: PathLike, options: Options) -> Draft:
+    """Read a section through a unit, and return its outlines with named dimensions and all that was guessed."""
+    document = read_dxf(path)
+    try:
+        draft = _draft(sheet_of(document, options.layers, options.units, options.scale), options)
+    except InputError as error:
+        raise InputError(f"{Path(path).name}: {error}") from None
+    return replace(draft, origin=f"The outlines are those of the drawing {Path(path).name}.")
+
+
+def _draft(sheet: Sheet, options: Options) -> Draft:
+    half = half_of(sheet)
+
+    def place(point: complex) -> str:
+        return sheet.place(half.frame.to_sheet(point))
+
+    warnings = [*sheet.warnings, *half.warnings]
+    warnings += apply_marks(half.bodies, _marks(sheet, half), place)
+    gaps = mark_gaps(half, options.lower_gap_um is not None, place)
+    if half.sleeve:
+        warnings += mark_joint(half.cylinder, half.sleeve, place)
+    warnings += overlap_warnings(half, gaps[0], options.gap_um, place)
+    at_top, guesses = enters_at_top(half, gaps, options.pressure_end)
+    length_mm = round(gaps[0].length_mm, DECIMALS)
+    _put_entry_at_zero(half, gaps[0], at_top)
+    propose_kinds(half.piston, half.cylinder, half.sleeve, options.mounting, options.seal_radius_mm)
+    if is_cup(half.cylinder):  # it floats, and stands with its closed end up
+        for body in half.bodies:
+            body.turn_over(length_mm)
+    draft = _named(half, gaps, length_mm, options)
+    for body in half.bodies:
+        if any(corner.is_proposed for corner in body.corners):
+            draft.assumed[f"{body.name}.outline_mm"] = "the kinds of the edges that say 'proposed'"
+        elif warnings:
+            draft.assumed[f"{body.name}.outline_mm"] = "see the remarks on the drawing above"
+    if sheet.size_guesses and options.radius_mm is None:
+        draft.assumed["piston.radius_mm"] = "see the remarks on the drawing above"
+    return replace(draft, warnings=[*sheet.size_guesses, *warnings, *guesses])
+
+
+def _marks(sheet: Sheet, half: Half) -> dict[str, list[Segment]]:
+    """Return the marks of each kind of edge, from both sides of the axis."""
+    kinds = [role for role in sheet.lines if role not in (*BODIES, "axis")]
+    return {
+        kind: half.frame.half(sheet.lines[kind]) + half.frame.other_side.half(sheet.lines[kind])
+        for kind in kinds
+    }
+
+
+def _put_entry_at_zero(half: Half, gap: Facing, at_top: bool) -> None:
+    for body in half.bodies:
+        if at_top:
+            body.turn_over(gap.top_mm)
+        else:
+            for corner in body.corners:
+                corner.point = rounded(corner.point - 1j * gap.bottom_mm)
+
+
+def _named(half: Half, gaps: list[Facing], length_mm: float, options: Options) -> Draft:
+    given = options.radius_mm, options.lower_radius_mm
+    radii = [_radius_mm(gap.radius_mm, radius) for gap, radius in zip(gaps, given, strict=False)]
+    names = Names(length_mm)
+    outlines: dict[str, list[Row]] = {}
+    for bodies in half.bodies[:1], half.bodies[1:]:
+        for body in bodies:
+            _begin_at_the_bottom(body)
+        walls = {
+            edge.first.point.real: name
+            for kind, name in (("gap", "radius"), ("lower_gap", "lower_radius"))
+            for edge in bodies[0].edges_of(kind)
+        }
+        outlines |= dict(zip((body.name for body in bodies), names.rows(bodies, walls), strict=True))
+    values = {name: dimension.value_mm for name, dimension in names.dimensions.items()}
+    for part, rows in outlines.items():
+        widths = (0.0, 0.0) if part == "piston" else (options.gap_um / 1e3, (options.lower_gap_um or 0) / 1e3)
+        true_radii = {
+            name: r + width for name, r, width in zip(("radius", "lower_radius"), radii, widths, strict=False)
+        }
+        outlines[part] = _with_fitting_fillets(rows, values | true_radii)
+    assumed = {f"dimensions.{name}": "the drawing does not mark it" for name in names.made_up}
+    return Draft(
+        radii[0], names.dimensions, outlines, assumed, lower_radius_mm=radii[1] if radii[1:] else None
+    )
+
+
+def _radius_mm(drawn_mm: float, given_mm: float | None) -> float:
+    if given_mm is not None and not abs(given_mm / drawn_mm - 1) <= _NOMINAL:
+        raise InputError(
+            f"The piston is drawn with a radius of {drawn_mm:g} mm, but the options give {given_mm:.7g} mm. Check "
+            "that this is a radius and no diameter, and the drawing's axis, --units and --scale."
+        )
+    return drawn_mm if given_mm is None else given_mm
+
+
+def _begin_at_the_bottom(body: Body) -> None:
+    first = min(body.corners, key=lambda corner: (corner.point.imag, corner.point.real))
+    index = body.corners.index(first)
+    body.corners = body.corners[index:] + body.corners[:index]
+
+
+def _with_fitting_fillets(rows: list[Row], values: dict[str, float]) -> list[Row]:
+    """Shrink each fillet that fills its edge as drawn, and no longer fits after rounding or in the true bore."""
+
+    def number(entry: float | str) -> float:
+        return parse(entry).value(values) if isinstance(entry, str) else entry
+
+    body = Body("", [Corner(complex(number(row.r), number(row.z)), row.fillet_mm) for row in rows])
+    for edge in body.edges():
+        start, end = edge.straight_mm
+        if start - end > 10**-DECIMALS / 2:
+            share = edge.line.chord_mm / (edge.line.chord_mm + start - end)
+            for corner in edge.first, edge.last:
+                corner.fillet_mm = math.floor(corner.fillet_mm * share * 1e6) / 1e6
+    return [row._replace(fillet_mm=corner.fillet_mm) for row, corner in zip(rows, body.corners, strict=True)]
