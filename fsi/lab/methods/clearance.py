@@ -173,7 +173,7 @@ def _viscosities(
     if checks.optional(data.sheet, "viscosity_Pa_s", *checks.VISCOSITY_PA_S) is not None:
         return effective, []
     outside = [warning for law in laws(unit) for warning in law.range_warnings(max(pressures))]
-    return effective, outside[:1] + data.temperature_warnings(unit)
+    return effective, data.temperature_warnings(unit) + outside[:1]
 
 
 def _effective_viscosity(law: FluidLaw, pressure_MPa: float) -> float:
