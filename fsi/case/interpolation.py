@@ -1,4 +1,4 @@
-"""A wall between its measured points, and beyond them."""
+"""Interpolates a wall between its measured points, and extrapolates it beyond them."""
 
 import math
 from collections.abc import Callable
@@ -11,7 +11,7 @@ Form = Callable[[Array], Array]
 
 _DEGREES = {"nearest": 0, "linear": 1, "cubic": 3, "spline": 3}
 _DENSE = 50  # points; fewer were placed by hand, and each of them counts
-_FEWEST_IN_STRETCH = 8
+_FEWEST_IN_STRETCH = 8  # points; the estimate of their noise needs five
 _SHORTEST_STRETCH = 0.02  # of the trace: short enough to keep the slope of a bell mouth
 _HARMLESS_NOISE_MM = 5e-6  # a fiftieth of a narrow gap
 
@@ -41,6 +41,7 @@ def _middles(z: Array) -> Array:
 
 
 def _curve(z: Array, values: Array, method: str) -> Form:
+    """The curve of the chosen method through the points."""
     from scipy.interpolate import CubicSpline, PchipInterpolator, make_interp_spline
 
     if method == "nearest":

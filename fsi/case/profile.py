@@ -1,6 +1,5 @@
 """Measured walls: radii, diameters, or straightness traces tied to diameters."""
 
-import contextlib
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import TYPE_CHECKING
@@ -58,17 +57,20 @@ class MeasuredWall:
 
 
 def measured_wall(body: str, profile: Profile, entry: float, exit_: float) -> MeasuredWall:
+    """The form of a body's wall between two heights, from the files that its profile names."""
     return _measured_wall(_measure(body, profile), profile.file, profile.interpolation, entry, exit_)
 
 
 def rough_radius_mm(body: str, profile: Profile) -> float | None:
+    """The median radius in a profile's files, or None if they give deviations only."""
     measurement = _measure(body, profile)
     return float(np.median(measurement.radial_mm)) if measurement.is_absolute else None
 
 
 def _measure(body: str, profile: Profile) -> Measurement:
+    choices = profile.columns or (), profile.diameters_columns or (), profile.ignore or ()
     names = str(profile.file), str(profile.diameters)
-    return _read(body, profile.file, profile.diameters, profile.columns or (), profile.around, names)
+    return _read(body, profile.file, profile.diameters, choices, profile.around, names)
 
 
 @lru_cache(maxsize=16)
@@ -105,7 +107,7 @@ def _measured_wall(
 
 
 def _mean_between(ends: Array, form: Form) -> float:
-    """Exact for a cubic on each piece: Gauss's two points lie 1/(2√3) of a piece from its middle."""
+    """The mean of a form that is a cubic on each piece, by Gauss's two points at 1/(2√3) from its middle."""
     lengths = np.diff(ends)
     points = ends[:-1, None] + lengths[:, None] * (0.5 + np.array([-0.5, 0.5]) / np.sqrt(3))
     return float(np.average(form(points).mean(axis=1), weights=lengths))
@@ -116,46 +118,54 @@ def _read(
     body: str,
     file: SourceFile,
     diameters: SourceFile | None,
-    columns: tuple[str, ...],
+    choices: tuple[tuple[str, ...], tuple[str, ...], tuple[str, ...]],
     around: bool,
     names: tuple[str, str],
 ) -> Measurement:
-    """Files are equal by their content, so `names` keeps a copy from being reported under the first one's name."""
+    """Read a wall's files. They are equal by content, so `names` keeps a copy from taking the first one's name."""
     # Most cases have no sheet, and start sooner without the readers.
-    from fsi.case.wall_sheet import read_traces
-    from fsi.files.sheets.sheet import read_sheet
+    from fsi.case.generators import generators_of, has_angles
+    from fsi.case.wall_sheet import open_wall, read_traces
+    from fsi.files.sheets.choices import Options
 
-    sources, sheet = (body, file, diameters, columns, around), read_sheet(file, "z_mm")
+    (columns, diameters_columns, ignore), key = choices, f"{body}.profile"
+    sources = body, file, diameters, choices, around
+    sheet = open_wall(file, columns, Options(f"{key}.columns", f"{key}.ignore"))
+    sizes = None
+    if diameters is not None:
+        sizes = open_wall(diameters, diameters_columns, Options(f"{key}.diameters_columns", f"{key}.ignore"))
+    for text in ignore:
+        sheet.ignore(text, must_exist=sizes is None or not sizes.ignore(text, must_exist=False))
     traces, z, values = read_traces(sheet, body, columns)
     account, is_absolute, trace = sheet.account(), traces[0].is_size, values.mean(axis=0)
     if len(z) < 2:
         raise InputError(f"{file} needs rows at two heights or more.")
     generators, warnings = None, tuple[str, ...]()
     if around:
-        from fsi.case.generators import generators_of
-
         generators = generators_of(str(file), traces, z, values)
         trace, warnings = generators.coefficients_mm[:, 0], generators.warnings
-    if diameters is None:
+    if sizes is None:
         return Measurement(sources, z, trace, is_absolute, {"file": account}, warnings, generators)
     if is_absolute:
         raise InputError(f"{file} holds absolute radii or diameters already. Remove profile.diameters.")
-    sheet = read_sheet(diameters, "z_mm")
-    traces, heights, radii = read_traces(sheet, body)
+    traces, heights, radii = read_traces(sizes, body, diameters_columns)
     if not traces[0].is_size:
         raise InputError(
             f"{diameters}: the column 'diameter_mm' is missing. Deviations give the wall no size."
         )
-    tied, misses = _tie(z, trace, heights, radii.mean(axis=0), str(diameters))
-    if generators:
-        with contextlib.suppress(InputError):  # diameters with no angles give the mean alone
-            generators = generators.tied(z, heights, generators_of(str(diameters), traces, heights, radii))
-    accounts = {"file": account, "diameters": sheet.account()}
+    tied, misses = _tie(z, trace, heights, radii.mean(axis=0), sizes.name)
+    if generators and has_angles(traces):
+        generators = generators.tied(z, heights, generators_of(sizes.name, traces, heights, radii))
+    elif generators and len(traces) > 1:
+        sizes.warn(
+            "its diameters have no angles, so their mean is used and their ovality is lost. Add them, like 90°."
+        )
+    accounts = {"file": account, "diameters": sizes.account()}
     return Measurement(sources, z, tied, True, accounts, warnings + misses, generators)
 
 
 def _tie(z: Array, trace: Array, heights: Array, radii: Array, name: str) -> tuple[Array, tuple[str, ...]]:
-    """A straightness trace has no offset and no tilt of its own: the diameters give it both."""
+    """A straightness trace with the offset and the tilt that the diameters give it, and any warning."""
     outside = heights[(heights < z[0] - _ROUNDING_MM) | (heights > z[-1] + _ROUNDING_MM)]
     if outside.size:
         raise InputError(f"{name}: z = {outside[0]:g} mm is outside the traces, {z[0]:g} to {z[-1]:g} mm.")

@@ -1,4 +1,6 @@
-"""Of the columns that could give a wall, the ones to average."""
+"""Chooses the traces to average, among the columns that could give a wall."""
+
+from contextlib import suppress
 
 import numpy as np
 
@@ -13,7 +15,7 @@ CHOOSE = "List the traces to use in profile.columns."
 
 
 def likeliest(sheet: Sheet, traces: list[Trace]) -> list[Trace]:
-    """Measured sizes if they vary, or else the deviations."""
+    """The traces that give the wall: the measured sizes if they vary, or else the deviations."""
     forms = _best(sheet, [trace for trace in traces if not trace.is_size])
     all_sizes = [trace for trace in traces if trace.is_size and not (forms and trace.unknown_words)]
     sizes = _best(sheet, [trace for trace in all_sizes if not trace.is_nominal])
@@ -23,14 +25,22 @@ def likeliest(sheet: Sheet, traces: list[Trace]) -> list[Trace]:
     if not forms:
         return sizes
     if sizes and np.ptp(_mean(sheet, sizes)) > 0:
-        _compare(sheet, sizes, [trace for trace in forms if trace.to_mm and not trace.unknown_words])
+        _compare(sheet, sizes, [trace for trace in forms if trace.match and not trace.unknown_words])
         return sizes
     return forms
 
 
+def vouch_for_means(sheet: Sheet, means: list[Trace], traces: list[Trace]) -> None:
+    """A column called `Mean` is harmless if its numbers are the mean of the traces that are used."""
+    for column in means:
+        with suppress(InputError):
+            if any(_same_form(share * column.radial_mm(sheet), _mean(sheet, traces)) for share in (1, 0.5)):
+                sheet.ledger.set_aside([column.index])
+
+
 def _best(sheet: Sheet, traces: list[Trace]) -> list[Trace]:
-    """Of several versions of the traces, the one to average. Each line prefers some, if there are any such."""
-    traces = [trace for trace in traces if trace.to_mm or trace.is_numbered] or traces
+    """The version of the traces to average, such as the corrected one. Each line prefers some, if there are any."""
+    traces = [trace for trace in traces if trace.match or trace.is_numbered] or traces
     traces = [trace for trace in traces if not trace.unknown_words] or traces
     traces = [trace for trace in traces if not trace.is_nominal] or traces
     corrected = [trace.words - {"corrected"} for trace in traces if "corrected" in trace.words]
@@ -51,13 +61,13 @@ def _best(sheet: Sheet, traces: list[Trace]) -> list[Trace]:
 
 
 def _is_a_figure(sheet: Sheet, trace: Trace, traces: list[Trace]) -> bool:
-    """One number for the whole wall, like its straightness, repeated in every row."""
+    """Whether a column is one number for the whole wall, like its straightness, repeated in every row."""
     is_alone = not trace.labels and [other.words for other in traces].count(trace.words) == 1
-    return is_alone and not trace.is_size and bool(trace.to_mm) and bool(np.ptp(trace.radial_mm(sheet)) == 0)
+    return is_alone and not trace.is_size and bool(trace.match) and bool(np.ptp(trace.radial_mm(sheet)) == 0)
 
 
 def _compare(sheet: Sheet, sizes: list[Trace], forms: list[Trace]) -> None:
-    """Deviations beside measured sizes should be those sizes less a constant."""
+    """Refuse deviations beside measured sizes, unless they are those sizes less a constant."""
     if not forms:
         return
     size, form = _mean(sheet, sizes), _mean(sheet, forms)

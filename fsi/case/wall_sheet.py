@@ -1,77 +1,115 @@
-"""Which rows and columns of a sheet make one body's wall."""
+"""Finds the rows and columns of a sheet that make one body's wall."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
 
+from fsi.case.long_table import generators_in_rows, side_by_side
 from fsi.case.trace import BODIES, Trace
-from fsi.case.trace_choice import CHOOSE, likeliest
+from fsi.case.trace_choice import CHOOSE, likeliest, vouch_for_means
+from fsi.case.wall_checks import shape_warning
 from fsi.errors import InputError
 from fsi.files.sheets.account import quoted
+from fsi.files.sheets.choices import Options, choices_in
 from fsi.files.sheets.headers import fit, meaning
+from fsi.files.sheets.matching import Match
 from fsi.files.sheets.numbers import is_blank, looks_numeric
-from fsi.files.sheets.sheet import Sheet
+from fsi.files.sheets.sheet import Sheet, read_sheet
+from fsi.files.source import SourceFile
 from fsi.numerics.arrays import Array
 
 _RADII_DISAGREE_MM = 5e-3  # far more than any piston is out of round
+_CHOICE_OF_A_COLUMN = re.compile(r"\s*(z_[a-zµ]+|generator)\s*=")
+_CHOICE_OF_A_TRACE = re.compile(r"\s*((?:radius|diameter|deviation)_[-\w]+)\s*=\s*(.+)")
 
 
-def read_traces(sheet: Sheet, body: str, chosen: Sequence[str] = ()) -> tuple[list[Trace], Array, Array]:
+def open_wall(file: SourceFile, columns: Sequence[str], options: Options) -> Sheet:
+    """Open a wall's sheet. Of `columns`, the entries like `z_mm=Distance (mm)` choose a column that is no trace."""
+    choices = choices_in([entry for entry in columns if _CHOICE_OF_A_COLUMN.match(entry)], options.column)
+    return read_sheet(file, "z_mm", columns=choices, options=options)
+
+
+def read_traces(sheet: Sheet, body: str, columns: Sequence[str] = ()) -> tuple[list[Trace], Array, Array]:
     """The traces to use, rising heights, and a row of radii or of their deviations for each trace."""
     _choose_heights(sheet, body)
     _keep_rows_of(sheet, body)
+    traces = _traces(sheet, body, [entry for entry in columns if not _CHOICE_OF_A_COLUMN.match(entry)])
+    sheet.read_as(body)
+    if not any(trace.is_diametral for trace in traces):
+        sheet.read_as("radius")
+    for number, trace in enumerate(traces, start=1):
+        sheet.use(f"trace_{number}", trace.radial_match(sheet))
+    values = _checked_values(sheet, traces)
+    if groups := generators_in_rows(sheet):
+        traces, z, radial = side_by_side(sheet, groups, traces, values)
+    else:
+        z, ordered = sheet.ordered_by("z_mm", values)
+        radial = np.array(ordered)
+    if warning := next(filter(None, (shape_warning(z, trace) for trace in radial)), None):
+        sheet.warn(warning)
+    return traces, z, radial
+
+
+def _traces(sheet: Sheet, body: str, chosen: Sequence[str]) -> list[Trace]:
+    """The columns that give this body's wall: the chosen ones, or else the likeliest."""
     columns = [Trace.of(sheet, index) for index in range(len(sheet.header))]
     own = [trace for trace in columns if trace.is_trace and trace.body in (None, body)]
     of_other = [trace for trace in columns if trace.body not in (None, body)]
     if chosen:
         own = _chosen(sheet, columns, chosen)
-        sheet.ledger.set_aside(trace.index for trace in columns if trace.is_trace)
+        sheet.ledger.set_aside(trace.index for trace in columns if trace.is_trace and trace.match)
     if not own:
         raise InputError(
             f"{sheet.name} needs a column radius_mm or diameter_mm of the {body}, or one for each generator, "
-            f"like deviation_0_nm and deviation_90_nm. Found: {', '.join(sheet.header)}. {CHOOSE}"
+            f"like deviation_0_nm and deviation_90_nm. Found: {', '.join(filter(None, sheet.header))}. {CHOOSE}"
         )
     if of_other:
         _leave_out_blank_rows(sheet, own)
-    sheet.ledger.set_aside(trace.index for trace in columns if trace in of_other or trace.words == {"mean"})
+    sheet.ledger.set_aside(trace.index for trace in of_other if trace.match)
     traces = own if chosen else likeliest(sheet, own)
     if not chosen:
         _refuse_doubts(sheet, traces, [trace for trace in columns if trace not in of_other])
-    sheet.column("z_mm")  # first in the account
-    for number, trace in enumerate(traces, start=1):
-        sheet.ledger.used[f"trace_{number}"] = trace.index
-    z, values = sheet.ordered_by("z_mm", _checked_values(sheet, traces))
-    return traces, z, np.array(values)
+    vouch_for_means(sheet, [trace for trace in columns if trace.words == {"mean"}], traces)
+    return traces
 
 
 def _choose_heights(sheet: Sheet, body: str) -> None:
-    """Side by side, each body may have its own heights."""
+    """Choose this body's column of heights, if the two bodies stand side by side with one each."""
     heights = [header for header in sheet.header if fit(header, "z_mm")]
     own = [header for header in heights if body in meaning(header).words]
-    if len(heights) > 1 and len(own) == 1:
+    if len(heights) > 1 and len(own) == 1 and sheet.finder.chosen_index("z_mm") is None:
         sheet.finder.choose("z_mm", own[0])
 
 
 def _keep_rows_of(sheet: Sheet, body: str) -> None:
-    """Under each other, a column names the body of each row."""
+    """Leave out the other body's rows, if a column names the body of each row."""
     for index, header in enumerate(sheet.header):
         cells = sheet.raw(index)
+        if index in sheet.finder.ignored:
+            continue
         if is_blank(cells[0]) or looks_numeric(cells[0]) or not meaning(str(cells[0])).words & BODIES:
             continue
         bodies = {cell: meaning(str(cell)).words & BODIES for cell in set(cells) if not is_blank(cell)}
         others = [cell for cell, named in bodies.items() if named == BODIES - {body}]
-        if not others or not all(bodies.values()):
+        if not all(bodies.values()):
             continue  # remarks, which happen to mention a body
+        if not others:
+            if len(bodies) == 1:
+                sheet.use("body", Match(index, "body"))
+            continue
         if len(others) == len(bodies) or any(map(is_blank, cells)):
             raise InputError(
                 f"{sheet.name}, column '{header}': it has rows of '{others[0]}', but this is the {body}'s wall. "
                 "Name the body in every row, or give each body its own file."
             )
         sheet.leave_out([row for row, cell in enumerate(cells) if cell in others], "the other body")
+        if len(bodies) == len(others) + 1:  # else it tells more, like `Bore 1` and `Bore 2`
+            sheet.use("body", Match(index, "body"))
 
 
 def _leave_out_blank_rows(sheet: Sheet, traces: list[Trace]) -> None:
-    """The other body's traces may be longer."""
+    """Leave out the rows that only the other body's longer traces fill."""
     rows = zip(*(sheet.raw(trace.index) for trace in traces), strict=True)
     if blank := [row for row, cells in enumerate(rows) if all(map(is_blank, cells))]:
         sheet.leave_out(blank, "the other body")
@@ -79,11 +117,20 @@ def _leave_out_blank_rows(sheet: Sheet, traces: list[Trace]) -> None:
 
 
 def _chosen(sheet: Sheet, columns: list[Trace], names: Sequence[str]) -> list[Trace]:
-    if len(names) == 1 and names[0] not in sheet.header:
+    """The traces that the user lists, each by its header or as KEY=HEADER."""
+    if len(names) == 1 and names[0] not in sheet.header and not _CHOICE_OF_A_TRACE.match(names[0]):
         names = [name.strip() for name in names[0].split(",")]  # as typed after --set
-    traces = [
-        columns[i] for i in dict.fromkeys(index for name in names for index in sheet.finder.named(name))
-    ]
+    found: dict[int, Trace] = {}
+    for name in names:
+        if name not in sheet.header and (choice := _CHOICE_OF_A_TRACE.match(name)):
+            found |= {i: Trace.chosen_as(sheet, i, choice[1]) for i in sheet.finder.named(choice[2])}
+        else:
+            found |= {i: columns[i] for i in sheet.finder.named(name)}
+    if found.keys() & sheet.finder.ignored:
+        raise InputError(
+            f"{sheet.name}: a trace is both chosen and ignored. Keep it in one of the two lists."
+        )
+    traces = list(found.values())
     listed = quoted(trace.header for trace in traces)
     if len({trace.is_size for trace in traces}) > 1:
         raise InputError(f"profile.columns mixes sizes and deviations: {listed}. Keep one kind.")
@@ -98,6 +145,7 @@ def _chosen(sheet: Sheet, columns: list[Trace], names: Sequence[str]) -> list[Tr
 
 
 def _refuse_doubts(sheet: Sheet, traces: list[Trace], columns: list[Trace]) -> None:
+    """Refuse traces that could be read in two ways."""
     sizes = [other.header for other in columns if other.may_be_a_diameter]
     for trace in traces:
         if sizes and trace.is_deviation_of_either:
@@ -106,7 +154,8 @@ def _refuse_doubts(sheet: Sheet, traces: list[Trace], columns: list[Trace]) -> N
                 "radius's. Name it 'Diameter deviation' or 'Radius deviation', with its unit."
             )
         beside = trace.index + 1  # a merged header that was saved as text leaves this one without a name
-        if sheet.header[beside : beside + 1] == [""] and all(map(looks_numeric, sheet.raw(beside))):
+        is_unnamed = sheet.header[beside : beside + 1] == [""] and beside not in sheet.finder.ignored
+        if is_unnamed and all(map(looks_numeric, sheet.raw(beside))):
             raise InputError(
                 f"{sheet.name}: column {beside + 1}, beside '{trace.header}', has numbers but no header. "
                 f"Name it, if it is a trace. {CHOOSE}"
@@ -116,6 +165,7 @@ def _refuse_doubts(sheet: Sheet, traces: list[Trace], columns: list[Trace]) -> N
 
 
 def _checked_values(sheet: Sheet, traces: list[Trace]) -> list[Array]:
+    """Each trace's numbers, if they are of the size that its header leads one to expect."""
     values = [trace.radial_mm(sheet) for trace in traces]
     spread = np.ptp(values, axis=0)
     if traces[0].is_size and spread.max() > _RADII_DISAGREE_MM:

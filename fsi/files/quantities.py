@@ -1,4 +1,4 @@
-"""Units in column headers and on the command line.
+"""Units of measurement in column headers, in cells and on the command line.
 
 Headers come in any case, so a unit is looked up within the dimension that the column must have:
 `MPA` is a megapascal under a pressure, and `MPA S` a millipascal second under a viscosity.
@@ -10,39 +10,95 @@ from functools import lru_cache
 
 from fsi.errors import InputError
 
-_LENGTH = {"mm": 1.0, "um": 1e-3, "micron": 1e-3, "microns": 1e-3, "nm": 1e-6, "cm": 10.0, "m": 1e3}
-_PRESSURE = {"mpa": 1.0, "gpa": 1e3, "kpa": 1e-3, "hpa": 1e-4, "pa": 1e-6}
-_PRESSURE |= {"bar": 0.1, "kbar": 100.0, "mbar": 1e-4, "psi": 6.894757293168361e-3}
+
+def _sizes(*units: tuple[float, str]) -> dict[str, float]:
+    """The size of each unit of one dimension, by each of its spellings as `plain` gives them."""
+    return {name: size for size, names in units for name in names.split()}
+
+
+# All of these are exact by definition.
+_INCH_MM, _POUND_KG, _KILOGRAM_FORCE_N = 25.4, 0.45359237, 9.80665
+ATMOSPHERE_MPA = 0.101325
+
+_LENGTH = _sizes(
+    (1.0, "mm"),
+    (1e-3, "um micron microns"),
+    (1e-6, "nm"),
+    (10.0, "cm"),
+    (1e3, "m"),
+    (_INCH_MM, "in inch inches zoll pouce pouces"),
+    (1e-6 * _INCH_MM, "uin uinch u_inch microinch microinches"),
+)
+_PRESSURE = _sizes(
+    (1.0, "mpa"),
+    (1e3, "gpa"),
+    (1e-3, "kpa"),
+    (1e-4, "hpa mbar"),
+    (1e-6, "pa"),
+    (0.1, "bar"),
+    (100.0, "kbar"),
+    (_POUND_KG * _KILOGRAM_FORCE_N / _INCH_MM**2, "psi lbf_in2 lb_in2"),
+    (ATMOSPHERE_MPA, "atm"),
+    (_KILOGRAM_FORCE_N / 100, "kgf_cm2 kg_cm2 kp_cm2"),
+)
+_MASS = _sizes(
+    (1.0, "kg kilogram kilograms kilogramme kilogrammes kilogramm"),
+    (1e-3, "g gram grams gramme grammes gramm"),
+    (1e-6, "mg milligram milligrams milligramme milligrammes milligramm"),
+    (1e-9, "ug"),
+    (_POUND_KG, "lb lbs lbm pound pounds"),
+)
+_SPEED = _sizes(
+    (1.0, "um_s um_s_1"),
+    (1e-3, "nm_s"),
+    (1e3, "mm_s mm_s_1"),
+    (1e6, "m_s"),
+    (1 / 60, "um_min"),
+    (1e3 / 60, "mm_min mm_min_1"),
+    (1 / 3600, "um_h"),
+    (1e3 / 3600, "mm_h mm_h_1 mm_hr"),
+    (1e3 * _INCH_MM / 60, "inch_min"),
+)
+# Where two dimensions share a spelling, a key that ends in it takes the later one.
 _DIMENSIONS = [
-    {"kg_m3": 1.0, "kg_m_3": 1.0, "g_cm3": 1e3, "g_ml": 1e3, "kg_l": 1e3},
-    {"pa_s": 1.0, "pas": 1.0, "mpa_s": 1e-3, "mpas": 1e-3, "upa_s": 1e-6, "upas": 1e-6, "cp": 1e-3},
-    {"um_s": 1.0, "um_s_1": 1.0, "nm_s": 1e-3, "mm_s": 1e3, "m_s": 1e6, "mm_min": 1e3 / 60, "um_min": 1 / 60},
-    {"nm_per_mm": 1.0, "nm_mm": 1.0, "um_m": 1.0, "um_mm": 1e3},
-    {"n_m": 1.0, "nm": 1.0, "mn_m": 1e-3, "n_mm": 1e-3, "un_m": 1e-6},
-    {"mm2": 1.0, "cm2": 100.0, "m2": 1e6},
-    {"kg": 1.0, "g": 1e-3, "mg": 1e-6},
-    {"s": 1.0, "sec": 1.0, "ms": 1e-3, "min": 60.0},
-    {"c": 1.0, "degc": 1.0, "deg_c": 1.0, "oc": 1.0, "celsius": 1.0, "k": 1.0, "f": 1 / 1.8},
-    {"percent": 1.0, "percent_rh": 1.0, "percent_hr": 1.0, "percent_rf": 1.0},
-    {"rpm": 1.0, "tr_min": 1.0, "1_min": 1.0, "min_1": 1.0, "u_min": 1.0},
+    _sizes((1.0, "kg_m3 kg_m_3"), (1e3, "g_cm3 g_cm_3 g_ml kg_l kg_dm3")),
+    _sizes((1.0, "pa_s pas"), (1e-3, "mpa_s mpas cp"), (1e-6, "upa_s upas")),
+    _SPEED,
+    _sizes((1.0, "nm_per_mm nm_mm um_m"), (1e3, "um_mm")),
+    _sizes((1.0, "n_m nm"), (1e-3, "mn_m n_mm"), (1e-6, "un_m")),
+    _sizes((1.0, "mm2"), (100.0, "cm2"), (1e6, "m2"), (_INCH_MM**2, "in2 inch2")),
+    _sizes((1.0, "cm3 ml"), (1e-3, "mm3"), (1e6, "m3")),
+    _MASS,
+    _sizes((1.0, "s sec seconds"), (1e-3, "ms"), (60.0, "min minutes"), (3600.0, "h hours")),
+    _sizes((1.0, "c degc deg_c oc celsius k"), (1 / 1.8, "f")),
+    _sizes((1.0, "ppm mg_kg ug_g"), (1e-3, "ppb"), (1e4, "percent")),
+    _sizes((1.0, "percent percent_rh percent_hr percent_rf")),
+    _sizes((1.0, "rpm tr_min 1_min min_1 u_min")),
     _PRESSURE,
     _LENGTH,
 ]
 _RATIO = {"": 1.0, "percent": 0.01}
-UNIT_WORDS = frozenset(word for units in _DIMENSIONS for unit in units for word in unit.split("_"))
+_ZEROS_C = {"k": -273.15, "f": -32 / 1.8}
 
-_SIGNS = str.maketrans({"μ": "u", "%": " percent ", "±": " ± ", "∆": "δ", "ϑ": "θ"})
+UNITS = frozenset(unit for units in _DIMENSIONS for unit in units)
+"""Every unit that is read, as `plain` spells it."""
+UNIT_WORDS = frozenset(word for unit in UNITS for word in unit.split("_"))
+"""The words of those units: `kg_m3` has two."""
+
+# Word processors keep a µ of the Symbol font at U+F06D.
+_SIGNS = str.maketrans({"μ": "u", "\uf06d": "u", "%": " percent ", "±": " ± ", "∆": "δ", "ϑ": "θ"})
 _SEPARATORS = re.compile(r"[\s_()\[\]{}/⁄·⋅*.,;:=°^#\"'’−–—\u200b\ufeff-]+")
 
 
 @lru_cache(maxsize=8192)
 def plain(header: str) -> str:
-    """`Fall rate (µm/s)` and `fall_rate_um_s` both become the latter."""
+    """A text without case, accents and punctuation: `Fall rate (µm/s)` becomes `fall_rate_um_s`."""
     text = unicodedata.normalize("NFKD", header.replace("º", "°").replace("+/-", "±")).casefold()
     text = "".join(c for c in text if not unicodedata.combining(c)).translate(_SIGNS)
     text = re.sub(r"\^(?=[23])|\b[dl]['’](?=\w)", "", text)  # m^3, and the French d'air
+    # `z in mm` has a filler; `z (in)` and `in/min` have a unit.
+    text = re.sub(r"\bin(?=\.?\s*[/)\]])", "inch", text)
     words = [word for word in _SEPARATORS.split(text) if word]
-    # `z in mm` has a filler; `z (in)` has a unit.
     return "_".join([word for word in words[:-1] if word not in ("in", "en")] + words[-1:])
 
 
@@ -53,11 +109,18 @@ def split_key(key: str) -> tuple[str, dict[str, float]]:
     found = [(unit, units) for units in _DIMENSIONS for unit in units if name.endswith("_" + unit)]
     if not found:
         return name, _RATIO if name.endswith("_ratio") else {}
-    # The longest suffix is the unit; `nm` alone is a length, which is listed last.
-    unit, units = max(reversed(found), key=lambda pair: len(pair[0]))
+    unit, units = max(reversed(found), key=lambda pair: len(pair[0]))  # the longest suffix is the unit
     stem = name.removesuffix("_" + unit)
     power = -1 if stem.endswith("_per") else 1
     return stem, {other: (size / units[unit]) ** power for other, size in units.items()}
+
+
+def conversion(key: str, unit: str) -> tuple[float, float]:
+    """The factor and the offset that take a value from one of a key's accepted units to the key's own."""
+    stem, units = split_key(key)
+    words = set(stem.split("_"))
+    is_level = "temperature" in words and not words & {"u", "offset"}  # not a difference of temperatures
+    return units.get(unit, 1.0), _ZEROS_C.get(unit, 0.0) if is_level else 0.0
 
 
 def spellings(key: str) -> dict[str, float]:
@@ -67,11 +130,11 @@ def spellings(key: str) -> dict[str, float]:
 
 
 def pressure_in_MPa(text: str) -> float:
-    """`200`, `2000bar`, `1GPa` or `30000psi`, in MPa."""
-    match = re.fullmatch(r"\s*([-+]?[\d.]+(?:[eE][-+]?\d+)?)\s*([A-Za-z]*)\s*", text)
+    """A pressure as it is typed, such as `200`, `2000bar`, `1GPa` or `30000psi`, converted to MPa."""
+    match = re.fullmatch(r"\s*([-+]?[\d.]+(?:[eE][-+]?\d+)?)\s*([A-Za-z]*(?:/[a-z]+\^?[2²])?)\s*", text)
     try:
         if match and match[2] != "mPa":
-            return float(match[1]) * _PRESSURE[match[2].lower() or "mpa"]
+            return float(match[1]) * _PRESSURE[plain(match[2]) or "mpa"]
     except (KeyError, ValueError):
         pass
     raise InputError(f"'{text}' is not a pressure. Write it as 200 (in MPa), 2000bar, 1GPa or 30000psi.")

@@ -1,4 +1,4 @@
-"""A fluid given as a table."""
+"""A fluid whose viscosity and density are given as a table by pressure."""
 
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, partial
@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fsi.errors import InputError
+from fsi.files.quantities import ATMOSPHERE_MPA
 from fsi.files.sheets.account import Account
 from fsi.files.source import SourceFile
 from fsi.fluids.law import RESIDUAL_VACUUM_MPA, Substance
@@ -17,8 +18,9 @@ if TYPE_CHECKING:
 
     from fsi.files.sheets.sheet import Sheet
 
-_ATMOSPHERE_MPA = 0.101325
-_DENSEST_GAS_KG_M3 = 100
+_DENSEST_GAS_KG_M3 = 100  # below 1 MPa; even sulphur hexafluoride has less
+_MOST_VISCOUS_GAS_PA_S = 1e-4  # gases have about 2e-5, and the thinnest liquids about 2e-4
+_LIQUID_KG_M3 = 500, 2500  # from pentane to the perfluorinated oils, with a margin
 _NEARLY_IDEAL_MPA = 2  # up to here, a gas's density is proportional to its pressure
 _NEAR = 0.3  # of an atmosphere: the two possible zeros are a whole one apart
 _SAME_TEMPERATURE_C = 0.5  # an oil's viscosity changes by 2 % over this
@@ -28,7 +30,7 @@ _UNDECLARE = 'Set fluid.table_pressure = "gauge".'
 
 @dataclass(frozen=True, eq=False)
 class FluidTable:
-    """By rising pressure."""
+    """A fluid's viscosity and density, by rising pressure."""
 
     name: str
     pressure_MPa: Array
@@ -41,7 +43,7 @@ class FluidTable:
     account: Account
 
     def substance(self, ambient_MPa: float) -> Substance:
-        """The table by pressures above ambient."""
+        """The table as a law of the pressure above ambient."""
         shift = ambient_MPa if self.is_absolute else 0.0
         covered = self.pressure_MPa[0] - shift, self.pressure_MPa[-1] - shift
         return Substance(
@@ -49,7 +51,7 @@ class FluidTable:
         )
 
     def check_zero(self, ambient_MPa: float) -> None:
-        """A gas's density vanishes at vacuum, which shows where the table's pressures count from."""
+        """Refuse a gas whose pressures count from the wrong zero. Its density shows that, as it vanishes at vacuum."""
         vacuum = self._vacuum_MPa
         if vacuum is None:
             return
@@ -58,15 +60,16 @@ class FluidTable:
                 f"{self.name}: the gas's density falls to zero at a pressure of zero, so the table's pressures "
                 f"are absolute, not above the ambient {ambient_MPa * 1e3:g} kPa. {_DECLARE}"
             )
-        if self.is_absolute and abs(vacuum + _ATMOSPHERE_MPA) < _NEAR * _ATMOSPHERE_MPA:
+        if self.is_absolute and abs(vacuum + ATMOSPHERE_MPA) < _NEAR * ATMOSPHERE_MPA:
             raise InputError(
                 f"{self.name}: the gas's density falls to zero at {vacuum:.2g} MPa, so the table's pressures "
                 f"are gauge. {_UNDECLARE}"
             )
 
     def warnings(self, temperature_C: float) -> list[str]:
+        """The doubts about using the table at this temperature."""
         found = []
-        if not self.is_absolute and abs(self.pressure_MPa[0] / _ATMOSPHERE_MPA - 1) < 1e-3:
+        if not self.is_absolute and abs(self.pressure_MPa[0] / ATMOSPHERE_MPA - 1) < 1e-3:
             found.append(
                 f"{self.name} starts at one atmosphere, as tables of absolute pressures do. {_DECLARE}"
             )
@@ -81,7 +84,7 @@ class FluidTable:
 
     @property
     def _vacuum_MPa(self) -> float | None:
-        """Where the line through a gas's first two densities meets zero."""
+        """The pressure at which the line through a gas's first two densities meets zero."""
         p, density = self.pressure_MPa, self.density_kg_m3
         if density[0] > _DENSEST_GAS_KG_M3 or p[0] > _NEARLY_IDEAL_MPA or density[1] <= density[0]:
             return None
@@ -89,10 +92,11 @@ class FluidTable:
 
     @property
     def is_gas(self) -> bool:
+        """Whether the fluid is a gas, by its density at the lowest pressure."""
         return bool(self.density_kg_m3[0] < _DENSEST_GAS_KG_M3 and self.pressure_MPa[0] < 1)
 
     def properties(self, p: Array, shift_MPa: float = 0.0) -> tuple[Array, Array]:
-        """Monotone cubics through density and the logarithm of viscosity, continued as straight lines."""
+        """The viscosity and the density at these pressures, by monotone cubics that go on as straight lines."""
         p = p + shift_MPa
         inside = p.clip(self.pressure_MPa[0], self.pressure_MPa[-1])
         log_viscosity, density = self._curve(inside) + self._curve(inside, 1) * (p - inside)
@@ -120,37 +124,48 @@ def read_fluid_table(
 def _read(
     file: SourceFile, name: str, is_absolute: bool, chosen: tuple[str, ...], ignore: tuple[str, ...]
 ) -> FluidTable:
-    from fsi.files.sheets.headers import (
-        meaning,  # most cases have no sheet, and start sooner without the readers
-    )
+    # Most cases have no sheet, and start sooner without the readers.
+    from fsi.files.sheets.choices import Options, choices_in
     from fsi.files.sheets.sheet import read_sheet
 
+    options = Options("fluid.table_columns", "fluid.table_ignore")
+    keys = "pressure_MPa", "absolute_pressure_MPa"
     sheet = read_sheet(
-        file,
-        "pressure_MPa",
-        "absolute_pressure_MPa",
-        columns=dict(entry.partition("=")[::2] for entry in chosen),
-        ignore=ignore,
+        file, *keys, columns=choices_in(chosen, options.column), ignore=ignore, options=options
     )
+    return fluid_table_of(sheet, is_absolute)
+
+
+def fluid_table_of(sheet: "Sheet", is_absolute: bool) -> FluidTable:
+    """The table in a sheet. `is_absolute` says whether its pressures count from vacuum."""
     key = _pressure_key(sheet, is_absolute)
+    sheet.read_as("absolute" if is_absolute else "gauge", "dynamic")
     sheet.column(key, above=-1e-12 if is_absolute else -0.2, below=10_000)
     columns = [sheet.column("viscosity_Pa_s", 1e-7, 1e9), sheet.column("density_kg_m3", 0, 25_000)]
     pressure, (viscosity, density) = sheet.ordered_by(key, columns)
     if len(pressure) < 2:
-        raise InputError(f"{name} needs rows at two pressures or more.")
+        raise InputError(f"{sheet.name} needs rows at two pressures or more.")
+    _check_substance(sheet, viscosity, density)
     temperatures = _temperatures_C(sheet)
-    # A table of properties has many, of which the film needs two.
-    sheet.ledger.set_aside(
-        (i for i, header in enumerate(sheet.header) if not _could_matter(meaning(header).words))
-    )
-    return FluidTable(name, pressure, viscosity, density, is_absolute, temperatures, sheet.account())
+    return FluidTable(sheet.name, pressure, viscosity, density, is_absolute, temperatures, sheet.account())
 
 
-def _could_matter(words: frozenset[str]) -> bool:
-    return bool(words & {"pressure", "viscosity", "density", "temperature", "u"}) and "kinematic" not in words
+def _check_substance(sheet: "Sheet", viscosity: Array, density: Array) -> None:
+    """Refuse or warn of numbers that no fluid has, as a column in the wrong unit gives them."""
+    is_viscous, (lightest, densest) = viscosity[0] > _MOST_VISCOUS_GAS_PA_S, _LIQUID_KG_M3
+    pair = f"a viscosity of {viscosity[0]:.3g} Pa·s with a density of {density[0]:.4g} kg/m³"
+    if is_viscous and density[0] < _DENSEST_GAS_KG_M3:
+        raise InputError(
+            f"{sheet.name}: no fluid has {pair}. Check whether the density is in g/cm³, or the viscosity in µPa·s."
+        )
+    if is_viscous and not lightest < density[0] < densest:
+        sheet.warn(f"no usual liquid has {pair}. Check their units.")
+    if density[-1] < density[0]:
+        sheet.warn("the density falls as the pressure rises, which no fluid's does at one temperature.")
 
 
 def _pressure_key(sheet: "Sheet", is_absolute: bool) -> str:
+    """The key of the table's pressures. A header that names their zero must name the case's."""
     says_absolute, is_plain = sheet.has("absolute_pressure_MPa"), sheet.has("pressure_MPa")
     if says_absolute and not is_plain and not is_absolute:
         raise InputError(f"{sheet.name}: its header says that the pressures are absolute. {_DECLARE}")
@@ -160,6 +175,7 @@ def _pressure_key(sheet: "Sheet", is_absolute: bool) -> str:
 
 
 def _temperatures_C(sheet: "Sheet") -> tuple[float, float] | None:
+    """The lowest and the highest temperature that the table gives, if any."""
     try:
         values = sheet.column("temperature_C")
     except InputError:  # absent or unreadable, and then the account names it

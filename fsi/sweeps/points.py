@@ -118,7 +118,7 @@ def _read_points(unit: Unit, source: Any, columns: Mapping[str, str] | None, ign
     unused = [
         index
         for index, header in enumerate(sheet.header)
-        if header and index not in sheet.ledger.used.values() and index not in sheet.finder._ignored
+        if header and index not in sheet.ledger.used.values() and index not in sheet.finder.ignored
     ]
     for index in unused:
         if not all(map(is_blank, sheet.raw(index))):

@@ -61,5 +61,7 @@ def test_the_declaration_goes_with_its_table():
 def test_other_columns_are_named_and_another_temperature_is_warned_of():
     unit = with_gas([0, 1], zero=0.1, more=[("Temperature (K)", 293.15), ("Sound speed (m/s)", 349)])
     assert resolved_inputs(unit)["sheets"]["fluid.table"]["left_out"] == ["Sound speed (m/s)"]
+    assert "'Sound speed (m/s)' is not used" in case_warnings(unit)[0]
+    unit = unit.replace({"fluid.table_ignore": ["Sound speed (m/s)"]})
     assert case_warnings(unit) == []
     assert "'Temperature (K)' gives 20 °C" in case_warnings(unit.replace({"fluid.temperature_C": 23}))[0]

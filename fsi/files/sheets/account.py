@@ -1,14 +1,18 @@
-"""What became of the columns and rows of a sheet, as results report it."""
+"""The account of a sheet: what became of its columns, rows and notes, as results report it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from fsi.files.source import SourceFile
 
+_MOST_ROWS_NAMED = 12
+
 
 @dataclass(frozen=True)
 class Account:
+    """What was used of a sheet, what was left out, and what the user should know about it."""
+
     name: str
     columns: dict[str, str]
     """The header that was used for each key."""
@@ -17,18 +21,35 @@ class Account:
     warnings: list[str]
     file: SourceFile | None = None
     notes: list[str] = field(default_factory=list)
-    """The sheet's titles, comments and footnotes, and the worksheet's name, in their own words."""
+    """The worksheet's name, and the sheet's titles, comments and footnotes, in their own words."""
 
     def to_dict(self) -> dict[str, Any]:
+        """The account as it stands in a result's JSON."""
         notes = {"notes": list(self.notes)} if self.notes else {}
         return {"columns": dict(self.columns), "left_out": list(self.left_out), **notes}
 
     def note(self) -> str:
         """A line to print under a table of results."""
         left_out = f" Left out: {'; '.join(self.left_out)}." if self.left_out else ""
-        notes = f" The sheet says: {quoted(self.notes)}." if self.notes else ""
+        notes = f" Its titles and notes: {quoted(self.notes)}." if self.notes else ""
         return f"From {self.name}: {'; '.join(self.columns.values())}.{left_out}{notes}"
 
 
-def quoted(headers: Iterable[str]) -> str:
-    return ", ".join(f"'{header}'" for header in headers)
+def quoted(texts: Iterable[str]) -> str:
+    """Texts in quotes, with commas between them."""
+    return ", ".join(f"'{text}'" for text in texts)
+
+
+def name_rows(numbers: Sequence[int]) -> str:
+    """A short name for rising row numbers: `row 3`, or `rows 1 to 4, 9`."""
+    spans: list[list[int]] = []
+    for number in numbers:
+        if spans and number == spans[-1][1] + 1:
+            spans[-1][1] = number
+        else:
+            spans.append([number, number])
+    named = [
+        str(first) if first == last else f"{first} to {last}" for first, last in spans[:_MOST_ROWS_NAMED]
+    ]
+    more = f" and so on, {len(numbers):,} in all" if len(spans) > _MOST_ROWS_NAMED else ""
+    return f"row{'s' if len(numbers) > 1 else ''} {', '.join(named)}{more}"

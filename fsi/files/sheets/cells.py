@@ -1,4 +1,4 @@
-"""From a text file or workbook to rows of cells under a header."""
+"""Finds the table in a text file, a workbook or a DataFrame: its header, its rows, and the text around it."""
 
 import warnings
 from collections.abc import Iterable, Sequence
@@ -6,13 +6,15 @@ from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Any, Protocol
 
-from fsi.errors import InputError
+from fsi.errors import InputError, suggest
+from fsi.files.sheets.code_pages import decode
+from fsi.files.sheets.comments import split_comments
 from fsi.files.sheets.formulas import sums_up_rows_above
-from fsi.files.sheets.layout import Wanted, find_header, is_comment
+from fsi.files.sheets.layout import Wanted, find_header
 from fsi.files.sheets.numbers import is_blank
-from fsi.files.sheets.page import MAX_COLUMNS, MAX_ROWS, Page, Row
+from fsi.files.sheets.page import MAX_COLUMNS, MAX_ROWS, Markup, Page, Row
 from fsi.files.sheets.text import SEPARATORS, separated_page, spaced_page
-from fsi.files.sheets.workbooks import XLS_MARK, ZIP_MARK, workbook_pages
+from fsi.files.sheets.workbooks import is_workbook, workbook_pages
 from fsi.files.source import SourceFile
 
 _TITLE_ROWS = 200
@@ -20,18 +22,22 @@ _TITLE_ROWS = 200
 
 @dataclass(frozen=True)
 class Cells:
+    """A table as it was found, before any column has a meaning."""
+
     header: list[str]
     rows: list[Row]
     titles: list[Row] = field(default_factory=list)
     """The rows above the header."""
     comments: list[Row] = field(default_factory=list)
+    """The rows that start with `#`."""
     computed_rows: frozenset[int] = frozenset()
     """The numbers of the rows with a formula over the rows above."""
+    markup: Markup = field(default_factory=Markup)
+    worksheet: str = ""
     other_worksheets: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     usual_decimal_mark: str = "."
-    hides_percentages: bool = False
-    """True for .xls, of which calamine gives 45 % as a plain 0.45."""
+    encoding_hint: str = ""
 
 
 class NamedColumns(Protocol):
@@ -42,6 +48,7 @@ class NamedColumns(Protocol):
 
 
 def cells_of(table: NamedColumns) -> Cells:
+    """The table that a DataFrame or a mapping of columns holds."""
     try:
         columns = [(str(name), table[name]) for name in table.keys()]  # noqa: SIM118 (it need not be iterable)
         index = getattr(table, "index", ())
@@ -54,22 +61,37 @@ def cells_of(table: NamedColumns) -> Cells:
 
 
 def read_cells(file: SourceFile, wanted: Wanted) -> Cells:
-    """The table whose header row holds a wanted column."""
-    is_workbook = file.content.startswith((ZIP_MARK, XLS_MARK))
-    cells = _from_workbook(file, wanted) if is_workbook else _from_text(file, wanted)
-    if cells is None:
+    """The table of a file whose header row holds a wanted column."""
+    return _from_workbook(file, wanted) if is_workbook(file.content) else _from_text(file, wanted)
+
+
+def _no_header(file: SourceFile, wanted: Wanted, hint: str = "") -> InputError:
+    return InputError(
+        f"{file}: no header row has the column '{wanted.keys[0]}'. Name the columns, with units.{hint}"
+    )
+
+
+def _from_text(file: SourceFile, wanted: Wanted) -> Cells:
+    if file.worksheet:
         raise InputError(
-            f"{file}: no header row has the column '{wanted.keys[0]}'. Name the columns, with units."
+            f"{file.path.name} is a text file, and has no worksheets. Remove '#{file.worksheet}'."
         )
-    return cells
+    decoded = decode(file)
+    cells = _separated(file, decoded.text, wanted) or _between_spaces(file, decoded.text, wanted)
+    if cells is None:
+        raise _no_header(file, wanted, decoded.hint)
+    return replace(cells, warnings=[*filter(None, [decoded.warning])], encoding_hint=decoded.hint)
 
 
-def _from_text(file: SourceFile, wanted: Wanted) -> Cells | None:
-    text = file.text()
+def _separated(file: SourceFile, text: str, wanted: Wanted) -> Cells | None:
     for separator in filter(text.__contains__, SEPARATORS):
         cells = _table(file, separated_page(str(file), text, separator), wanted)
         if cells and len(cells.header) > 1:
             return replace(cells, usual_decimal_mark="," if separator == ";" else ".")
+    return None
+
+
+def _between_spaces(file: SourceFile, text: str, wanted: Wanted) -> Cells | None:
     cells = _table(file, spaced_page(text), wanted)
     if cells is None:
         return None
@@ -83,46 +105,64 @@ def _from_text(file: SourceFile, wanted: Wanted) -> Cells | None:
     return cells
 
 
-def _from_workbook(file: SourceFile, wanted: Wanted) -> Cells | None:
-    """The table of the one worksheet that has it. Hidden worksheets count only if no visible one does."""
-    names: list[str] = []
-    visible: dict[str, Cells] = {}
-    hidden: dict[str, Cells] = {}
-    try:
-        with warnings.catch_warnings(action="ignore"):  # about styles, which are not read
-            for page in workbook_pages(file.content):
-                names.append(page.name)
-                if cells := _table(file, page, wanted):
-                    (hidden if page.hidden else visible)[page.name] = cells
-    except (InputError, KeyboardInterrupt, SystemExit):
-        raise
-    except (
-        BaseException
-    ) as error:  # a damaged workbook fails in many ways, and calamine's panic is no Exception
-        raise InputError(
-            f"{file} cannot be read as an .xlsx, .xls or .ods workbook: {error}. Save it again, or as CSV."
-        ) from None
+def _from_workbook(file: SourceFile, wanted: Wanted) -> Cells:
+    """The table of the named worksheet, or of the only one that has it. Visible worksheets go first."""
+    names, visible, hidden = _tables_of_workbook(file, wanted)
+    if file.worksheet and not any(_is_named(file, name) for name in names):
+        near = suggest(file.worksheet, names)
+        raise InputError(f"{file.path.name} has no worksheet '{file.worksheet}'. {near}")
     found = visible or hidden
     tables = {name: cells for name, cells in found.items() if _is_whole(cells, wanted)} or found
-    if len(tables) > 1:
-        raise InputError(f"{file}: the worksheets {', '.join(tables)} all hold such a table. Keep one.")
     if not tables:
-        return None
+        raise _no_header(file, wanted)
+    if len(tables) > 1:
+        raise InputError(
+            f"{file}: the worksheets {', '.join(tables)} all hold such a table. "
+            f"Name one, like {file.path.name}#{next(iter(tables))}."
+        )
     ((used, cells),) = tables.items()
     doubts = [
         f"the hidden worksheet '{name}' holds such a table too, and is not used."
         if name != used
         else f"the table is read from the hidden worksheet '{name}'."
-        for name in hidden
+        for name in ([] if file.worksheet else hidden)
     ]
     others = [name for name in names if name != used]
-    is_xls = file.content.startswith(XLS_MARK)
-    return replace(cells, other_worksheets=others, warnings=doubts, hides_percentages=is_xls)
+    return replace(cells, worksheet=used, other_worksheets=others, warnings=doubts)
+
+
+def _tables_of_workbook(
+    file: SourceFile, wanted: Wanted
+) -> tuple[list[str], dict[str, Cells], dict[str, Cells]]:
+    """The names of all worksheets, and the tables of the visible and of the hidden ones."""
+    names: list[str] = []
+    visible: dict[str, Cells] = {}
+    hidden: dict[str, Cells] = {}
+    try:
+        with warnings.catch_warnings(action="ignore"):  # openpyxl's, about parts that are not read
+            for page in workbook_pages(file.content):
+                names.append(page.name)
+                if (not file.worksheet or _is_named(file, page.name)) and (
+                    cells := _table(file, page, wanted)
+                ):
+                    (hidden if page.hidden else visible)[page.name] = cells
+    except (InputError, KeyboardInterrupt, SystemExit):
+        raise
+    # A damaged workbook fails in many ways, and calamine's panic is no Exception.
+    except BaseException as error:
+        raise InputError(
+            f"{file} cannot be read as an .xlsx, .xls or .ods workbook: {error}. Save it again, or as CSV."
+        ) from None
+    return names, visible, hidden
+
+
+def _is_named(file: SourceFile, worksheet: str) -> bool:
+    return worksheet.strip().casefold() == (file.worksheet or "").strip().casefold()
 
 
 def _is_whole(cells: Cells, wanted: Wanted) -> bool:
-    """Unlike a cover page that mentions a quantity, or an empty form."""
-    return bool(cells.rows and wanted.closeness(cells.header))
+    """Whether a table has readings, unlike an empty form or a cover page that mentions a quantity."""
+    return bool(cells.rows and wanted.closeness(cells.header, cells.rows[0][1]))
 
 
 def _is_filled(cells: Sequence[object]) -> bool:
@@ -140,13 +180,11 @@ def _table(file: SourceFile, page: Page, wanted: Wanted) -> Cells | None:
     body = top[header.stop :] + list(islice(rows, MAX_ROWS + 1))
     if len(body) > MAX_ROWS:
         raise InputError(f"{file} has more than the limit of {MAX_ROWS:,} rows.")
-    comments = [row for row in body if is_comment(row[1])]
-    if comments:
-        body = [row for row in body if not is_comment(row[1])]
+    body, comments = split_comments(body)
     named = {column for column, name in enumerate(header.names) if name}
     computed = frozenset(
         place[0]
-        for place, formula in page.formulas.items()
+        for place, formula in page.markup.formulas.items()
         if body and place[1] in named and sums_up_rows_above(formula, place, first_row=body[0][0])
     )
-    return Cells(header.names[:MAX_COLUMNS], body, top[: header.start], comments, computed)
+    return Cells(header.names[:MAX_COLUMNS], body, top[: header.start], comments, computed, page.markup)

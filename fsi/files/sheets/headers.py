@@ -5,20 +5,34 @@ from dataclasses import dataclass
 from enum import IntEnum
 from functools import lru_cache
 
-from fsi.files.quantities import UNIT_WORDS, plain, split_key
-from fsi.files.sheets.vocabulary import ANY_QUALIFIERS, DOUBT, FILLERS, IMPLIED, QUALIFIERS, SYMBOLS, WORDS
+from fsi.files.quantities import UNIT_WORDS, UNITS, plain, split_key
+from fsi.files.sheets.vocabulary import (
+    ANY_QUALIFIERS,
+    DOUBT,
+    FILLERS,
+    FOREIGN_UNITS,
+    IMPLIED,
+    QUALIFIERS,
+    SYMBOLS,
+    TRACE_LABELS,
+    WORDS,
+)
 
 _LONGEST_HEADER = 200
 _LONGEST_PHRASE = 3
 _COVERAGE = re.compile(r"(?<![a-z])k\s*[=_]?\s*([1-9](?:[.,]\d+)?)(?!\d)", re.I)
 _CONFIDENCE = re.compile(r"9[59](?:[.,]\d+)?\s*%")
 _SCALED_UNIT = re.compile(r"[(\[/]\s*(?:[x×*]\s*)?(?:10|0[.,]0*1|1e|1/)[^°,;)\]]*[^\W\d][)\]]?\s*$|[x×]\s?10")
+_MILLIONTHS = re.compile(r"(?:\(|\[|/)\s*[x×]?\s*(?:10\^?[-−]6|10⁻⁶|1e-0?6)\s*(?:\)|\]|$)", re.I)
 _ZERO_IN_UNIT = re.compile(r"(?<![a-z])(bar|psi|[kM]Pa) ?\(?([ag])(?![a-z])", re.I)  # bara, psig, kPa(a)
 _RECIPROCAL = re.compile(
     r"(?:\(|\[|/)\s*(?:1?\s*/\s*([kMG]?Pa|bar)|([kMG]?Pa|bar)\s*\^?(?:[-−]1|⁻¹))\s*[)\]]?\s*$", re.I
 )
+_AT_20_C = re.compile(r"(?:[@à]\s*)?(?<![\d.,])20\s*[°º]\s*C\b")
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
-_ABSOLUTE_ZERO_C = -273.15
+_ANGLE = re.compile(r"[-+−]?\d+(?:[.,]\d+)?\s*(?:[°º]|deg)")
+_AFTER_THE_NAME = re.compile(r"(?:/|,| in | en )([^(\[]*)$")
+_LABELS = frozenset({"sensor", "probe", "channel", "capteur", "sonde", "voie", "fuhler", "kanal"})
 
 
 class Fit(IntEnum):
@@ -31,43 +45,45 @@ class Fit(IntEnum):
 
 @dataclass(frozen=True)
 class Meaning:
-    """A header as seen by a key: its words, and the way from its unit to the key's."""
+    """What a header says to a reader that looks for one key: its words, its unit and its coverage factor."""
 
     words: frozenset[str]
     unit: str | None
     """None if the header has no unit of the key's dimension."""
-    factor: float = 1.0
-    offset: float = 0.0
     coverage_factor: float | None = None
 
 
 @lru_cache(maxsize=4096)
 def meaning(header: str, key: str = "") -> Meaning:
-    """`U(Kolbentemperatur) / K (k = 2)` has the words u, piston and temperature, a unit and a coverage factor."""
+    """Interpret a header: `U(Kolbentemperatur) / K (k = 2)` has the words u, piston and temperature."""
     header = header[:_LONGEST_HEADER]
     stem, units = split_key(key)
-    coverage_factor = None
-    if DOUBT & _canonical(plain(header).split("_")) and (stated := _COVERAGE.search(header)):
+    wanted, coverage_factor = words_of(stem), None
+    if DOUBT & words_of(header) and (stated := _COVERAGE.search(header)):
         coverage_factor = float(stated[1].replace(",", "."))
         header = header.replace(stated[0], " ")
     header = _ZERO_IN_UNIT.sub(lambda unit: f"{'abs' if unit[2] in 'aA' else 'gauge'} {unit[1]}", header)
     header = _RECIPROCAL.sub(lambda unit: f" per ({unit[1] or unit[2]})", header)
-    header = _CONFIDENCE.sub(" expanded ", header)
+    header = _MILLIONTHS.sub(" (ppm) ", _CONFIDENCE.sub(" expanded ", header))
+    if "temperature" not in wanted:
+        header = _AT_20_C.sub(" at20 ", header)
     tokens, unit = _take_unit(header, units)
     words = _canonical(tokens)
-    if unit is None:
-        return Meaning(words, None, coverage_factor=coverage_factor)
-    wanted = _canonical(stem.split("_"))
-    for quantity in wanted & SYMBOLS.keys():
-        if words & SYMBOLS[quantity]:
-            words = words - SYMBOLS[quantity] | {quantity}
-    is_level = "temperature" in wanted and not wanted & {"u", "offset"}  # not a difference of temperatures
-    offset = {"k": _ABSOLUTE_ZERO_C, "f": -32 / 1.8}.get(unit, 0.0) if is_level else 0.0
-    return Meaning(words, unit, units[unit], offset, coverage_factor)
+    if unit is not None:
+        for quantity in wanted & SYMBOLS.keys():
+            if words & SYMBOLS[quantity]:
+                words = words - SYMBOLS[quantity] | {quantity}
+    return Meaning(words, unit, coverage_factor)
+
+
+@lru_cache(maxsize=4096)
+def words_of(text: str) -> frozenset[str]:
+    """The words of any text, each in the vocabulary's own spelling."""
+    return _canonical(plain(text).split("_"))
 
 
 def fit(header: str, key: str) -> Fit | None:
-    """Whether the header names the key's quantity, whatever its unit."""
+    """How closely the header names the key's quantity, whatever its unit; None if it does not."""
     stem, units = split_key(key)
     found = meaning(header, key)
     if plain(header) in (stem, f"{stem}_{found.unit}"):
@@ -85,48 +101,79 @@ def fit(header: str, key: str) -> Fit | None:
 
 
 def without_unit(header: str) -> frozenset[str]:
-    """The words before a unit that is not known."""
+    """The words of a header that stand before a unit that is not known."""
+    # In `u(mass)`, the brackets hold a quantity.
+    header = _BRACKETS.sub(lambda inner: inner[0] if _may_be_a_unit(inner[1]) else f" {inner[1]} ", header)
     return meaning(re.split(r"[(\[/]", header)[0]).words
 
 
 def has_unit(header: str, key: str) -> bool:
-    """Whether the header has a unit that the key can take, or the key needs none."""
+    """Whether the header has a unit that the key can take, or rightly has none."""
     units = split_key(key)[1]
-    return not units or "" in units or meaning(header, key).unit is not None
+    return not units or meaning(header, key).unit is not None or ("" in units and not shows_a_unit(header))
 
 
 def shows_a_unit(header: str) -> bool:
-    """Whether the header ends in something like a unit, known or not."""
-    tokens = plain(header).split("_")
-    in_brackets = re.search(r"[(\[]°?[^\W\d]{1,4}(?:[/·.\s][^\W\d]{1,3}\d?)?[)\]]\s*$", header)
-    return bool(in_brackets) or (len(tokens) > 1 and len(tokens[-1]) > 1 and tokens[-1] in UNIT_WORDS)
+    """Whether the header holds any text that may be a unit, known or not."""
+    header = _COVERAGE.sub("", _CONFIDENCE.sub("", _AT_20_C.sub("", header[:_LONGEST_HEADER])))
+    *name, last = plain(header).split("_")
+    if name and (last in FOREIGN_UNITS or (last in UNIT_WORDS and last.isalnum() and not last.isdigit())):
+        # One letter may be a label, as in `Probe C`, unless a unit's other words or signs go with it.
+        return len(last) > 1 or last in "gs" or name[-1] in UNIT_WORDS or bool(re.search("[(\\[/°]", header))
+    places = [*_BRACKETS.findall(header), *_AFTER_THE_NAME.findall(header)]
+    return bool(re.search("[‰″]|[x×]\\s?10", header)) or any(map(_may_be_a_unit, places))
+
+
+def _may_be_a_unit(text: str) -> bool:
+    """Whether text in a unit's usual place is more than known words, an angle, or a label like `sensor 2`."""
+    words = words_of(_ANGLE.sub("", text)) - {""}
+    if plain(text) in UNITS or plain(text) == "at":  # like `min`, which is also a word
+        return True
+    if words & _LABELS or plain(text) in ("1", "2", "3", "4"):
+        return False
+    return not all(word in WORDS or word in TRACE_LABELS - UNIT_WORDS for word in words)
 
 
 @lru_cache(maxsize=8192)
 def key_words(key: str) -> frozenset[str]:
-    return _canonical(split_key(key)[0].split("_"))
+    """The words of a key, without its unit."""
+    return words_of(split_key(key)[0])
 
 
 def _take_unit(header: str, units: dict[str, float]) -> tuple[list[str], str | None]:
-    """The other tokens, and the unit: the one in brackets, or else the last one."""
-    for bracket in reversed(list(_BRACKETS.finditer(header))):
-        unit = plain(bracket[1])
-        if unit and unit in units and not _SCALED_UNIT.search(header):
-            return plain(f"{header[: bracket.start()]} {header[bracket.end() :]}").split("_"), unit
+    """Split a header into its other tokens and its unit: the one in brackets, or else the last one."""
     tokens = plain(header).split("_")
     if _SCALED_UNIT.search(header):  # like 0.1 µm, which must not pass for µm
         return tokens, None
+    for bracket in reversed(list(_BRACKETS.finditer(header))):
+        unit = plain(bracket[1])
+        if unit and unit in units:
+            return plain(f"{header[: bracket.start()]} {header[bracket.end() :]}").split("_"), unit
     for end in range(len(tokens), 0, -1):
         for start in range(max(end - _LONGEST_PHRASE, 0), end):
             unit = "_".join(tokens[start:end])
             # A single letter is more likely a symbol, unless it follows the name.
             if unit and unit in units and (len(unit) > 1 or (start > 0 and end == len(tokens))):
+                if _is_part_of_another(unit, header, tokens[:start]):
+                    return tokens, None
                 return tokens[:start] + tokens[end:], unit
     return tokens, None
 
 
+def _is_part_of_another(unit: str, header: str, tokens_before: list[str]) -> bool:
+    """Whether the unit is only a part of the one that is written, like the kg of `mg/kg` or the mm of `mm Hg`."""
+    if tokens_before[1:] and len(before := tokens_before[-1]) > 1 and before in UNITS - WORDS.keys():
+        return True
+    places = _BRACKETS.findall(header) or header.split("/", 1)[1:]
+    for part in (part for place in places for part in re.split("[,;]", place)):
+        rest, found = re.subn(rf"(?<![^_]){unit}(?![^_])", "", plain(_ANGLE.sub("", part)), count=1)
+        if found and rest.strip("_") and (_may_be_a_unit(rest) or rest.strip("_").isdigit()):
+            return True
+    return False
+
+
 def _canonical(tokens: list[str]) -> frozenset[str]:
-    """Each phrase or word in the vocabulary's own spelling. Unknown words stay as they are."""
+    """Respell each phrase or word as the vocabulary does. Unknown words stay as they are."""
     words: list[str] = []
     while tokens:
         phrases = ("_".join(tokens[:length]) for length in range(_LONGEST_PHRASE, 1, -1))
@@ -138,7 +185,7 @@ def _canonical(tokens: list[str]) -> frozenset[str]:
 
 
 def _known_parts(token: str) -> list[str]:
-    """`temperatures` is one known word, and `Kolbentemperatur` is two."""
+    """The known words in a token: `temperatures` is one, and `Kolbentemperatur` is two."""
     for spelling in token, re.sub("([aou])e", r"\1", token):  # oe for ö
         for stem in spelling, re.sub("(?<=.{4})(s|en|n)$", "", spelling):
             if stem in WORDS or stem in FILLERS:

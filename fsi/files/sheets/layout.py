@@ -1,30 +1,18 @@
-"""Where a page's header is, and how its merged cells and its several rows make one name for each column."""
+"""Finds a page's header, and joins its merged cells and its several rows into one name for each column."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise, zip_longest
 
 from fsi.files.quantities import UNIT_WORDS, plain
+from fsi.files.sheets.cell_units import have_units, holds_value
+from fsi.files.sheets.comments import is_comment
 from fsi.files.sheets.headers import Fit, fit, has_unit, meaning
-from fsi.files.sheets.numbers import is_blank, looks_numeric
+from fsi.files.sheets.numbers import Formatted, is_blank, looks_numeric
 from fsi.files.sheets.page import MAX_COLUMNS, Page, Row
 from fsi.files.sheets.vocabulary import WORDS
 
 _MOST_ROWS_BELOW = 2  # a row of parts, and one of units
-_ERROR_VALUES = (
-    "#DIV/",
-    "#N/A",
-    "#NAME",
-    "#NOM",
-    "#NU",
-    "#NV",
-    "#REF",
-    "#VAL",
-    "#WERT",
-    "#BEZUG",
-    "#ZAHL",
-    "####",
-)
 _PART_NUMBERS = {*range(13), *range(0, 361, 15)}  # of traces, or their angles in degrees
 
 
@@ -35,21 +23,27 @@ class Wanted:
     keys: Sequence[str]
     chosen: Sequence[str] = ()
 
-    def closeness(self, names: Sequence[str], with_unit: bool = True) -> int:
-        texts = [name for name in names[: MAX_COLUMNS + 1] if name and not looks_numeric(name)]
-        if set(map(plain, texts)) & set(map(plain, self.chosen)):
+    def closeness(self, names: Sequence[str], below: Sequence[object] = (), with_unit: bool = True) -> int:
+        """How closely the best of these names fits a key; 0 if none does. A unit may stand in the cell `below`."""
+        texts = {
+            i: name for i, name in enumerate(names[: MAX_COLUMNS + 1]) if name and not looks_numeric(name)
+        }
+        if set(map(plain, texts.values())) & set(map(plain, self.chosen)):
             return Fit.SAME_SPELLING
         fits = (
             closeness
-            for text in texts
+            for i, text in texts.items()
             for key in self.keys
-            if (closeness := fit(text, key)) and (has_unit(text, key) or not with_unit)
+            if (closeness := fit(text, key))
+            and (not with_unit or has_unit(text, key) or have_units(below[i : i + 1], key))
         )
         return max(fits, default=0)
 
 
 @dataclass(frozen=True)
 class Header:
+    """The name of each column, and where the header stands among the filled rows."""
+
     names: list[str]
     start: int
     stop: int
@@ -57,15 +51,15 @@ class Header:
 
 
 def find_header(page: Page, rows: Sequence[Row], wanted: Wanted) -> Header | None:
-    """Of the rows that name a wanted column, the likeliest: a title may name one too."""
+    """The likeliest header among the rows that name a wanted column. A title may name one too."""
     best, best_rank = None, (False, False, False, 0)
     for index, row in enumerate(rows):
         if _is_note(row[1]) or not wanted.closeness(names := _labels(page, row), with_unit=False):
             continue
         header = _joined_upwards(page, rows, _joined_downwards(page, rows, index, wanted), wanted)
-        closeness = wanted.closeness(header.names)
-        above_numbers = any(looks_numeric(cell) for _, cells in rows[header.stop :][:1] for cell in cells)
-        rank = (closeness > 0, above_numbers, wanted.closeness(names) > 0, closeness)
+        below = rows[header.stop][1] if header.stop < len(rows) else ()
+        closeness = wanted.closeness(header.names, below)
+        rank = (closeness > 0, any(map(holds_value, below)), wanted.closeness(names, below) > 0, closeness)
         if best is None or rank > best_rank:
             best, best_rank = header, rank
         if rank == (True, True, True, Fit.SAME_SPELLING):
@@ -73,16 +67,10 @@ def find_header(page: Page, rows: Sequence[Row], wanted: Wanted) -> Header | Non
     return best
 
 
-def is_comment(cells: Sequence[object]) -> bool:
-    """`# text`, but not an error value like `#DIV/0!`."""
-    first = cells[0]
-    return isinstance(first, str) and first.startswith("#") and not first.startswith(_ERROR_VALUES)
-
-
 def _is_note(cells: Sequence[object]) -> bool:
-    """`Pressure (MPa); 200` is a note, whereas `Z (mm); 0; 90` is a header."""
+    """Whether a row gives one value: `Pressure (MPa); 200` is a note, whereas `Z (mm); 0; 90` is a header."""
     filled = [cell for cell in cells if not is_blank(cell)]
-    return len(filled) > 1 and looks_numeric(filled[1]) and not any(map(looks_numeric, filled[2:3]))
+    return len(filled) > 1 and holds_value(filled[1]) and not any(map(holds_value, filled[2:3]))
 
 
 def _labels(page: Page, row: Row) -> list[str]:
@@ -90,19 +78,19 @@ def _labels(page: Page, row: Row) -> list[str]:
     number, cells = row
     labels = [" ".join(_text(cell).split()) for cell in cells]
     for column, label in enumerate(labels[:MAX_COLUMNS]):
-        span = min(page.merged.get((number, column), 1), MAX_COLUMNS)
+        span = min(page.markup.merged.get((number, column), 1), MAX_COLUMNS)
         labels[column : column + span] = [label or labels[column]] * span
     return labels
 
 
 def _text(cell: object) -> str:
-    if isinstance(cell, float) and cell.is_integer():
+    if isinstance(cell, float) and cell.is_integer() and not isinstance(cell, Formatted):
         return str(int(cell))
     return "" if cell is None else str(cell)
 
 
 def _joined_downwards(page: Page, rows: Sequence[Row], index: int, wanted: Wanted) -> Header:
-    """With the rows of units and of parts, like 0° and 90°, that follow."""
+    """The header that starts in this row, with the rows of units and of parts, like 0° and 90°, that follow."""
     names = _labels(page, rows[index])
     header = Header(names, index, index + 1)
     for stop, row in enumerate(rows[index + 1 :][:_MOST_ROWS_BELOW], start=index + 2):
@@ -116,8 +104,8 @@ def _joined_downwards(page: Page, rows: Sequence[Row], index: int, wanted: Wante
 
 
 def _continues_header(upper: list[str], lower: list[str]) -> bool:
-    """A row of words does; so does one whose numbers only count the parts of a name that spans columns."""
-    numbered = [column for column, label in enumerate(lower) if looks_numeric(label)]
+    """Whether the lower row has only words, or numbers that count the parts of a name that spans columns."""
+    numbered = [column for column, label in enumerate(lower) if holds_value(label)]
     if not numbered:
         return True
     spread = _spread(upper, lower)
@@ -134,7 +122,7 @@ def _continues_header(upper: list[str], lower: list[str]) -> bool:
 
 
 def _joined_upwards(page: Page, rows: Sequence[Row], header: Header, wanted: Wanted) -> Header:
-    """With the row above, if that is no title but groups the columns: `Piston` and `Cylinder`, say."""
+    """The header with the row above, if that is no title but groups the columns, like `Piston` and `Cylinder`."""
     if header.start == 0 or not page.aligned:
         return header
     row, lower = rows[header.start - 1], header.names
@@ -142,7 +130,7 @@ def _joined_upwards(page: Page, rows: Sequence[Row], header: Header, wanted: Wan
     filled = [label for label in upper if label]
     first = next(column for column, name in enumerate(lower) if name)
     is_title = len(set(filled)) == 1 and any(upper[: first + 1])
-    if is_title or is_comment(row[1]) or any(map(looks_numeric, filled)):
+    if is_title or is_comment(row[1]) or any(map(holds_value, filled)):
         return header
     names = _join(upper, lower)
     repeated = [bool(name) and lower.count(name) > 1 for name in lower]
@@ -158,7 +146,7 @@ def _joined_upwards(page: Page, rows: Sequence[Row], header: Header, wanted: Wan
 
 
 def _is_fragment(name: str) -> bool:
-    """Like `90°` or `(nm)`, which name no quantity."""
+    """Whether a name gives no quantity, like `90°` or `(nm)`."""
     return all(word.isdigit() or word in UNIT_WORDS for word in meaning(name).words)
 
 
@@ -172,12 +160,12 @@ def _join(upper: list[str], lower: list[str]) -> list[str]:
 
 
 def _adds_nothing(below: str, above: str) -> bool:
-    """Like a dash, or a unit that the name has already."""
+    """Whether the lower cell is only a dash, or a unit that the name has already."""
     return not plain(below) or plain(above).endswith(f"_{plain(below)}")
 
 
 def _spread(upper: list[str], lower: list[str]) -> list[str]:
-    """A merged cell that was saved as text has its name in the first of its columns, and blanks in the rest."""
+    """The upper row with each name repeated over the blanks that a merged cell leaves when it is saved as text."""
     spread = upper + [""] * (len(lower) - len(upper))
     for column in range(1, len(lower)):
         if not spread[column] and lower[column] and lower[column - 1]:

@@ -1,62 +1,54 @@
 """Which column gives a key: the one that the user chose, or else the one whose header means it."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 from fsi.errors import InputError, suggest
 from fsi.files.quantities import plain, spellings, split_key
 from fsi.files.sheets.account import quoted
+from fsi.files.sheets.cell_units import have_units
+from fsi.files.sheets.cells import Cells
+from fsi.files.sheets.choices import Options
 from fsi.files.sheets.headers import Fit, fit, has_unit, key_words, meaning, shows_a_unit
 from fsi.files.sheets.numbers import are_percentages
-
-Ignored = str | Sequence[str] | None
-"""The header of a column that does not matter, or several such headers."""
+from fsi.files.sheets.vocabulary import WORDS
 
 
 @dataclass(frozen=True)
 class Match:
-    """A key's value is factor · cell + offset."""
+    """A column that gives a key. Its values are converted to the key's unit, and then multiplied by `scale`."""
 
     index: int
-    factor: float = 1.0
-    offset: float = 0.0
-    in_percent: bool = False
-    is_ratio: bool = False
-    """Whether a percentage is a possible value, as a fraction."""
+    key: str
+    unit: str | None = ""
+    """Of the cells that have none of their own. None if each cell must have one."""
+    scale: float = 1.0
     warning: str | None = None
 
 
-def checked_choices(columns: Mapping[str, str] | None) -> Mapping[str, str]:
-    if columns is None:
-        return {}
-    if not isinstance(columns, Mapping) or not all(
-        isinstance(text, str) for text in [*columns, *columns.values()]
-    ):
-        raise InputError('columns maps keys to headers, like {"temperature_C": "T2 (°C)"}.')
-    return columns
-
-
-def checked_ignored(ignore: Ignored) -> list[str]:
-    headers = [ignore] if isinstance(ignore, str) else [] if ignore is None else ignore
-    if not isinstance(headers, Iterable) or not all(isinstance(text, str) for text in headers):
-        raise InputError('ignore lists the headers of columns that do not matter, like ["Status"].')
-    return list(headers)
-
-
 class ColumnFinder:
-    def __init__(self, name: str, header: Sequence[str]) -> None:
+    """Finds the column for each key that a reader asks for."""
+
+    def __init__(
+        self, name: str, cells: Cells, options: Options, cells_of: Callable[[int], Sequence[object]]
+    ):
         self.asked: list[str] = []
-        self._name, self._header = name, header
+        self.ignored: set[int] = set()
+        self._name, self._header, self._options = name, cells.header, options
+        self._encoding_hint, self._cells_of = cells.encoding_hint, cells_of
         self._chosen: dict[str, int] = {}
-        self._ignored: set[int] = set()
+
+    def headed(self, header: str) -> list[int]:
+        """The columns that a user means by a header: spelt alike, or else alike but for case and punctuation."""
+        names = [text or f"Unnamed column {i + 1}" for i, text in enumerate(self._header)]
+        found = [i for i, text in enumerate(names) if text == header]
+        return found or [i for i, text in enumerate(names) if plain(header) and plain(text) == plain(header)]
 
     def named(self, header: str) -> list[int]:
-        """The columns that a user means: spelt alike, or else alike but for case and punctuation."""
-        found = [i for i, text in enumerate(self._header) if text == header]
-        found = found or [i for i, text in enumerate(self._header) if text and plain(text) == plain(header)]
-        if not found:
+        """The columns with this header, of which there must be one at least."""
+        if not (found := self.headed(header)):
             near = suggest(header, filter(None, self._header))
-            raise InputError(f"{self._name}: no column is headed '{header}'. {near}")
+            raise InputError(f"{self._name}: no column is headed '{header}'. {near}{self._encoding_hint}")
         return found
 
     def choose(self, key: str, header: str) -> None:
@@ -68,16 +60,20 @@ class ColumnFinder:
             raise InputError(f"{self._name}: the column '{header}' is chosen for two keys. Keep one.")
         self._chosen[key] = index
 
-    def ignore(self, header: str) -> list[int]:
-        """Never read the columns with this header. Returns their indices."""
+    def ignore(self, header: str) -> None:
+        """Never read the columns with this header."""
         indices = self.named(header)
         if set(indices) & set(self._chosen.values()):
             raise InputError(f"{self._name}: the column '{header}' is both chosen and ignored. Keep one.")
-        self._ignored.update(indices)
-        return indices
+        self.ignored.update(indices)
+
+    def chosen_index(self, key: str) -> int | None:
+        """The column that the user chose for a key, if any."""
+        self.asked.append(key)
+        return self._chosen.get(self._chosen_as(key) or "")
 
     def check_choices(self) -> None:
-        """Once all keys were asked for, any other that the user chose is a slip."""
+        """Refuse a chosen key that no reader asked for. Call it after all reading."""
         known = set(map(self._chosen_as, self.asked))
         for name in self._chosen:
             if name not in known:
@@ -85,53 +81,70 @@ class ColumnFinder:
                     f"{self._name}: no column '{name}' is read here. {suggest(name, self.asked)}"
                 )
 
-    def find(self, key: str, cells_of: Callable[[int], Sequence[object]]) -> Match | None:
+    def find(self, key: str) -> Match | None:
+        """The column for a key, or None. A column that names the key in an unknown unit is refused."""
         self.asked.append(key)
         if name := self._chosen_as(key):
-            return self._as_chosen(key, name)
-        taken = {*self._chosen.values(), *self._ignored}
+            return self.match_as(self._chosen[name], key, name)
+        taken = {*self._chosen.values(), *self.ignored}
         free = {i: text for i, text in enumerate(self._header) if text and i not in taken}
         fits = {i: closeness for i, text in free.items() if (closeness := fit(text, key))}
-        usable = [
-            i
-            for i in fits
-            if has_unit(free[i], key) or (key.endswith("_percent") and are_percentages(cells_of(i)))
-        ]
+        usable = [i for i in fits if has_unit(free[i], key) or self._has_unit_in_cells(i, key)]
         closest = max((fits[i] for i in usable), default=None)
         best = [i for i in usable if fits[i] == closest] or _bare_uncertainties(free, key)
         if len(best) > 1:
-            raise InputError(
-                f"{self._name}: the columns {' and '.join(quoted([free[i]]) for i in best)} both give {key}. "
-                f"Keep one, or choose it with --column '{key}={free[best[0]]}'."
-            )
+            raise self.several(key, best)
         if best:
-            return _converted(best[0], free[best[0]], key)
+            unit = meaning(free[best[0]], key).unit
+            return _match(best[0], free[best[0]], key, (unit or "") if has_unit(free[best[0]], key) else None)
         # An optional column with a doubtful unit must not pass for an absent one.
         for index, closeness in fits.items():
             if closeness > Fit.QUALIFIED and "u" not in key_words(key):
-                raise self._no_unit(free[index], key)
+                raise self.no_unit(index, f"give it as '{key}'")
         return None
+
+    def several(self, key: str, indices: Sequence[int]) -> InputError:
+        """The error for columns that give the same key."""
+        headers = [self._header[i] for i in indices]
+        return InputError(
+            f"{self._name}: the columns {' and '.join(quoted([header]) for header in headers)} both give {key}. "
+            f"Keep one, or choose it with {self._options.column} '{key}={headers[0]}'."
+        )
+
+    def no_unit(self, index: int, remedy: str) -> InputError:
+        """The error for a column whose unit is missing or unknown."""
+        return InputError(
+            f"{self._name}, header row, column '{self._header[index]}': no known unit; {remedy}.{self._encoding_hint}"
+        )
+
+    def _has_unit_in_cells(self, index: int, key: str) -> bool:
+        if shows_a_unit(self._header[index]):
+            return False
+        cells = self._cells_of(index)
+        return have_units(cells, key) or (key.endswith(("_percent", "_ppm")) and are_percentages(cells))
 
     def _chosen_as(self, key: str) -> str | None:
         """The user's name for this key, which may carry another unit: `pressure_bar` for `pressure_MPa`."""
         return next((name for name in self._chosen if plain(name) in spellings(key)), None)
 
-    def _as_chosen(self, key: str, name: str) -> Match:
-        """In the header's unit, or if it shows none, in that of the user's name."""
-        index = self._chosen[name]
-        header = self._header[index]
-        if meaning(header, key).unit is not None:
-            return _converted(index, header, key)
-        if split_key(key)[1] and shows_a_unit(header):
-            raise self._no_unit(header, key)
-        return _converted(index, header, key, unit_from=name)
-
-    def _no_unit(self, header: str, key: str) -> InputError:
-        return InputError(f"{self._name}, header row, column '{header}': no known unit; give it as '{key}'.")
+    def match_as(self, index: int, key: str, name: str) -> Match:
+        """A chosen column, in its header's unit. If the header shows none, the user's name for the key gives it."""
+        header, (stem, units) = self._header[index], split_key(key)
+        unit = meaning(header, key).unit
+        if unit is not None or not units:
+            return _match(index, header, key, unit or "")
+        if shows_a_unit(header):
+            raise self.no_unit(index, f"give it as '{key}'")
+        found = _match(index, header, key, plain(name).removeprefix(stem).lstrip("_"))
+        *_, last = plain(header).split("_")
+        if key_words(key) < meaning(header).words and last.isalpha() and last not in WORDS:
+            warning = f"'{header}' is read as {name}. If '{last}' is another unit, convert the column."
+            return Match(index, key, found.unit, found.scale, found.warning or warning)
+        return found
 
 
 def _bare_uncertainties(header: Mapping[int, str], key: str) -> list[int]:
-    """`u (µm/s)` is the fall rate's uncertainty, if no other column has such a unit."""
+    """The column `u (µm/s)` as the fall rate's uncertainty, if no other column has such a unit."""
     if not key.startswith("u_"):
         return []
     alike = {i: found for i, text in header.items() if (found := meaning(text, key)).unit}
@@ -144,23 +157,24 @@ def _bare_uncertainties(header: Mapping[int, str], key: str) -> list[int]:
     return bare if len(bare) == len(values) == 1 and fit(header[values[0]], key.removeprefix("u_")) else []
 
 
-def _converted(index: int, header: str, key: str, unit_from: str | None = None) -> Match:
-    unit, said = meaning(unit_from or header, key), meaning(header, key)
-    factor, warning = unit.factor, None
-    if "u" in key_words(key):
-        if said.coverage_factor and said.coverage_factor != 1:
-            factor /= said.coverage_factor
-            warning = f"'{header}' is divided by k = {said.coverage_factor:g} to give a standard uncertainty."
-        elif not said.coverage_factor and ("expanded" in said.words or _has_capital_u(header)):
-            warning = (
-                f"'{header}' is taken as a standard uncertainty. If it is an expanded one, "
-                "add its coverage factor to the header, like (k = 2)."
-            )
-    in_percent = unit.unit == "percent" or key.endswith("_percent")
-    is_ratio = key.endswith(("_ratio", "_factor"))
-    return Match(index, factor, unit.offset, in_percent, is_ratio, warning)
+def _match(index: int, header: str, key: str, unit: str | None) -> Match:
+    """The match of a column. An expanded uncertainty is scaled to a standard one."""
+    if "u" not in key_words(key):
+        return Match(index, key, unit)
+    factor = meaning(header, key).coverage_factor
+    if factor and factor != 1:
+        warning = f"'{header}' is divided by k = {factor:g} to give a standard uncertainty."
+        return Match(index, key, unit, 1 / factor, warning)
+    if not factor and says_expanded(header):
+        warning = (
+            f"'{header}' is taken as a standard uncertainty. If it is an expanded one, "
+            "add its coverage factor to the header, like (k = 2)."
+        )
+        return Match(index, key, unit, warning=warning)
+    return Match(index, key, unit)
 
 
-def _has_capital_u(header: str) -> bool:
-    """The GUM's symbol of an expanded uncertainty, unless the whole header is in capitals."""
-    return header.startswith("U") and not header[1:2].isalpha() and not header.isupper()
+def says_expanded(header: str) -> bool:
+    """Whether a header says `expanded`, or has the GUM's capital U and is not all in capitals."""
+    has_capital_u = header.startswith("U") and not header[1:2].isalpha() and not header.isupper()
+    return has_capital_u or "expanded" in meaning(header).words

@@ -1,4 +1,4 @@
-"""From cells to numbers, however their digits are grouped and their decimals marked."""
+"""Reads the number in a cell, however its digits are grouped and its decimals marked."""
 
 import math
 import re
@@ -25,6 +25,20 @@ class Percent(float):
     """A cell shown as a percentage. It holds the fraction: 0.45 for 45 %."""
 
 
+class Formatted(float):
+    """A number whose format shows a text after it, such as a unit."""
+
+    unit: str
+
+    def __new__(cls, value: float, unit: str) -> "Formatted":
+        number = super().__new__(cls, value)
+        number.unit = unit
+        return number
+
+    def __str__(self) -> str:
+        return f"{self:.15g} {self.unit}"
+
+
 class Uncalculated:
     """A formula whose result the workbook does not hold."""
 
@@ -33,16 +47,19 @@ class Uncalculated:
 
 
 def is_blank(cell: object) -> bool:
+    """Whether a cell holds nothing but spaces."""
     return cell is None or (isinstance(cell, str) and not cell.strip())
 
 
 def looks_numeric(cell: object) -> bool:
+    """Whether a cell is meant as a number, even if it cannot be read as one."""
     if isinstance(cell, str):
         return bool(re.fullmatch(r"[-+−–]? ?[.,]?\d[\d.,\s'’eE+-]*%?", cell.strip()))
     return isinstance(cell, Real | Uncalculated)
 
 
 def are_percentages(cells: Iterable[object]) -> bool:
+    """Whether every cell is shown with a percent sign."""
     return all(isinstance(cell, Percent) or str(cell).rstrip().endswith("%") for cell in cells)
 
 
@@ -71,7 +88,7 @@ def to_number(cell: object, decimal_marks: set[str]) -> float:
 
 
 def plain_numbers(cells: Sequence[object], decimal_marks: set[str]) -> Array | None:
-    """A whole column at once, if each cell is an unadorned number; else None, and `to_number` decides."""
+    """The numbers of a whole column at once, or None if any cell needs the slower `to_number`."""
     types = set(map(type, cells))
     try:
         if types == {str} and len(decimal_marks) == 1:
@@ -90,13 +107,15 @@ def plain_numbers(cells: Sequence[object], decimal_marks: set[str]) -> Array | N
 
 
 def has_only_digits_and(text: str, others: str) -> bool:
-    """Signs, exponents and spaces count as digits. On a million cells, this is far quicker than a pattern."""
+    """Whether a text has nothing but digits, signs, exponents, spaces and the `others`.
+
+    On a million cells, this is far quicker than a pattern.
+    """
     return text.isascii() and not text.encode().translate(None, f"0123456789+-eE {others}".encode())
 
 
-def decimal_marks_in(rows: Iterable[Sequence[object]]) -> set[str]:
-    """The marks that some cell shows to be decimal; `1,234` alone shows nothing."""
-    texts = [cell for row in rows for cell in row if isinstance(cell, str)]
+def decimal_marks_in(texts: Sequence[str]) -> set[str]:
+    """The marks that some text shows to be decimal; `1,234` alone shows nothing."""
     return {mark for mark in ".," if any(_shows_decimals(text) for text in texts if mark in text)}
 
 

@@ -14,16 +14,32 @@ Place = tuple[int, int]
 
 
 @dataclass(frozen=True)
-class Page:
-    rows: Iterable[Row]
-    name: str = ""
-    hidden: bool = False
+class Markup:
+    """What a worksheet shows beside the values of its cells."""
+
     merged: dict[Place, int] = field(default_factory=dict)
     """How many columns each merged cell spans."""
     formulas: dict[Place, str] = field(default_factory=dict)
+    hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: set[int] = field(default_factory=set)
+    struck: set[Place] = field(default_factory=set)
+    """The cells that are struck through."""
+    comments: dict[Place, str] = field(default_factory=dict)
+    """The comments that are attached to cells."""
+
+
+@dataclass(frozen=True)
+class Page:
+    """The rows of one worksheet, or of a text file."""
+
+    rows: Iterable[Row]
+    name: str = ""
+    hidden: bool = False
+    markup: Markup = field(default_factory=Markup)
     aligned: bool = True
     """False between spaces, where a cell's place in its row does not tell what it stands over."""
 
 
 def column_of(rows: Iterable[Row], index: int) -> list[object]:
+    """The cells of one column, with None where a row is too short."""
     return [cells[index] if index < len(cells) else None for _, cells in rows]

@@ -2,23 +2,21 @@
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
 import numpy as np
-from numpy.typing import NDArray
 
+from fsi.files.sheets.cell_units import terms_of
 from fsi.files.sheets.headers import meaning
 from fsi.files.sheets.numbers import plain_numbers, to_number
 from fsi.files.sheets.page import Row, column_of
 from fsi.files.sheets.vocabulary import BOOKKEEPING
-from fsi.numerics.arrays import Array
-
-Indices = NDArray[np.intp]
+from fsi.numerics.arrays import Array, Indices
 
 _WIDEST_TOLERANCE = 0.02  # of a column's range, however few digits a cell has
-_STATISTICS: dict[str, Callable[[Array], float]] = {
+STATISTICS: dict[str, Callable[[Array], float]] = {
     "mean": lambda x: x.mean(),
     "deviation": lambda x: x.std(ddof=1),
     "deviation of the population": lambda x: x.std(),
@@ -35,17 +33,15 @@ _STATISTICS: dict[str, Callable[[Array], float]] = {
 
 @dataclass(frozen=True)
 class Statistic:
+    """A statistic that the numbers of a row are equal to."""
+
     name: str
     chances: list[float]
     """For each column that varies, how likely a reading is to come as close by chance."""
 
     @property
-    def is_extreme(self) -> bool:
-        return self.name in ("least", "greatest")
-
-    @property
     def is_telling(self) -> bool:
-        """A reading may well equal the least, the median or the sum of those before it."""
+        """Whether the match is rare by chance. A reading may well equal the least or the sum of those before it."""
         return self.name.startswith(("mean", "deviation"))
 
 
@@ -59,30 +55,52 @@ class Numbers:
         ]
         self._columns: dict[int, Array] = {}
 
-    @np.errstate(all="ignore")
-    def statistic(self, row: int, others: Indices) -> Statistic | None:
-        """The statistic of the other rows that all of this row's numbers are."""
-        names, tolerances = list(_STATISTICS), {}
-        for column in self._measured:
-            value, readings = self._column(column)[row], self._column(column)[others]
-            spread = float(np.ptp(readings))
-            if math.isnan(value + spread) or (spread == 0 and value in (0, readings[0])):
-                continue
-            # The statistic may be of readings that had more digits than they show.
-            rounding = (
-                self._last_digit(row, column) + min(self._last_digit(i, column) for i in others[-3:]) / 2
-            )
-            tolerance = min(rounding / 2, _WIDEST_TOLERANCE * spread) + 1e-12 * abs(value)
-            names = [name for name in names if abs(_STATISTICS[name](readings) - value) <= tolerance]
+    def statistic(self, row: int, others: Indices, names: Iterable[str] = STATISTICS) -> Statistic | None:
+        """The first of the named statistics of the other rows that all of this row's numbers are."""
+        names, tolerances = list(names), {}
+        for column, tolerance in self._tolerances(row, others):
+            names = self._matching(names, row, others, column, tolerance)
             if not names:
                 return None
             tolerances[column] = tolerance
         return Statistic(names[0], self._chances(row, others, tolerances)) if tolerances else None
 
-    def _chances(self, row: int, others: Indices, tolerances: dict[int, float]) -> list[float]:
-        """The first column is the setting, which readings repeat.
+    def has_statistic(self, row: int, others: Indices, names: Sequence[str]) -> bool:
+        """Whether any of this row's numbers is one of the named statistics of the other rows."""
+        return any(self._matching(names, row, others, *each) for each in self._tolerances(row, others))
 
-        At the mean setting, a reading lies near the mean of each other column too, within the scatter about its line.
+    def fills_the_columns(self, row: int, others: Indices) -> bool:
+        """Whether this row has a number in every column in which all the other rows have one."""
+        columns = map(self._column, self._measured)
+        return not any(math.isnan(values[row]) and not np.isnan(values[others]).any() for values in columns)
+
+    def _tolerances(self, row: int, others: Indices) -> Iterator[tuple[int, float]]:
+        """Each column that can show a statistic, with how far rounding may move this row's number from it."""
+        for column in self._measured:
+            value, readings = self._column(column)[row], self._column(column)[others]
+            with np.errstate(all="ignore"):
+                spread = float(np.ptp(readings))
+            if math.isnan(float(value) + spread) or (spread == 0 and value in (0, readings[0])):
+                continue
+            # The statistic may be of readings that had more digits than they show.
+            rounding = (
+                self._last_digit(row, column) + min(self._last_digit(i, column) for i in others[-3:]) / 2
+            )
+            yield column, min(rounding / 2, _WIDEST_TOLERANCE * spread) + 1e-12 * abs(value)
+
+    @np.errstate(all="ignore")
+    def _matching(
+        self, names: Sequence[str], row: int, others: Indices, column: int, tolerance: float
+    ) -> list[str]:
+        values = self._column(column)
+        return [name for name in names if abs(STATISTICS[name](values[others]) - values[row]) <= tolerance]
+
+    @np.errstate(all="ignore")
+    def _chances(self, row: int, others: Indices, tolerances: dict[int, float]) -> list[float]:
+        """For each column, how likely a reading is to match by chance.
+
+        The first column is the setting, which readings repeat. At the mean setting, a reading lies near the mean of
+        each other column too, within the scatter about its line.
         """
         (first, tolerance), *responses = tolerances.items()
         settings = self._column(first)[others]
@@ -96,7 +114,7 @@ class Numbers:
         return chances
 
     def _column(self, column: int) -> Array:
-        """NaN where a cell holds no number."""
+        """The numbers of a column, with NaN where a cell holds none."""
         if column not in self._columns:
             cells = column_of(self._rows, column)
             values = plain_numbers(cells, self._decimal_marks)
@@ -105,7 +123,8 @@ class Numbers:
 
     def _or_nan(self, cell: object) -> float:
         try:
-            return to_number(cell, self._decimal_marks)
+            # Of `5 kg`, the number will do: a column's cells seldom differ in their unit.
+            return to_number(terms[0][0] if (terms := terms_of(cell)) else cell, self._decimal_marks)
         except ValueError:
             return math.nan
 

@@ -17,6 +17,8 @@ _LONGEST_HEADER_LINE = 10_000
 
 
 def separated_page(name: str, text: str, separator: str) -> Page:
+    """The rows of a text whose cells stand between separators."""
+
     def rows() -> Iterator[Row]:
         reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
         try:
@@ -29,6 +31,7 @@ def separated_page(name: str, text: str, separator: str) -> Page:
 
 
 def spaced_page(text: str) -> Page:
+    """The rows of a text whose cells stand between spaces."""
     return Page(enumerate(map(_split_on_spaces, io.StringIO(text)), start=1), aligned=False)
 
 

@@ -8,7 +8,8 @@ def _words(text: str) -> frozenset[str]:
 # Each word that the readers know, with its other spellings. `_` joins the words of a phrase.
 _SPELLINGS = {
     # Quantities
-    "z": "height hauteur hohe position pos cote axial altitude messhohe messposition",
+    "z": "height hauteur hohe position pos cote axial altitude messhohe messposition displacement deplacement",
+    "fall": "chute distance stroke course travel weg fallweg sinkweg strecke hub",
     "radius": "rayon radii radial radiale radien halbmesser",
     "diameter": "diametre durchmesser diam dia diametral diametrale ø ⌀ ∅",
     "deviation": "ecart abweichung abw dev departure",
@@ -25,12 +26,15 @@ _SPELLINGS = {
     "sinkgeschwindigkeit fallgeschwindigkeit absinkrate absinkgeschwindigkeit",
     "area": "aire section surface flache querschnitt",
     "lambda": "λ distortion_coefficient coefficient_de_deformation verzerrungskoeffizient",
-    "mass": "masse massen load charge last weight poids gewicht",
+    "mass": "masse massen load charge last weight poids gewicht wagewert",
+    "volume": "volumen vol",
+    "correction": "korrektur korrektion",
+    "gravity": "gravite pesanteur schwere fallbeschleunigung erdbeschleunigung",
     "trim": "trimming trimm appoint additionnelle additional extra zusatz zulage ausgleich",
     "tare": "tara",
     "head": "denivele denivellation hohendifferenz height_difference",
     "humidity": "humidite feuchte feuchtigkeit hygrometrie rh hr rf h_r r_f",
-    "time": "temps zeit elapsed duree duration dauer",
+    "time": "temps zeit fall_time temps_de_chute fallzeit sinkzeit elapsed duree duration dauer",
     "turns": "tours umdrehungen revolutions rotations revs",
     "speed": "vitesse drehzahl vitesse_de_rotation rotation_speed rotational_speed",
     "torque": "couple drehmoment",
@@ -50,7 +54,11 @@ _SPELLINGS = {
     "body": "part corps piece teil bauteil korper component element",
     # Which value of it
     "actual": "measured mesure mesuree meas gemessen gemessene gemessener ist istwert istmass reel reelle observed",
-    "nominal": "nominale nom nenn soll sollwert sollmass nennmass nennwert target "
+    "conventional": "conv conventionnel conventionnelle konventionell konventionelle konventioneller "
+    "konventionellen konventionellem konv",
+    "true": "vraie vrai wahre wahrer",
+    "at20": "",
+    "nominal": "nominale nom nenn nominalwert soll sollwert sollmass nennmass nennwert target "
     "consigne setpoint design theoretical theorique",
     "corrected": "corrige corrigee korrigiert korrigierte filtered filtre filtree gefiltert smoothed",
     "raw": "brut brute roh uncorrected unfiltered",
@@ -67,7 +75,9 @@ _SPELLINGS = {
     "effective": "eff effektive wirksame",
     # How well it is known
     "u": "uncertainty unc uncert uc incertitude incert unsicherheit messunsicherheit standard_uncertainty "
-    "std_uncertainty std_unc incertitude_type standardunsicherheit standardmessunsicherheit",
+    "std_uncertainty std_unc std_uncert standard_unc standard_uncert incertitude_type standardunsicherheit "
+    "standardmessunsicherheit",
+    "coverage": "coverage_factor facteur_elargissement erweiterungsfaktor k_factor k_faktor facteur_k",
     "expanded": "elargie erweiterte erweitert erw u95 ci confidence",
     "scatter": "standard_deviation standard_dev std_deviation std_dev st_dev std_abw std stdev stddev stdv sd sdev "
     "sigma σ ecart_type ecarts_types standardabweichung stabw stdabw standard_error std_error std_err stderr sem "
@@ -95,6 +105,7 @@ SYMBOLS = {
     "fallrate": _words("v vf"),
     "area": _words("a ap aeff"),
     "mass": _words("m"),
+    "volume": _words("v"),
     "time": _words("t"),
     "speed": _words("n"),
 }
@@ -105,9 +116,12 @@ QUALIFIERS = {
     "temperature": _words("piston cylinder balance fluid test gauge"),
     "pressure": _words("gauge relative fluid reference applied generated"),
     "mass": _words("balance test total applied true piston"),
-    "area": _words("effective balance test"),
+    "area": _words("effective balance test at20"),
     "viscosity": _words("dynamic fluid"),
-    "density": _words("fluid mass"),
+    "density": _words("fluid mass at20"),
+    "volume": _words("at20"),
+    "body": _words("balance test"),
+    "fall": _words("piston"),
     "fallrate": _words("piston"),
     "jacket": _words("k"),
     "humidity": _words("relative"),
@@ -122,19 +136,52 @@ IMPLIED = {"humidity": "air", "trim": "mass", "tare": "mass"}
 DOUBT = _words("u expanded scatter tolerance")
 """A column with one of these words tells how well a quantity is known, and is not that quantity."""
 
-BEARING = DOUBT | _words("temperature viscosity density mass trim tare head humidity pressure jacket")
-"""A column with one of these words could bear on a result, even if it holds no plain numbers."""
-
-BOOKKEEPING = _words(
+COUNTERS = _words(
     "run series serie reihe messreihe cycle zyklus lauf no nr n num number numero nummer index idx id point "
-    "punkt messpunkt step row ligne zeile lfd order ordre messung measurement repeat repetition sample table "
-    "tableau date datum day jour tag time heure uhrzeit timestamp operator operateur bediener prufer serial "
-    "comment comments commentaire kommentar remark remarks remarque bemerkung note notes"
+    "punkt messpunkt punto step row ligne zeile lfd order ordre messung measurement repeat repetition sample "
+    "serial certificate certificat zertifikat kalibrierschein unnamed"
 )
-"""A column named by these words alone bears on no result."""
+"""Words for a running number or an identifier."""
 
-IDENTIFIERS = _words("date datum time serial n no nr id")
-"""Nor does one with one of these, like `Certificate no.`, unless another word could."""
+CLOCK = _words(
+    "date datum day jour tag time heure uhrzeit timestamp stamp zeitstempel horodatage datetime utc"
+)
+"""Words for a date or a time of day."""
+
+REMARKS = _words(
+    "operator operateur operatrice bediener bearbeiter prufer technician technicien observer initials "
+    "comment comments commentaire kommentar remark remarks remarque bemerkung anmerkung observation note notes notiz"
+)
+"""Words for who measured, and for free remarks."""
+
+BOOKKEEPING = COUNTERS | CLOCK | REMARKS
+
+OPPOSITES = {
+    "true": _words("conventional apparent"),
+    "conventional": _words("true vacuum"),
+    "gauge": _words("absolute vacuum vide vakuum"),
+    "absolute": _words("gauge"),
+    "piston": _words("cylinder"),
+    "cylinder": _words("piston"),
+    "radius": _words("diameter"),
+    "dynamic": _words("kinematic"),
+    "standard": _words("expanded"),
+    "whole": _words("cumulative cumul cumule kumulativ kumuliert added increment incremental"),
+}
+"""For each way in which a sheet may be read, the words of a note that say otherwise."""
+
+CAVEATS = _words(
+    "invalid invalide ungultig void superseded obsolete perime veraltet old ancien ancienne alt draft brouillon "
+    "entwurf rejected rejete verworfen wrong faux falsch inverted reversed inverse invertiert umgekehrt sign signe "
+    "vorzeichen multiplied multiplie multipliziert divided divise dividiert excluding without sans ohne not nicht"
+)
+"""Words of a note that put the numbers in doubt, however they are read."""
+
+FOREIGN_UNITS = _words(
+    "torr mtorr mmhg inhg hg h2o mmh2o ksi psia psig bara barg oz ounce ounces grain grains ton tons tonne ft foot "
+    "feet mil mils thou angstrom kn gal mgal cst poise mk ppt rad mrad hz mv ma percent"
+)
+"""Units that are not converted. Like all known units, they are never taken for part of a name."""
 
 TRACE_LABELS = _words(
     "g t line ligne linie run scan pass series deg degree degrees grad angle winkel no nr left right gauche "

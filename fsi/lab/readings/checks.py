@@ -6,7 +6,7 @@ import numpy as np
 
 from fsi.errors import FsiError, InputError
 from fsi.files.sheets.cells import NamedColumns
-from fsi.files.sheets.matching import Ignored as Ignored
+from fsi.files.sheets.choices import Ignored as Ignored
 from fsi.files.sheets.sheet import Sheet
 from fsi.files.source import PathLike
 from fsi.numerics.arrays import Array, Indices
@@ -39,7 +39,7 @@ def has_own(sheet: Sheet, key: str) -> bool:
         return False
     if key.startswith("reference_"):
         return True
-    own, references = (sheet.finder.find(name, sheet.raw) for name in (key, f"reference_{key}"))
+    own, references = (sheet.finder.find(name) for name in (key, f"reference_{key}"))
     return own is None or references is None or own.index != references.index
 
 

@@ -59,7 +59,7 @@ def test_workbook():
     ("text", "words"),
     [
         ("z,radius_mm\n22,4.0001\n", "column 'z': no known unit"),
-        ("z_mm,radius (in)\n22,0.157\n", "column 'radius (in)': no known unit"),
+        ("z_mm,radius (thou)\n22,157\n", "column 'radius (thou)': no known unit"),
         ("z_mm,radius_mm\n22,4.0001\n23,\n", "wall.csv, row 3, column 'radius_mm': the cell is empty"),
         ("title\nz_mm,radius_mm\n22,n/a\n", "row 3, column 'radius_mm': 'n/a' is not a number"),
         ("z_mm,radius_mm\n22,4 %\n", "the cell is a percentage"),
