@@ -1,5 +1,6 @@
-"""The TOML files that users write: cases and laboratory set-ups."""
+"""Reads the TOML files that users write: cases and laboratory set-ups."""
 
+import os
 import re
 import tomllib
 from typing import Any
@@ -9,11 +10,18 @@ from fsi.files.source import PathLike, SourceFile
 from fsi.version import FORMAT
 
 MAX_TOML_MB = 1
+_PATH_WITH_BACKSLASH = re.compile(
+    r"""(?P<key>\b(?:file|diameters|table|mesh|base|mass_set|unit)"?[ \t]*=[ \t]*)"""
+    r"""(?P<quoted>"[^"\n\\]*\\[^"\n]*"|'[^'\n\\]*\\[^'\n]*')"""
+)
+_WINDOWS_ROOT = re.compile(r"[A-Za-z]:\\|\\\\")
 
 
 def read_toml(source: PathLike | SourceFile) -> dict[str, Any]:
+    """The content of a TOML file. Paths may be written with backslashes, as Windows shows them."""
     file = source if isinstance(source, SourceFile) else SourceFile.read(source, MAX_TOML_MB)
     text = re.sub("[\u00a0\u202f]", " ", file.text())  # French keyboards type no-break spaces
+    text = _PATH_WITH_BACKSLASH.sub(lambda found: found["key"] + _portable(file, found["quoted"]), text)
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
@@ -28,8 +36,28 @@ def take_format(table: dict[str, Any], kind: str) -> None:
         raise InputError(f"The key 'format' {found}. A {kind} starts with: format = {FORMAT}")
 
 
+def _portable(file: SourceFile, quoted: str) -> str:
+    """A quoted path with forward slashes, which every system takes. To TOML, `data\\new.csv` holds a line break."""
+    typed = quoted[1:-1]
+    if quoted.startswith("'"):
+        return quoted.replace("\\", "/")
+    if re.fullmatch(r"(?:[^\\]|\\\\|\\u[0-9a-fA-F]{4})*", typed):  # escaped as TOML wants it
+        return quoted.replace("\\\\", "/")
+    if os.name != "nt" and _WINDOWS_ROOT.match(typed):
+        raise InputError(
+            f"{file}: {quoted} is a Windows path with backslashes, and this computer has no such drive. "
+            f'Give the path from the folder of {file}, with forward slashes, like "data/weights.csv".'
+        )
+    return quoted.replace("\\", "/")
+
+
 def _faulty_line(text: str, error: Exception) -> str:
+    """A sentence that quotes the line of an error, with a hint at the usual causes."""
     found = re.search(r"line (\d+)", str(error))
     line = text.split("\n")[int(found[1]) - 1].strip()[:80] if found else ""
-    hint = " (decimals take a point)" if re.search(r"=\s*\d+,\d", line) else ""
+    hint = ""
+    if re.search(r"=\s*\d+,\d", line):
+        hint = " (decimals take a point)"
+    elif "\\" in line:
+        hint = " (a text with a backslash goes between single quotes)"
     return f" The line reads: {line}{hint}" if line else ""
