@@ -1,6 +1,7 @@
 """Checks on the numbers of a measured wall, which hold whatever its sheet's headers say."""
 
 import numpy as np
+from scipy.ndimage import median_filter
 
 from fsi.numerics.arrays import Array
 
@@ -10,8 +11,8 @@ _TURNING_SHARE = 0.2
 """Of the points. Noise turns at two in three, and eight mixed generators of a bent wall at one in four."""
 _LARGE_SWING_MM = 3e-5
 """A tenth of a narrow gap. The noise of a form tester is several times smaller."""
-_LARGE_SPIKE_MM = 2e-4
-"""About a narrow gap. A smaller spike may be a scratch, and changes the result little."""
+_LARGE_SPIKE_MM = 3e-4
+"""About a whole gap. A smaller spike may be a real scratch; the solver warns if it is too steep for the film."""
 _SPIKE_OVER_STEP = 10
 
 
@@ -30,11 +31,11 @@ def shape_warning(z: Array, radial_mm: Array) -> str | None:
             f"the wall zigzags by about {np.median(swings) * 1e6:.0f} nm from point to point. If its rows belong to "
             "several generators or runs, name them in a column 'Generator', or give each its own column."
         )
-    # A spike stands out from both of its neighbours, unlike a step.
-    heights = np.where(steps[:-1] * steps[1:] < 0, np.minimum(np.abs(steps[:-1]), np.abs(steps[1:])), 0)
-    if heights.max() > max(_LARGE_SPIKE_MM, _SPIKE_OVER_STEP * float(np.median(np.abs(steps)))):
+    # A running median follows a step or a slope, but not a spike of up to three points.
+    offsets = np.abs(radial_mm - median_filter(radial_mm, size=7, mode="nearest"))
+    if offsets.max() > max(_LARGE_SPIKE_MM, _SPIKE_OVER_STEP * float(np.median(np.abs(steps)))):
         return (
-            f"the point at z = {z[heights.argmax() + 1]:g} mm stands {heights.max() * 1e6:.0f} nm off its "
+            f"the point at z = {z[offsets.argmax()]:g} mm stands {offsets.max() * 1e6:.0f} nm off its "
             "neighbours, and is used. Remove its row if it is dust or an invalid reading."
         )
     return None
