@@ -1,6 +1,6 @@
 """Choose the pieces and the trim mass that give a pressure.
 
-The set-up names the sheet of pieces as balance.mass_set.
+The set-up names the sheet of pieces as balance.mass_set. --column and --ignore refer to that sheet.
 
 example:
   fsi masses --setup balance.toml --pressure 1200bar --temperature 20.5
@@ -17,6 +17,7 @@ def arguments(parser: ArgumentParser) -> None:
     units = "in MPa, or with a unit: 2000bar, 100kPa"
     parser.add_argument("--pressure", type=bench.pressure, required=True, metavar="P", help=units)
     bench.add_conditions(parser)
+    options.add_column(parser)
     options.add_setup(parser)
     options.add_output(parser)
 

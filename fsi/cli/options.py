@@ -60,7 +60,9 @@ def add_model(parser: ArgumentParser) -> None:
 def add_conditions(parser: ArgumentParser, **for_pressure: Any) -> None:
     units = "in MPa, or with a unit: 2000bar, 1GPa, 30000psi"
     parser.add_argument("--pressure", type=_pressure, metavar="P", help=units, **for_pressure)
-    parser.add_argument("--jacket-ratio", type=float, metavar="K", help="jacket pressure over P (default: 0)")
+    parser.add_argument(
+        "--jacket-ratio", type=float, metavar="RATIO", help="jacket pressure over P (default: 0)"
+    )
     parser.add_argument("--jacket-pressure", type=_pressure, metavar="PJ", help="in place of the ratio")
     add_model(parser)
 
@@ -99,9 +101,14 @@ def columns_of(args: Namespace) -> dict[str, str]:
 
 
 def setup_of(args: Namespace) -> "Entries":
+    """The set-up with its --constant changes. With no other sheet, --column and --ignore are the mass set's."""
     from fsi.lab.bench.setup_file import read_setup
 
-    return read_setup(args.setup, dict(args.constant))
+    changes: dict[str, object] = dict(args.constant)
+    if getattr(args, "sheet", None) is None:
+        of_mass_set = {"balance.mass_set_columns": columns_of(args), "balance.mass_set_ignore": args.ignore}
+        changes |= {key: given for key, given in of_mass_set.items() if given}
+    return read_setup(args.setup, changes)
 
 
 def pair(text: str) -> tuple[str, str]:

@@ -3,27 +3,36 @@
 import numpy as np
 
 from fsi.errors import InputError
+from fsi.files.sheets.cell_units import holds_value
 from fsi.files.sheets.sheet import Sheet
 from fsi.lab.bench.area_law import Jacket
-from fsi.lab.bench.mass_set import Piece, mass_key
+from fsi.lab.bench.mass_set import Piece
 from fsi.lab.bench.pressure_equation import Balance, Load
 from fsi.lab.bench.surroundings import surroundings
 from fsi.lab.gum.uncertain import uncertain
 from fsi.lab.readings import checks
+from fsi.lab.readings.certified_masses import mass_key
 from fsi.numerics.arrays import Array
 
 TRIM_KG = -1000, 1000
 """A trim mass that was taken off is negative."""
 LOAD_KEYS = "mass_kg", "conventional_mass_kg", "pieces"
 """One of these marks a sheet of loads."""
+MOST_LOADS = 5000
+"""Each row has its own budget. So many take about a minute with the largest mass set."""
 _NO_PIECES = "", "-", "none"
 
 
 def read_loads(sheet: Sheet, balance: Balance, may_be_idle: bool = False) -> list[Load]:
-    """With `may_be_idle`, a row without a mass or a piece gives a load of 0."""
+    """The load of each row. With `may_be_idle`, a row without a mass or a piece gives a load of 0."""
+    if len(sheet) > MOST_LOADS:
+        raise InputError(
+            f"{sheet.name} has {len(sheet):,} loads, more than the limit of {MOST_LOADS:,}. Split it."
+        )
     prefix = _prefix(balance)
+    sheet.read_as("absolute" if balance.setup.is_absolute else "gauge", "whole")
     masses, pieces = _masses_and_pieces(sheet, balance, may_be_idle)
-    trims = sheet.column_or(f"{prefix}trim_mass_kg", 0.0, *TRIM_KG)
+    trims = _zero_where_empty(sheet, f"{prefix}trim_mass_kg", *TRIM_KG)
     tares = balance.setup.by_row(f"{balance.section}.tare_kg", sheet)
     if (trims.any() or any(tare.x for tare in tares)) and sheet.has(f"{prefix}total_mass_kg"):
         sheet.warn(
@@ -44,7 +53,7 @@ def read_loads(sheet: Sheet, balance: Balance, may_be_idle: bool = False) -> lis
 
 
 def read_jackets(sheet: Sheet, prefix: str) -> list[Jacket]:
-    """From the ratios, or else the pressures. `check_jackets` judges a sheet that has both."""
+    """The jacket of each row, from the ratios or else the pressures. `check_jackets` judges a sheet that has both."""
     ratio, pressure = f"{prefix}jacket_ratio", f"{prefix}jacket_pressure_MPa"
     if sheet.has(ratio) or not checks.has_own(sheet, pressure):
         return [Jacket(k) for k in sheet.column_or(ratio, 0.0, *checks.JACKET_RATIO).tolist()]
@@ -52,7 +61,7 @@ def read_jackets(sheet: Sheet, prefix: str) -> list[Jacket]:
 
 
 def check_jackets(sheet: Sheet, prefix: str, pressures_MPa: Array | None = None) -> None:
-    """Refuses both a ratio and a pressure, unless the rows' pressures are given and show that they agree."""
+    """Refuse both a ratio and a pressure, unless the rows' pressures are given and show that they agree."""
     ratio, pressure = f"{prefix}jacket_ratio", f"{prefix}jacket_pressure_MPa"
     if not (sheet.has(ratio) and checks.has_own(sheet, pressure)):
         return
@@ -71,30 +80,70 @@ def own_shares(sheet: Sheet, balance: Balance, loads: list[Load]) -> Array | Non
         f"u_{prefix}trim_mass_kg": 1 / masses,
         f"u_{prefix}temperature_C": np.full(len(loads), balance.expansion_per_C.x),
     }
-    parts = [slope * sheet.column(key, checks.FROM_ZERO) for key, slope in slopes.items() if sheet.has(key)]
+    parts = [slope * _own_u(sheet, key) for key, slope in slopes.items() if sheet.has(key)]
     return np.linalg.norm(parts, axis=0) if parts else None
 
 
+def _own_u(sheet: Sheet, key: str) -> Array:
+    """A column of uncertainties. That of a trim mass may be empty, as the trim mass may."""
+    return (
+        _zero_where_empty(sheet, key, checks.FROM_ZERO)
+        if "trim" in key
+        else sheet.column(key, checks.FROM_ZERO)
+    )
+
+
+def _zero_where_empty(sheet: Sheet, key: str, above: float, below: float = np.inf) -> Array:
+    """An optional column in which an empty cell or a dash means none."""
+    return (
+        np.nan_to_num(sheet.column(key, above, below, blanks=True))
+        if sheet.has(key)
+        else np.zeros(len(sheet))
+    )
+
+
 def _masses_and_pieces(sheet: Sheet, balance: Balance, may_be_idle: bool) -> tuple[Array, list[list[Piece]]]:
-    """One or the other. Without a mass set, a column of pieces beside the masses is only a remark."""
-    prefix = _prefix(balance)
-    if not (sheet.has(f"{prefix}pieces") and ("mass_set" in balance or not sheet.has(f"{prefix}mass_kg"))):
-        key = mass_key(sheet, prefix, balance.section, balance.mass_kind)
-        lightest = checks.FROM_ZERO if may_be_idle else 0
-        return sheet.column(key, lightest, checks.MASS_KG[1]), [[]] * len(sheet)
+    """Each row's mass or else its pieces. Without a mass set, a column of pieces beside the masses is not read."""
+    key = _pieces_key(sheet, balance)
+    if key is None:
+        return _masses(sheet, balance, may_be_idle), [[]] * len(sheet)
     known, pieces = balance.mass_set.pieces, []
-    for row, names in enumerate(sheet.words(f"{prefix}pieces")):
+    for row, names in enumerate(sheet.words(key)):
         if names.startswith("[") and names.lower() not in known:  # a list in a DataFrame's cell
             names = names.strip("[]").replace("'", "")
         is_empty = names.lower() in _NO_PIECES and names.lower() not in known
         if not names and not may_be_idle:
-            problem = f"{prefix}pieces is empty. List them, or write 'none' for the tare alone."
+            problem = f"{key} is empty. List them, or write 'none' for the tare alone."
             raise checks.in_row(sheet, row, InputError(problem))
         try:
             pieces.append([] if is_empty else balance.pieces(names))
         except InputError as error:
             raise checks.in_row(sheet, row, error) from None
     return np.zeros(len(sheet)), pieces
+
+
+def _pieces_key(sheet: Sheet, balance: Balance) -> str | None:
+    """The key of the column that lists the pieces. One headed `Weights` does, if it holds more than numbers."""
+    prefix = _prefix(balance)
+    if sheet.has(f"{prefix}pieces") and ("mass_set" in balance or not sheet.has(f"{prefix}mass_kg")):
+        return f"{prefix}pieces"
+    weights = sheet.offer(f"{prefix}weights") if "mass_set" in balance else None
+    if weights and any("+" in str(cell)[1:] or not holds_value(cell) for cell in sheet.raw(weights.index)):
+        masses = sheet.offer(f"{prefix}mass_kg")
+        return None if masses and masses.index == weights.index else f"{prefix}weights"
+    return None
+
+
+def _masses(sheet: Sheet, balance: Balance, may_be_idle: bool) -> Array:
+    """Each row's whole mass."""
+    key = mass_key(sheet, _prefix(balance), balance.section, balance.mass_kind)
+    masses = sheet.column(key, checks.FROM_ZERO if may_be_idle else 0, checks.MASS_KG[1])
+    index = sheet.ledger.used[key]
+    are_signed = [str(cell).lstrip().startswith("+") for cell in sheet.raw(index)]
+    if any(are_signed) and not are_signed[0]:  # some instruments sign every number
+        problem = "the mass starts with +, as if it added to the row above. Give the whole mass of each load"
+        raise sheet.error(are_signed.index(True), index, problem)
+    return masses
 
 
 def _prefix(balance: Balance) -> str:

@@ -1,172 +1,165 @@
-"""A balance's weights, from the sheet of their certificate."""
+"""A balance's set of weights, whose pieces make up its loads."""
 
 import math
 import os
 import re
-import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeVar
 
 from fsi.errors import InputError, suggest
-from fsi.files.sheets.sheet import Sheet, read_sheet
+from fsi.files.sheets.choices import Options, checked_ignored, choices_in
+from fsi.files.sheets.sheet import read_sheet
 from fsi.files.source import SourceFile
-from fsi.lab.bench.keys import NUMBERS
 from fsi.lab.bench.setup import Setup
 from fsi.lab.gum.uncertain import Uncertain, total
-from fsi.lab.readings import checks
-from fsi.numerics.arrays import Array
+from fsi.lab.readings.certificate import HEADER_KEYS, Certificate, read_certificate, tidy_name
+from fsi.lab.readings.piece_lists import PieceLists
 
-MOST_PIECES = 500
-_CONVENTIONAL_AIR_KG_M3, _CONVENTIONAL_DENSITY_KG_M3 = 1.2, 8000
-_NAME_KEYS = (
-    "piece",
-    "piece_id",
-    "piece_name",
-    "name",
-    "id",
-    "mass_id",
-    "marking",
-    "label",
-    "piece_no",
-    "no",
-    "weight",
-)
-_CARRIES_THE_OTHERS = re.compile("piston|kolben|bell|cloche|glocke|carrier|hanger", re.I)
+CONVENTIONAL_AIR_KG_M3, _CONVENTIONAL_DENSITY_KG_M3 = 1.2, 8000
+_PISTON = re.compile("piston|kolben|plunger|plongeur", re.I)
+_BELL = re.compile("bell|cloche|glocke|carrier|hanger", re.I)
 
+Number = TypeVar("Number", float, Uncertain)
 PieceNames = str | Iterable[str | int]
-"""A list of names, or a text with `+`, commas or spaces between them."""
-
-
-@dataclass(frozen=True)
-class Piece:
-    name: str
-    mass_kg: Uncertain
-    """As the set gives it, true or conventional."""
-    density_kg_m3: Uncertain
-    true_mass_kg: Uncertain
-    volume_m3: Uncertain
+"""A list of names, or a text with `+`, commas or spaces between them. `A1-A4` stands for four names."""
 
 
 @dataclass(frozen=True, eq=False)
-class MassSet:
+class Piece:
+    """One weight of a set. Its uncertain numbers are made on first use, so that unused pieces cost nothing."""
+
     name: str
-    pieces: dict[str, Piece]
-    """By their names in lower case, in the sheet's order."""
+    _set: "MassSet"
+    _row: int
+
+    @property
+    def stated_kg(self) -> float:
+        """The value of `mass_kg` alone, which does not count as a use."""
+        return float(self._set.certificate.mass_kg[self._row])
+
+    def effective_kg(self, air_density_kg_m3: float) -> float:
+        """The value of its true mass less the air that it displaces, which does not count as a use."""
+        densities = self._set.certificate.density_kg_m3
+        density = self._set.default_density_kg_m3.x if densities is None else float(densities[self._row])
+        true = self.stated_kg * _true_over_stated(density, self._set.kind)
+        return true * (1 - air_density_kg_m3 / density)
+
+    @cached_property
+    def mass_kg(self) -> Uncertain:
+        """Its mass as the set gives it, true or conventional."""
+        return self._set.uncertain(
+            "mass", self.name, self.stated_kg, self._set.certificate.u_mass_kg[self._row]
+        )
+
+    @cached_property
+    def density_kg_m3(self) -> Uncertain:
+        """Its own density, or else the set-up's."""
+        values, us = self._set.certificate.density_kg_m3, self._set.certificate.u_density_kg_m3
+        if values is None:
+            return self._set.default_density_kg_m3
+        return self._set.uncertain("density", self.name, values[self._row], us[self._row])
+
+    @cached_property
+    def true_mass_kg(self) -> Uncertain:
+        """Its true mass."""
+        return true_mass_kg(self.mass_kg, self.density_kg_m3, self._set.kind)
+
+    @cached_property
+    def volume_m3(self) -> Uncertain:
+        """Its volume."""
+        return self.true_mass_kg / self.density_kg_m3
+
+
+class MassSet:
+    """The pieces of one section of a set-up."""
+
+    def __init__(self, name: str, certificate: Certificate, setup: Setup, section: str, kind: str) -> None:
+        self.name, self.certificate, self.kind = name, certificate, kind
+        self._setup, self._section = setup, section
+        self._correlation = setup.setting(f"{section}.mass_correlation")
+        self.pieces = {text.lower(): Piece(text, self, row) for row, text in enumerate(certificate.names)}
+        """By their names in lower case, in the sheet's order."""
+        self._lists = PieceLists(self.pieces)
+
+    @property
+    def default_density_kg_m3(self) -> Uncertain:
+        """The set-up's density, for a certificate that gives none."""
+        return self._setup.get(f"{self._section}.mass_density_kg_m3")
 
     def take(self, names: PieceNames) -> list[Piece]:
+        """The pieces with these names, each of which may be named once."""
         if not isinstance(names, Iterable):
             names = [names]
+        if isinstance(names, str) and names.strip().lower() == "none" and "none" not in self.pieces:
+            return []
         taken: dict[str, Piece] = {}
-        for name in self._split(names) if isinstance(names, str) else map(_tidy, names):
+        for name in self._lists.split(tidy_name(names)) if isinstance(names, str) else map(tidy_name, names):
             if name.lower() not in self.pieces:
                 near = suggest(name, (piece.name for piece in self.pieces.values()))
+                if re.fullmatch(r"\d{4}-\d\d-\d\d", name):
+                    near = "A spreadsheet turns a range like 1-3 into a date. Format the column as text."
                 raise InputError(f"The piece '{name:.40}' is not in the mass set, {self.name}. {near}")
             if name.lower() in taken:
                 raise InputError(f"The piece '{name}' is used twice in one load. List each piece once.")
             taken[name.lower()] = self.pieces[name.lower()]
         return list(taken.values())
 
-    def carriers(self) -> list[Piece]:
-        """Those named as a piston or its bell, without which no load floats."""
-        return [piece for piece in self.pieces.values() if _CARRIES_THE_OTHERS.search(piece.name)]
+    def pistons(self) -> list[Piece]:
+        """The pieces that are named as a piston, and not as the bell of one."""
+        return [
+            each for each in self.pieces.values() if _PISTON.search(each.name) and not _BELL.search(each.name)
+        ]
 
-    def _split(self, text: str) -> list[str]:
-        """A name may itself hold a space or a comma, so the longest known one is taken first."""
-        known = "|".join(map(re.escape, sorted(self.pieces, key=len, reverse=True)))
-        return re.findall(rf"(?:{known})(?![^\s+,;])|[^\s+,;]+", _tidy(text), re.I)
+    def bells(self) -> list[Piece]:
+        """The pieces that are named as a bell, which carries the others."""
+        return [piece for piece in self.pieces.values() if _BELL.search(piece.name)]
+
+    def carriers(self) -> list[Piece]:
+        """The piston and the bell, without which no load floats. Of several pistons or bells, none is certain."""
+        certain = [found[0] for found in (self.pistons(), self.bells()) if len(found) == 1]
+        return [piece for piece in self.pieces.values() if piece in certain]
+
+    def uncertain(self, quantity: str, name: str, value: float, u: float) -> Uncertain:
+        """A piece's number. With the correlation r, its error is u (√r · the set's + √(1 − r) · its own)."""
+        whole_set, r = f"{self._section}.mass_set.{quantity}", self._correlation
+        shares = {whole_set: math.sqrt(r), f"{whole_set}.{name}": math.sqrt(1 - r)}
+        unit_error = self._setup.shared.unit_error
+        return float(value) + total(
+            [float(u) * share * unit_error(key) for key, share in shares.items() if u * share]
+        )
 
 
 def true_mass_kg(mass_kg: Uncertain, density_kg_m3: Uncertain, kind: str) -> Uncertain:
+    """The true mass of a weight whose mass is given as `true` or as `conventional`."""
+    return mass_kg if kind == "true" else mass_kg * _true_over_stated(density_kg_m3, kind)
+
+
+def _true_over_stated(density_kg_m3: Number, kind: str) -> Number | float:
     """A conventional mass is that of a weight of 8000 kg/m³ which balances the piece in air of 1.2 kg/m³."""
     if kind == "true":
-        return mass_kg
-    air = _CONVENTIONAL_AIR_KG_M3
-    return mass_kg * (1 - air / _CONVENTIONAL_DENSITY_KG_M3) / (1 - air / density_kg_m3)
-
-
-def mass_key(sheet: Sheet, prefix: str, section: str, kind: str) -> str:
-    """The key of a sheet's masses. A header that names their kind must name the set-up's."""
-    plain, named = f"{prefix}mass_kg", f"{prefix}{kind}_mass_kg"
-    if sheet.has(named):
-        return named
-    other = "true" if kind == "conventional" else "conventional"
-    if sheet.has(f"{prefix}{other}_mass_kg") and (other == "true" or not sheet.has(plain)):
-        raise InputError(
-            f"{sheet.name} gives {other} masses, but {section}.mass_kind is '{kind}'. "
-            f'Write mass_kind = "{other}" under [{section}].'
-        )
-    return plain
+        return 1.0
+    air = CONVENTIONAL_AIR_KG_M3
+    return (1 - air / _CONVENTIONAL_DENSITY_KG_M3) / (1 - air / density_kg_m3)
 
 
 def read_mass_set(setup: Setup, section: str, kind: str) -> MassSet:
+    """Read the mass set that a section of the set-up names, and record its account there."""
     key = f"{section}.mass_set"
     if key not in setup:
         raise InputError(f"Pieces need their mass set. Name its sheet in the set-up, as {key}.")
     source = setup.given[key]
     if isinstance(source, str | os.PathLike):
         setup.files.append(source := SourceFile.read(source))
-    sheet = read_sheet(source, "mass_kg", "conventional_mass_kg", measured=False)
-    if len(sheet) > MOST_PIECES:
-        raise InputError(f"{sheet.name} has {len(sheet)} pieces; a mass set may have {MOST_PIECES}.")
-    names, column = _names(sheet), mass_key(sheet, "", section, kind)
-    u_column = next(filter(sheet.has, [f"u_{column}", "u_mass_kg", "u_kg"]), "u_mass_kg")
-    masses = sheet.column(column, *checks.MASS_KG)
-    masses_kg = _uncertain(setup, section, "mass", names, masses, _uncertainties(sheet, u_column, masses))
-    if not sheet.has(u_column):
-        sheet.warn("the pieces have no u_mass_kg, so the uncertainty leaves theirs out.")
-    if sheet.has("density_kg_m3"):
-        values = sheet.column("density_kg_m3", *NUMBERS[f"{section}.mass_density_kg_m3"][1:])
-        us = _uncertainties(sheet, "u_density_kg_m3", values)
-        densities = _uncertain(setup, section, "density", names, values, us)
-    else:
-        densities = [setup.get(f"{section}.mass_density_kg_m3")] * len(sheet)
-    account = sheet.account()
-    setup.common.warn(*account.warnings)
+    options = Options(f"{key}_columns", f"{key}_ignore")
+    columns = choices_in(setup.given.get(options.column), options.column)
+    ignore = checked_ignored(setup.given.get(options.ignore), options.ignore)
+    setup.records |= {
+        name: given for name, given in zip(options, (columns, ignore), strict=True) if name in setup
+    }
+    sheet = read_sheet(source, *HEADER_KEYS, columns=columns, ignore=ignore, measured=False, options=options)
+    certificate, account = read_certificate(sheet, section, kind), sheet.account()
+    setup.shared.warn(*account.warnings)
     setup.records[key] = {"sheet": sheet.name, **account.to_dict()}
-    pieces = {}
-    for name, mass, density in zip(names, masses_kg, densities, strict=True):
-        true = true_mass_kg(mass, density, kind)
-        pieces[name.lower()] = Piece(name, mass, density, true, true / density)
-    return MassSet(sheet.name, pieces)
-
-
-def _names(sheet: Sheet) -> list[str]:
-    key = next(filter(sheet.has, _NAME_KEYS), None)
-    if key is None:
-        found = ", ".join(filter(None, sheet.header))
-        raise InputError(
-            f"{sheet.name}: the column 'piece', with their names, is missing or empty. Found: {found}."
-        )
-    names, seen = list(map(_tidy, sheet.words(key))), set()
-    for row, name in enumerate(names):
-        if not name or name.lower() in seen:
-            problem = f"the piece '{name}' is listed twice" if name else "the piece has no name"
-            raise checks.in_row(sheet, row, InputError(f"{problem}. Give each its own name."))
-        seen.add(name.lower())
-    return names
-
-
-def _tidy(name: object) -> str:
-    """A spreadsheet holds the name 12 as the number 12.0."""
-    return re.sub(r"^(\d+)\.0$", r"\1", " ".join(unicodedata.normalize("NFC", str(name)).split()))
-
-
-def _uncertainties(sheet: Sheet, key: str, values: Array) -> Array:
-    us = sheet.column_or(key, 0.0, checks.FROM_ZERO).clip(min=0)
-    if (us >= values).any():
-        problem = InputError(f"{key} is as large as the value itself. Check its unit.")
-        raise checks.in_row(sheet, int((us >= values).argmax()), problem)
-    return us
-
-
-def _uncertain(
-    setup: Setup, section: str, quantity: str, names: list[str], values: Array, us: Array
-) -> list[Uncertain]:
-    """With the correlation r between any two, a piece's error is u (√r · the set's + √(1 − r) · its own)."""
-    r, whole_set = setup.setting(f"{section}.mass_correlation"), f"{section}.mass_set.{quantity}"
-    found = []
-    for name, value, u in zip(names, values.tolist(), us.tolist(), strict=True):
-        shares = {whole_set: math.sqrt(r), f"{whole_set}.{name}": math.sqrt(1 - r)}
-        errors = (u * share * setup.common.unit_error(key) for key, share in shares.items() if u * share)
-        found.append(value + total(list(errors)))
-    return found
+    return MassSet(sheet.name, certificate, setup, section, kind)

@@ -1,0 +1,130 @@
+"""The masses of a certificate: given whole, or as nominal values with corrections."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from fsi.errors import InputError
+from fsi.files.sheets.cell_units import terms_of, value_of
+from fsi.files.sheets.sheet import Sheet
+from fsi.lab.readings import checks
+from fsi.numerics.arrays import Array
+
+NOMINAL_KEYS = "nominal_mass_kg", "nominal_kg"
+_CORRECTIONS = "correction", "deviation", "deviation_from_nominal", "delta"
+_OFF_NOMINAL = 0.02
+"""Weights that are adjusted to a pressure, for the local gravity and the air, miss their nominal mass by under 1 %."""
+_FAR_OFF_NOMINAL = 0.5
+"""A mass that misses its nominal value by this share is a correction, or is in another unit."""
+_SAME_MASS = 2e-6
+"""Two columns of one mass may differ by this share, as they are rounded to different digits."""
+_NOMINAL_DIGITS = 3
+
+
+def mass_key(sheet: Sheet, prefix: str, section: str, kind: str) -> str:
+    """The key of a sheet's masses. A header that names their kind must name the set-up's."""
+    plain, named = f"{prefix}mass_kg", f"{prefix}{kind}_mass_kg"
+    sheet.read_as(kind)
+    if sheet.has(named):
+        return named
+    other = _other(kind)
+    if sheet.has(f"{prefix}{other}_mass_kg") and (other == "true" or not sheet.has(plain)):
+        raise _wrong_kind(sheet, section, kind)
+    return plain
+
+
+def certified_masses_kg(sheet: Sheet, names: Sequence[str], section: str, kind: str) -> Array:
+    """The mass of each piece, checked against its nominal value."""
+    key = mass_key(sheet, "", section, kind)
+    if not sheet.has(key) and sheet.offer(f"{_other(kind)}_kg"):  # like `Conventional value`
+        raise _wrong_kind(sheet, section, kind)
+    if not sheet.has(key) and sheet.offer(f"{kind}_kg"):
+        key = f"{kind}_kg"
+    nominal_key = next(filter(sheet.offer, NOMINAL_KEYS), None)
+    correction_key = _correction_key(sheet, kind)
+    if nominal_key and not sheet.has(key):
+        if correction_key is None and _correction_key(sheet, _other(kind)):
+            raise _wrong_kind(sheet, section, kind)
+        if correction_key:
+            nominal = sheet.column(nominal_key, *checks.MASS_KG)
+            return _near(sheet, names, nominal + sheet.column(correction_key), nominal)
+    masses = sheet.column(key, *checks.MASS_KG)
+    nominal = _nominal_kg(sheet, nominal_key, names)
+    if correction_key:
+        masses = _corrected(sheet, masses, nominal, correction_key)
+    return _near(sheet, names, masses, nominal)
+
+
+def _other(kind: str) -> str:
+    return "true" if kind == "conventional" else "conventional"
+
+
+def _wrong_kind(sheet: Sheet, section: str, kind: str) -> InputError:
+    return InputError(
+        f"{sheet.name} gives {_other(kind)} masses, but {section}.mass_kind is '{kind}'. "
+        f'Write mass_kind = "{_other(kind)}" under [{section}].'
+    )
+
+
+def _correction_key(sheet: Sheet, kind: str) -> str | None:
+    """The key of the column of mass minus nominal value, if there is one."""
+    prefixes = f"{kind}_mass_", f"{kind}_", "mass_", ""
+    keys = [f"{prefix}{word}_kg" for prefix in prefixes for word in _CORRECTIONS]
+    return next(filter(sheet.offer, keys), "correction_kg" if sheet.has("correction_kg") else None)
+
+
+def _nominal_kg(sheet: Sheet, key: str | None, names: Sequence[str]) -> Array:
+    """The nominal masses from their column, or else from names like `5 kg A`; NaN where there is none."""
+    if key:
+        with suppress(InputError):  # it only serves as a check, and is warned of if it cannot be read
+            return sheet.column(key, 0, blanks=True)
+    nominal = np.full(len(names), np.nan)
+    for row, name in enumerate(names):
+        if terms := terms_of(" ".join(name.split()[:2])) if " " in name else []:
+            with suppress(ValueError):
+                nominal[row] = value_of(terms, "mass_kg", {"."}) or np.nan
+    return nominal
+
+
+def _corrected(sheet: Sheet, masses: Array, nominal: Array, key: str) -> Array:
+    """The masses beside a column of corrections, which they may or may not hold already."""
+    corrections = np.nan_to_num(sheet.column(key, blanks=True))
+    without = masses - corrections
+    is_rounding = np.abs(without - nominal) <= _SAME_MASS * masses
+    if _are_round(masses) and (np.isnan(nominal).all() or np.allclose(masses, nominal, rtol=1e-12, atol=0)):
+        return masses + corrections
+    if is_rounding.all() or np.allclose(without, _rounded(without), rtol=_SAME_MASS, atol=0):
+        return masses
+    header = sheet.header[sheet.ledger.used[key]]
+    raise InputError(
+        f"{sheet.name}: its masses are not round, nor are they round without the column '{header}', so it is unclear "
+        f"whether they hold that correction. If they do, name it with {sheet.options.ignore}. If they do not, "
+        "head their column 'Nominal mass', with its unit."
+    )
+
+
+def _rounded(masses: Array) -> Array:
+    return np.array([float(f"{mass:.{_NOMINAL_DIGITS}g}") for mass in masses])
+
+
+def _are_round(masses: Array) -> bool:
+    return bool(np.allclose(masses, _rounded(masses), rtol=1e-12, atol=0))
+
+
+def _near(sheet: Sheet, names: Sequence[str], masses: Array, nominal: Array) -> Array:
+    """The masses, unless one is far from its nominal value."""
+    misses = np.nan_to_num(np.abs(masses / nominal - 1))
+    row = int(misses.argmax())
+    comparison = (
+        f"'{names[row]}' has a mass of {masses[row]:.7g} kg, but a nominal value of {nominal[row]:g} kg"
+    )
+    has_column = any(key in sheet.ledger.used for key in NOMINAL_KEYS)
+    if masses.min() <= 0 or (misses[row] > _FAR_OFF_NOMINAL and has_column):
+        remedy = (
+            "Check the units. A column of differences from the nominal value must be headed 'Correction'."
+        )
+        raise checks.in_row(sheet, row, InputError(f"{comparison}. {remedy}"))
+    if misses[row] > _OFF_NOMINAL:
+        sheet.warn(f"in row {sheet.row_number(row)}, {comparison}. Check both.")
+    return masses

@@ -1,0 +1,65 @@
+"""The uncertainties of a certificate: standard or expanded, absolute or relative."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from fsi.errors import InputError
+from fsi.files.sheets.headers import meaning
+from fsi.files.sheets.matching import Match, says_expanded
+from fsi.files.sheets.sheet import Sheet
+from fsi.lab.readings import checks
+from fsi.numerics.arrays import Array
+
+_COVERAGE_FACTOR = 0.99, 14  # Student's t reaches 13.97 with one degree of freedom
+_COVERAGE_KEYS = "k", "coverage", "coverage_k"
+_SAYS_STANDARD = re.compile(r"^u(?![^\W_])|(?i:standard|\bstd|incertitude.type)")
+_LARGEST_RELATIVE = 0.01
+"""A relative uncertainty with no unit is a plain ratio only below this. Above, it may be in % or in ppm."""
+
+
+def standard_uncertainties(sheet: Sheet, values: Array, unit: str, quantities: Sequence[str]) -> Array | None:
+    """The standard uncertainty of each value, or None if the sheet gives none.
+
+    `quantities` are the names by which a header may call the values. An empty one allows a bare `u`.
+    """
+    factors_key = next(filter(sheet.offer, _COVERAGE_KEYS), None)
+    stems = [f"u_{quantity}".rstrip("_") for quantity in quantities]
+    if factors_key:
+        stems += [f"expanded_{stem}" for stem in stems]
+    if "volume" in quantities:  # a bare relative uncertainty is the mass's
+        relative_stems = [stem for stem in stems if "volume" in stem]
+    else:
+        relative_stems = [f"{prefix}{stem}" for stem in stems for prefix in ("", "relative_")]
+    scales: dict[str, float | Array] = {f"{stem}_{unit}": 1.0 for stem in stems}
+    scales |= {f"{stem}_ppm": 1e-6 * values for stem in relative_stems}
+    scales |= {stem: values for stem in relative_stems if stem.startswith("relative_")}
+    key = next(filter(sheet.has, scales), None)
+    found = sheet.finder.find(key) if key else None
+    if key is None or found is None:
+        return None
+    us = _standard(sheet, key, found, factors_key)
+    if not key.endswith((unit, "ppm")) and us.max() > _LARGEST_RELATIVE:
+        raise sheet.finder.no_unit(found.index, "add (ppm) or (%)")
+    us = us * scales[key]
+    if (us >= values).any():
+        problem = InputError(f"{key} is as large as the value itself. Check its unit.")
+        raise checks.in_row(sheet, int((us >= values).argmax()), problem)
+    return us
+
+
+def _standard(sheet: Sheet, key: str, found: Match, factors_key: str | None) -> Array:
+    """A column of uncertainties, divided by the coverage factor of its header or else by the column of factors."""
+    header = sheet.header[found.index]
+    is_standard = _SAYS_STANDARD.search(header) and not says_expanded(header)
+    if factors_key is None or is_standard or meaning(header, key).coverage_factor:
+        if not meaning(header, key).coverage_factor and not is_standard:
+            sheet.read_as("standard")
+        return sheet.column(key, checks.FROM_ZERO).clip(min=0)
+    us = sheet.numbers(found)
+    if us.min() < 0:
+        raise sheet.error(int(us.argmin()), found.index, "an uncertainty cannot be negative")
+    sheet.use(key, replace(found, warning=None))
+    return np.asarray(us / sheet.column(factors_key, *_COVERAGE_FACTOR))
