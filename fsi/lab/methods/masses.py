@@ -7,7 +7,10 @@ import numpy as np
 
 from fsi.checks import named_number
 from fsi.errors import InputError
-from fsi.lab.bench.mass_set import Piece
+from fsi.lab.bench.densities import warn_of_assumed_density
+from fsi.lab.bench.floating import check_always_loaded
+from fsi.lab.bench.generated import KEYS_THAT_MAY_GO_UNUSED, given_jacket, pressure_below
+from fsi.lab.bench.mass_set import Piece, true_mass_kg
 from fsi.lab.bench.pressure_equation import Balance, Load
 from fsi.lab.bench.setup import Setup
 from fsi.lab.bench.setup_file import SetupSource
@@ -15,7 +18,6 @@ from fsi.lab.bench.surroundings import surroundings
 from fsi.lab.gum.shared_inputs import SharedInputs
 from fsi.lab.gum.uncertain import uncertain
 from fsi.lab.gum.uncertain_input import UncertainInput
-from fsi.lab.methods.pressure import IDLE_AT_TIMES, given_jacket, pressure_below
 from fsi.lab.readings.checks import PRESSURE_MPA, TEMPERATURE_C
 from fsi.lab.reduction import Reduction
 
@@ -63,44 +65,49 @@ def masses(
 
     The temperature is by default the balance's reference temperature.
     """
-    wanted, common = named_number("pressure_MPa", pressure_MPa, _LOWEST_MPA, PRESSURE_MPA[1]), SharedInputs()
-    jacket, constants = given_jacket(common, jacket_ratio, jacket_pressure_MPa), Setup(setup, common)
+    wanted, shared = named_number("pressure_MPa", pressure_MPa, _LOWEST_MPA, PRESSURE_MPA[1]), SharedInputs()
+    jacket, constants = given_jacket(shared, jacket_ratio, jacket_pressure_MPa), Setup(setup, shared)
     balance, (around,) = Balance(constants, "balance"), surroundings(constants, None)
     if temperature_C is None:
         temperature_C = balance.get("reference_temperature_C").x
-        common.warn(f"No temperature was given. The load holds at {temperature_C:g} °C.")
-    temperature = common.add("temperature_C", temperature_C, *TEMPERATURE_C)
+        shared.warn(f"No temperature was given. The load holds at {temperature_C:g} °C.")
+    temperature = shared.add("temperature_C", temperature_C, *TEMPERATURE_C)
     base = Load(balance.get("tare_kg"), balance.always_loaded, temperature, around, jacket)
 
     names = {piece.name for piece in base.pieces}
     others = [piece for piece in balance.mass_set.pieces.values() if piece.name not in names]
-    others.sort(key=lambda piece: -float(f"{piece.mass_kg.x:.3g}"))  # equal ones stay in the sheet's order
-    per_kg = balance.loose_N(uncertain(1), around.air_density_kg_m3).x
-    sizes = [balance.pieces_N([piece], around.air_density_kg_m3).x / per_kg for piece in others]
+    others.sort(key=lambda piece: -float(f"{piece.stated_kg:.3g}"))  # equal ones stay in the sheet's order
+    air = around.air_density_kg_m3
+    # A piece's size is the loose mass that would weigh as much.
+    loose_per_kg = balance.loose_N(uncertain(1), air).x / balance.loose_N(uncertain(1), uncertain(0)).x
+    loose_per_kg *= true_mass_kg(uncertain(1), balance.get("mass_density_kg_m3"), balance.mass_kind).x
+    sizes = [piece.effective_kg(air.x) / loose_per_kg for piece in others]
     usual_trim = max(_OFF_NOMINAL * min(sizes, default=0), _USUAL_TRIM_KG)
 
     lacking = _lacking_kg(balance, base, wanted, sum(sizes), usual_trim)
     chosen = _choose(sizes, lacking + _ROUNDING * (lacking + base.mass_kg), usual_trim)
     trim = max(lacking - sum(sizes[index] for index in chosen), 0.0)
     if trim > usual_trim:
-        common.warn(f"The set has no pieces for the last {trim:.4g} kg, so the trim mass is that large.")
+        shared.warn(f"The set has no pieces for the last {trim:.4g} kg, so the trim mass is that large.")
     pieces = [*base.pieces, *(others[index] for index in chosen)]
     load = replace(base, loose_kg=base.loose_kg + trim, pieces=pieces)
+    check_always_loaded(balance, pieces)
+    warn_of_assumed_density(balance, [load])
     generated = pressure_below(balance, load, constants.get("head_mm"))
     balance.law.check_range(wanted)
     details = {
         "pieces": [piece.name for piece in pieces],
         "trim_mass_kg": trim,
         "mass_kg": load.mass_kg - base.loose_kg.x,
-        "unused_keys": constants.unused_keys(IDLE_AT_TIMES),
+        "unused_keys": constants.unused_keys(KEYS_THAT_MAY_GO_UNUSED),
     }
     return Masses.of(
         f"Load for {wanted:.10g} MPa",
         {"pressure_MPa": wanted, **constants.to_dict(), "jacket_ratio": jacket.ratio_at(wanted).x},
-        common.estimates(pressure_MPa=generated),
+        shared.estimates(pressure_MPa=generated),
         details,
         rows=list(map(_row, pieces)),
-        warnings=common.warnings,
+        warnings=shared.warnings,
         files=constants.files,
     )
 
