@@ -25,5 +25,5 @@ def arguments(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> None:
     extra = {"area_zero_mm2": args.area_zero, "length_mm": args.length, "drop_outliers": args.drop_outliers}
-    extra["columns"] = options.columns_of(args)
+    extra |= {"columns": options.columns_of(args), "ignore": args.ignore}
     present(args, lambda: fsi.lab.clearance(args.sheet, options.unit_of(args), args.model, **extra))

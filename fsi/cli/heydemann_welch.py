@@ -19,4 +19,7 @@ def arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    present(args, lambda: fsi.lab.heydemann_welch(args.sheet, columns=options.columns_of(args)))
+    present(
+        args,
+        lambda: fsi.lab.heydemann_welch(args.sheet, columns=options.columns_of(args), ignore=args.ignore),
+    )

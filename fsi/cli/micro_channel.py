@@ -21,4 +21,9 @@ def arguments(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> None:
     columns = options.columns_of(args)
-    present(args, lambda: fsi.lab.micro_channel(args.sheet, options.optional_unit_of(args), columns=columns))
+    present(
+        args,
+        lambda: fsi.lab.micro_channel(
+            args.sheet, options.optional_unit_of(args), columns=columns, ignore=args.ignore
+        ),
+    )

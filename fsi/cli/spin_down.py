@@ -24,5 +24,5 @@ def arguments(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> None:
     extra = {"inertia_kg_m2": args.inertia, "viscosity_Pa_s": args.viscosity}
-    extra["columns"] = options.columns_of(args)
+    extra |= {"columns": options.columns_of(args), "ignore": args.ignore}
     present(args, lambda: fsi.lab.spin_down(args.sheet, options.optional_unit_of(args), **extra))

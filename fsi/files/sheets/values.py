@@ -62,7 +62,7 @@ def values_of(cells: Sequence[object], found: Match, decimal_marks: set[str], bl
                     values[row] = _value(cell, found, decimal_marks)
                 except ValueError as problem:
                     raise CellError(row, str(problem)) from None
-        return found.scale * values
+        return np.asarray(found.scale * values)
 
 
 def format_warning(cells: Sequence[object], found: Match, header: str) -> str | None:

@@ -12,14 +12,14 @@ from fsi.errors import InputError, NoSolutionError
 from fsi.flow import annulus
 from fsi.flow.potential import Potential
 from fsi.fluids.law import FluidLaw
-from fsi.lab.bench import slip
 from fsi.lab.fitting.line import Line
+from fsi.lab.gaps import slip
 from fsi.lab.gum import case_inputs
 from fsi.lab.gum.shared_inputs import SharedInputs
 from fsi.lab.gum.uncertain import Uncertain, sqrt
 from fsi.lab.gum.uncertain_input import UncertainInput
 from fsi.lab.readings import checks
-from fsi.lab.readings.checks import Columns, SheetSource
+from fsi.lab.readings.checks import Columns, Ignored, SheetSource
 from fsi.lab.readings.fall_rates import FallRates
 from fsi.lab.reduction import Chart, Reduction, records
 
@@ -73,6 +73,7 @@ def clearance(
     length_mm: UncertainInput | None = None,
     drop_outliers: bool = False,
     columns: Columns | None = None,
+    ignore: Ignored = (),
 ) -> Clearance:
     """`gap_um` at zero pressure; with `area_zero_mm2` also `piston_radius_mm` and `cylinder_radius_mm`.
 
@@ -80,7 +81,11 @@ def clearance(
     The unit gives the piston's radius, the gap's length and the fluid. Its own gap is not used.
     """
     require_unit(unit)
-    data, common, model = FallRates.read(sheet, columns), SharedInputs(), whole_number("model", model, 1, 3)
+    data, shared, model = (
+        FallRates.read(sheet, columns, ignore),
+        SharedInputs(),
+        whole_number("model", model, 1, 3),
+    )
     table, pressure = data.sheet, data.pressure_MPa
     table.require_rows(3)
     checks.require_one_unit(table)
@@ -88,20 +93,22 @@ def clearance(
     if np.ptp(data.jacket_ratio) > checks.SAME_NOMINAL:
         raise InputError(f"{table.name}, column 'jacket_ratio': one line needs one ratio. Keep one.")
 
-    radius, length = case_inputs.radius_and_length_mm(common, unit)
+    radius, length = case_inputs.radius_and_length_mm(shared, unit)
     if length_mm is None:
-        common.add("length_mm", length.x)  # for the record of inputs
+        shared.add("length_mm", length.x)  # for the record of inputs
     else:
-        length = common.add("length_mm", length_mm, *_LENGTH_MM)
+        length = shared.add("length_mm", length_mm, *_LENGTH_MM)
     laws = _laws_of_rows(unit, data)
-    viscosities, fluid_warnings = _viscosities(common, unit, data, laws)
+    viscosities, fluid_warnings = _viscosities(shared, unit, data, laws)
+    rates = [
+        rate * factor
+        for rate, factor in zip(data.fall_rate_um_s.tolist(), data.sensor_factors(shared), strict=True)
+    ]
     gaps = [
         _gap_um(radius, length, viscosity, p, rate, model)
-        for viscosity, p, rate in zip(
-            viscosities, pressure.tolist(), data.fall_rate_um_s.tolist(), strict=True
-        )
+        for viscosity, p, rate in zip(viscosities, pressure.tolist(), rates, strict=True)
     ]
-    gaps = slip.kinetic_gaps_um(common, unit, laws, pressure.tolist(), gaps)
+    gaps = slip.kinetic_gaps_um(shared, unit, laws, pressure.tolist(), gaps)
 
     whole = Line.through(pressure, gaps)
     outliers = whole.outliers(negligible=_NEGLIGIBLE_SHARE * whole.y.mean())
@@ -116,7 +123,7 @@ def clearance(
     if area_zero_mm2 is not None:
         section = math.pi * radius.x**2
         plausible = section * (1 - _AREA_MISMATCH), section * (1 + _AREA_MISMATCH)
-        results |= _radii(1e-3 * line.intercept, common.add("area_zero_mm2", area_zero_mm2, *plausible))
+        results |= _radii(1e-3 * line.intercept, shared.add("area_zero_mm2", area_zero_mm2, *plausible))
 
     fate = "It is left out" if drop_outliers else f"Without outliers the gap is {cleaned.intercept.x:.3f} µm"
     warnings = [
@@ -127,8 +134,8 @@ def clearance(
     warnings += fluid_warnings + case_inputs.viscosity_warnings(unit) + case_inputs.file_warnings(unit)
     return Clearance.of(
         f"Clearance of {unit.name}, model {model}",
-        resolved_inputs(unit, sheet=table.name, model=model, drop_outliers=drop_outliers, **common.to_dict()),
-        common.estimates(**results),
+        resolved_inputs(unit, sheet=table.name, model=model, drop_outliers=drop_outliers, **shared.to_dict()),
+        shared.estimates(**results),
         {"outliers": [table.row_number(row) for row in outliers]},
         rows=records(
             pressure_MPa=pressure,
@@ -138,7 +145,7 @@ def clearance(
             residual_um=line.residuals,
             outlier=flags,
         ),
-        warnings=warnings + case_inputs.left_out_warnings(unit, common) + common.warnings,
+        warnings=warnings + case_inputs.left_out_warnings(unit, shared) + shared.warnings,
         charts=[Chart("Pressure (MPa)", "Mean gap (µm)", [line.curve(flagged=outliers)])],
         account=table.account(),
         files=input_files(unit),
@@ -163,12 +170,12 @@ def _laws_of_rows(unit: Unit, data: FallRates) -> Callable[[Unit], list[FluidLaw
 
 
 def _viscosities(
-    common: SharedInputs, unit: Unit, data: FallRates, laws: Callable[[Unit], list[FluidLaw]]
+    shared: SharedInputs, unit: Unit, data: FallRates, laws: Callable[[Unit], list[FluidLaw]]
 ) -> tuple[list[Uncertain], list[str]]:
     """Each row's, and warnings."""
     pressures = data.pressure_MPa.tolist()
     effective = case_inputs.of_fluid(
-        common, unit, lambda changed: np.array(list(map(_effective_viscosity, laws(changed), pressures)))
+        shared, unit, lambda changed: np.array(list(map(_effective_viscosity, laws(changed), pressures)))
     )
     if checks.optional(data.sheet, "viscosity_Pa_s", *checks.VISCOSITY_PA_S) is not None:
         return effective, []
@@ -192,7 +199,7 @@ def _gap_um(
     length_mm: Uncertain,
     viscosity: Uncertain,
     p_MPa: float,
-    rate_um_s: float,
+    rate_um_s: Uncertain,
     model: int,
 ) -> Uncertain:
     """h = (6 r v η l / P)^(1/3) between plates."""

@@ -9,7 +9,8 @@ from fsi.files.sheets.sheet import Sheet, read_sheet
 from fsi.lab.fitting.line import Line
 from fsi.lab.gum.shared_inputs import SharedInputs
 from fsi.lab.readings import checks
-from fsi.lab.readings.checks import Columns, SheetSource
+from fsi.lab.readings.checks import Columns, Ignored, SheetSource
+from fsi.lab.readings.fall_rates import pass_over_uncertainties
 from fsi.lab.reduction import Chart, Reduction
 from fsi.numerics.arrays import Array
 
@@ -34,14 +35,19 @@ class HeydemannWelch(Reduction):
     U_closing_jacket_slope: float | None = None
 
 
-def heydemann_welch(sheet: SheetSource, *, columns: Columns | None = None) -> HeydemannWelch:
+def heydemann_welch(
+    sheet: SheetSource, *, columns: Columns | None = None, ignore: Ignored = ()
+) -> HeydemannWelch:
     """In `rows`, `closing_jacket_MPa` at each pressure; from three pressures on, also the line through them.
 
     Columns: `pressure_MPa`, `jacket_ratio` and `fall_rate_um_s`; or the pairs of `jacket_variation`.
     """
-    table = read_sheet(sheet, "pressure_MPa", "jacket_ratio", "jacket_ratio_1", columns=columns)
+    table = read_sheet(
+        sheet, "pressure_MPa", "jacket_ratio", "jacket_ratio_1", columns=columns, ignore=ignore
+    )
     checks.require_one_unit(table)
     points = _points(table)
+    pass_over_uncertainties(table)  # a scale that all fall rates share does not move their zero
     next_pressure_at = 1 + np.flatnonzero(np.diff(np.log(points[:, 0])) > checks.SAME_NOMINAL)
     rows, curves, bent = [], [], []
     for group in np.split(points, next_pressure_at):

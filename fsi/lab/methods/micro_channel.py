@@ -16,6 +16,7 @@ from fsi.lab.gum.uncertain import log10
 from fsi.lab.readings.checks import (
     FALL_RATE_UM_S,
     Columns,
+    Ignored,
     SheetSource,
     in_row,
     require_one_unit,
@@ -93,7 +94,7 @@ def micro_channel_numbers(result: Result, fall_rate_um_s: float) -> dict[str, fl
 
 
 def micro_channel(
-    sheet: SheetSource, unit: Unit | None = None, *, columns: Columns | None = None
+    sheet: SheetSource, unit: Unit | None = None, *, columns: Columns | None = None, ignore: Ignored = ()
 ) -> MicroChannel:
     """The numbers of each measured fall rate, and three fits (thesis equations 5.8, 5.9 and 5.11).
 
@@ -101,10 +102,11 @@ def micro_channel(
     The second, times the viscosity, is fitted by `apparent_viscosity_Pa_s` · 10^(`apparent_alpha` p^0.8).
     Without `unit`, the sheet's column `unit` names the case of each row.
     """
-    data, common = FallRates.read(sheet, columns), SharedInputs()
+    data, shared = FallRates.read(sheet, columns, ignore), SharedInputs()
     data.sheet.require_rows(3)
     require_spread(data.sheet, "pressure_MPa", data.pressure_MPa)
     units = _units(data, unit)
+    sensor = data.sensor_factors(shared)
     account = data.sheet.account()
     numbers, viscosities = [], []
     for row, each in enumerate(units):
@@ -114,11 +116,13 @@ def micro_channel(
             raise in_row(data.sheet, row, error) from None
         numbers.append(micro_channel_numbers(result, data.fall_rate_um_s[row]))
         viscosities.append(fluid_law(result.unit).viscosity_at(result.pressure_MPa))
-        common.warn(*result.warnings)
+        shared.warn(*result.warnings)
     # An error of the viscosity law moves C* and Re of every row, and leaves the apparent viscosity alone.
-    scale = common.viscosity_scale(units[0])
-    reynolds = [row["reynolds"] / scale for row in numbers]
-    relative = [row["relative_poiseuille"] / scale for row in numbers]
+    scale = shared.viscosity_scale(units[0])
+    reynolds = [row["reynolds"] * factor / scale for row, factor in zip(numbers, sensor, strict=True)]
+    relative = [
+        row["relative_poiseuille"] / (factor * scale) for row, factor in zip(numbers, sensor, strict=True)
+    ]
     by_reynolds, by_pressure = Line.through(reynolds, relative), Line.through(data.pressure_MPa, relative)
     smoothed = [by_pressure.intercept + by_pressure.slope * p for p in data.pressure_MPa.tolist()]
     if min(value.x for value in smoothed) <= 0:
@@ -127,7 +131,7 @@ def micro_channel(
         )
     logarithms = [log10(c * scale * viscosity) for c, viscosity in zip(smoothed, viscosities, strict=True)]
     apparent = Line.through(data.pressure_MPa**_VISCOSITY_POWER, logarithms)
-    estimates = common.estimates(
+    estimates = shared.estimates(
         reynolds_intercept=by_reynolds.intercept,
         reynolds_slope=by_reynolds.slope,
         pressure_intercept=by_pressure.intercept,
@@ -140,17 +144,17 @@ def micro_channel(
     )
     cases = list({id(each): each for each in units}.values())
     for case in cases:
-        common.warn(*data.temperature_warnings(case), *_budget_warnings(case, cases[0]))
+        shared.warn(*data.temperature_warnings(case), *_budget_warnings(case, cases[0]))
         if case.fluid.rarefied:
-            common.warn(_RAREFIED)
+            shared.warn(_RAREFIED)
     return MicroChannel.of(
         f"Micro-channel analysis of {data.sheet.name}",
-        {"sheet": data.sheet.name, "units": list(map(resolved_inputs, cases)), **common.to_dict()},
+        {"sheet": data.sheet.name, "units": list(map(resolved_inputs, cases)), **shared.to_dict()},
         estimates,
         rows=[
             {"unit": each.name} | row | found for each, row, found in zip(units, given, numbers, strict=True)
         ],
-        warnings=common.warnings,
+        warnings=shared.warnings,
         account=account,
         files=[file for case in cases for file in input_files(case)],
         charts=[

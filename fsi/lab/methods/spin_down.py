@@ -10,15 +10,15 @@ import numpy as np
 from fsi.case.unit import Unit, fluid_law, input_files, require_unit, resolved_inputs
 from fsi.errors import InputError, NoSolutionError
 from fsi.files.sheets.sheet import Sheet, read_sheet
-from fsi.lab.bench import slip
 from fsi.lab.fitting.free_spin import FEWEST_ROWS, viscous_part
 from fsi.lab.fitting.line import Line
+from fsi.lab.gaps import slip
 from fsi.lab.gum import case_inputs
 from fsi.lab.gum.shared_inputs import SharedInputs
 from fsi.lab.gum.uncertain import Uncertain, uncertain
 from fsi.lab.gum.uncertain_input import UncertainInput
 from fsi.lab.readings import checks
-from fsi.lab.readings.checks import Columns, SheetSource
+from fsi.lab.readings.checks import Columns, Ignored, SheetSource
 from fsi.lab.reduction import Chart, Curve, Reduction, records
 from fsi.numerics.arrays import Array
 
@@ -84,14 +84,15 @@ def spin_down(
     inertia_kg_m2: UncertainInput | None = None,
     viscosity_Pa_s: UncertainInput | None = None,
     columns: Columns | None = None,
+    ignore: Ignored = (),
 ) -> SpinDown:
     """A free spin (`time_s`, `turns`) or driven rotation (`speed_rpm`, `torque_N_m`).
 
     A free spin gives `decay_per_s`, `total_turns` and `critical_speed_rpm`. `gap_um` needs the unit, and for a
     free spin the moment of inertia of all that turns. The viscosity is the unit's at ambient pressure by default.
     """
-    table, common = (
-        read_sheet(sheet, "turns", "time_s", "torque_N_m", "speed_rpm", columns=columns),
+    table, shared = (
+        read_sheet(sheet, "turns", "time_s", "torque_N_m", "speed_rpm", columns=columns, ignore=ignore),
         SharedInputs(),
     )
     is_driven = table.has("torque_N_m")
@@ -99,25 +100,25 @@ def spin_down(
         raise InputError("The gap needs the piston's radius and length. Give the unit (--unit CASE).")
     if unit is not None and not is_driven and inertia_kg_m2 is None:
         raise InputError("The gap from a free spin needs the moment of inertia (--inertia, in kg·m²).")
-    found = _driven(table) if is_driven else _free_spin(table, common)
+    found = _driven(table) if is_driven else _free_spin(table, shared)
     results = found.results
     if inertia_kg_m2 is not None and is_driven:
-        common.warn("The moment of inertia is not used: the torque gives the friction.")
+        shared.warn("The moment of inertia is not used: the torque gives the friction.")
     elif inertia_kg_m2 is not None:
-        inertia = common.add("inertia_kg_m2", inertia_kg_m2, *_INERTIA_KG_M2)
+        inertia = shared.add("inertia_kg_m2", inertia_kg_m2, *_INERTIA_KG_M2)
         results["friction_N_m_s"] = results["decay_per_s"] * inertia
     inputs: dict[str, Any] = {"sheet": table.name}
     if unit is not None:
         require_unit(unit)
-        results["gap_um"] = _gap_um(common, unit, results["friction_N_m_s"], viscosity_Pa_s)
-        inputs = resolved_inputs(unit, **inputs, **common.to_dict())
+        results["gap_um"] = _gap_um(shared, unit, results["friction_N_m_s"], viscosity_Pa_s)
+        inputs = resolved_inputs(unit, **inputs, **shared.to_dict())
     return SpinDown.of(
         f"{'Driven rotation' if is_driven else 'Free spin'} in {table.name}",
         inputs,
-        common.estimates(**results),
+        shared.estimates(**results),
         found.details,
         rows=found.rows,
-        warnings=common.warnings,
+        warnings=shared.warnings,
         charts=[found.chart],
         account=table.account(),
         files=input_files(unit) if unit else [],
@@ -125,21 +126,21 @@ def spin_down(
 
 
 def _gap_um(
-    common: SharedInputs, unit: Unit, friction_N_m_s: Uncertain, viscosity_Pa_s: UncertainInput | None
+    shared: SharedInputs, unit: Unit, friction_N_m_s: Uncertain, viscosity_Pa_s: UncertainInput | None
 ) -> Uncertain:
     """From friction = 2π η l r³ / h."""
     if viscosity_Pa_s is None:
         (viscosity,) = case_inputs.of_fluid(
-            common, unit, lambda each: np.array([fluid_law(each).viscosity_at(0)])
+            shared, unit, lambda each: np.array([fluid_law(each).viscosity_at(0)])
         )
-        common.warn(*case_inputs.viscosity_warnings(unit), *fluid_law(unit).range_warnings(0))
+        shared.warn(*case_inputs.viscosity_warnings(unit), *fluid_law(unit).range_warnings(0))
     else:
-        viscosity = common.add("viscosity_Pa_s", viscosity_Pa_s, *checks.VISCOSITY_PA_S)
-    radius, length = case_inputs.radius_and_length_mm(common, unit)
-    common.warn(
-        *case_inputs.left_out_warnings(unit, common, "the viscosity that was given replaces the case's")
+        viscosity = shared.add("viscosity_Pa_s", viscosity_Pa_s, *checks.VISCOSITY_PA_S)
+    radius, length = case_inputs.radius_and_length_mm(shared, unit)
+    shared.warn(
+        *case_inputs.left_out_warnings(unit, shared, "the viscosity that was given replaces the case's")
     )
-    common.warn(*case_inputs.file_warnings(unit), *slip.friction_warnings(unit))
+    shared.warn(*case_inputs.file_warnings(unit), *slip.friction_warnings(unit))
     return 2e-6 * math.pi * viscosity * length * radius**3 / friction_N_m_s
 
 
@@ -160,7 +161,7 @@ def _driven(sheet: Sheet) -> _Analysis:
     )
 
 
-def _free_spin(sheet: Sheet, common: SharedInputs) -> _Analysis:
+def _free_spin(sheet: Sheet, shared: SharedInputs) -> _Analysis:
     time, turns = _counted_turns(sheet)
     fit = viscous_part(time, turns)
     if fit is None:
@@ -182,7 +183,7 @@ def _free_spin(sheet: Sheet, common: SharedInputs) -> _Analysis:
         details["critical_speed_range_rpm"] = [slower.x, faster.x]
     else:
         details |= dict.fromkeys(["critical_speed_rpm", "u_critical_speed_rpm", "critical_speed_range_rpm"])
-        common.warn(f"No solid friction shows down to {faster.x:.3g} rpm. The critical speed is lower.")
+        shared.warn(f"No solid friction shows down to {faster.x:.3g} rpm. The critical speed is lower.")
     fitted, smooth, viscous = fit.turns(time), np.linspace(0, time[-1]), np.arange(len(time)) < fit.count
     curve = Curve(time, turns, fitted, (smooth, fit.turns(smooth)), flagged=np.flatnonzero(~viscous))
     return _Analysis(

@@ -19,6 +19,8 @@ class Conditions:
 
     @staticmethod
     def of(sheet: Sheet) -> "Conditions":
+        """Read the conditions of each row. The pressures are above ambient."""
+        sheet.read_as("gauge")
         pressure = sheet.column("pressure_MPa", *checks.PRESSURE_MPA)
         temperature = checks.optional(sheet, "temperature_C", *checks.TEMPERATURE_C)
         return Conditions(sheet, pressure, checks.jacket_ratios(sheet, pressure), temperature)

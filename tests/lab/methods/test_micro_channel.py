@@ -4,7 +4,7 @@ from pathlib import Path
 import fsi
 
 from helpers import NO_4, close, run, write_sheet
-from lab.bench import simulated
+from lab.made_up import simulated
 
 
 def test_micro_channel_finds_a_known_apparent_viscosity():

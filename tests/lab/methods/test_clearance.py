@@ -7,7 +7,7 @@ import pytest
 import fsi
 
 from helpers import NO_4, NO_5, PUBLISHED, SYRUP, close, run, tube_case, write_sheet
-from lab.bench import simulated
+from lab.made_up import simulated
 
 LOW = pd.read_csv(PUBLISHED / "low_pressure_fall_rates.csv")
 
@@ -118,7 +118,7 @@ def test_a_viscosity_that_ignores_the_temperature_says_so():
     found = fsi.lab.clearance(RATES | {"temperature_C": [23] * 4}, unit)
     assert found.u_common_gap_um == close(0.01 * found.gap_um, rel=1e-9)
     assert "'temperature_C' does not change the viscosity" in found.warnings[0]
-    assert "leaves out that of fluid.temperature_C" in found.warnings[1]
+    assert any("leaves out that of fluid.temperature_C" in warning for warning in found.warnings)
 
 
 @pytest.mark.parametrize("coefficient", [-1, 0.6, 1])
