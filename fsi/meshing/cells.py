@@ -110,12 +110,36 @@ def moved(mesh: "Mesh", shift_mm: float, radius_mm: float, arcs: Sequence[Arc] =
     bend = np.zeros(len(nodes), dtype=complex)
     np.add.at(bend, ends, [direction, -direction])
     held = np.union1d(np.flatnonzero(np.abs(bend) > _CORNER_RAD), ends[:, np.abs(direction.real) < _ALONG_Z])
+    held = np.union1d(held, _where_kinds_meet(mesh))
     on_wall = np.abs(mesh.p[0, held] - radius_mm) < SAME_POINT_MM
     for arc in arcs:
         if arc.corner.real == radius_mm:
             on_wall |= arc.holds(nodes[held])
     to_wall, to_others = _distance(nodes, nodes[held[on_wall]]), _distance(nodes, nodes[held[~on_wall]])
-    return replace(mesh, doflocs=mesh.p + np.outer([shift_mm, 0], to_others / (to_others + to_wall)))
+    share = to_others / (to_others + to_wall)
+    on_cones = np.setdiff1d(ends[:, np.abs(direction.imag) > _ALONG_Z], held)
+    share[on_cones] = _between_ends(nodes, ends, on_cones, share)
+    return replace(mesh, doflocs=mesh.p + np.outer([shift_mm, 0], share))
+
+
+def _between_ends(nodes: Points, facets: Indices, inner: Indices, values: Array) -> Array:
+    """Values at the inner nodes of straight edges, which are linear between the values at each edge's two ends."""
+    from scipy.sparse import coo_matrix
+    from scipy.sparse.csgraph import laplacian
+    from scipy.sparse.linalg import spsolve
+
+    if not len(inner):
+        return np.zeros(0)
+    links = coo_matrix((1 / np.abs(nodes[facets[1]] - nodes[facets[0]]), facets), (len(nodes), len(nodes)))
+    springs, at_ends = laplacian(links + links.T).tocsr()[inner], values.copy()
+    at_ends[inner] = 0
+    return np.asarray(spsolve(springs[:, inner], -springs @ at_ends))
+
+
+def _where_kinds_meet(mesh: "Mesh") -> Indices:
+    """The nodes at which one kind of edge ends and another begins, as at a seal on a flat face."""
+    of_kinds = [np.unique(mesh.facets[:, facets]) for facets in mesh.boundaries.values()]
+    return np.flatnonzero(np.bincount(np.concatenate(of_kinds)) > 1)
 
 
 def _distance(nodes: Points, targets: Points) -> Array:

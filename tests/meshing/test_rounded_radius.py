@@ -1,0 +1,38 @@
+"""A wall is meshed at a rounded radius. Correcting for the rest must move nothing but the wall."""
+
+import pytest
+
+import fsi
+
+from helpers import close, needs_gmsh, tube_case
+
+CYLINDERS = {
+    "a seal on a flat face": [
+        ["radius", 0, "pressure"],
+        [14, 0, "free"],
+        [20, 0, "free"],
+        [20, 40, "support"],
+    ],
+    "a cone outside": [["radius", 0, "free"], [15, 0, "free"], [22, 40, "support"]],
+    "a cone at the wall": [
+        ["radius", 0, "pressure"],
+        [17, -14, "free"],
+        [20, -14, "free"],
+        [20, 40, "support"],
+    ],
+}
+
+
+@needs_gmsh
+@pytest.mark.parametrize("name", CYLINDERS)
+def test_the_worst_rounded_radius_agrees_with_a_scaled_unit_that_needs_no_rounding(name):
+    def solved(scale):
+        case = tube_case(radius=12.515 * scale, gap_um=scale, length=40 * scale)
+        rows = [*CYLINDERS[name], ["radius", 40, "gap"]]
+        case["cylinder"]["outline_mm"] = [
+            [r if r == "radius" else r * scale, z * scale, kind] for r, z, kind in rows
+        ]
+        return fsi.solve(fsi.load(case), 5)
+
+    rounded, exact = solved(1), solved(12.5 / 12.5155)
+    assert rounded.lambda_per_MPa == close(exact.lambda_per_MPa, rel=5e-5)
