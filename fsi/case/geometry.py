@@ -1,36 +1,89 @@
 """Which keys describe a body's shape together."""
 
-from collections.abc import Mapping
 from typing import Any
 
 from fsi.case.dimensions import names_in, outline_of
-from fsi.case.parts import body_of, parts, prefix_of, sleeve_of, wall_radii_mm
+from fsi.case.parts import LOWER, body_of, gap_prefixes, parts, prefix_of, sleeve_key, wall_radii_mm
 from fsi.case.schema import Body, Case, Part
 from fsi.errors import InputError
-from fsi.meshing.shape import GapEdge, Shape, meshed_shape, outlined_shape
+from fsi.meshing.edge_kinds import NEEDS_LOWER
+from fsi.meshing.outline import RADIUS_NAMES, Outline, fillet_mm
+from fsi.meshing.shape import GapEdge, Shape
+from fsi.meshing.shaping import Radii, meshed_shape, outlined_shape, same_wall_mm
 
+GAP_EDGES = {"": "gap", LOWER: "lower_gap"}
+"""The kind of each gap's edge, by the prefix of its keys."""
 _SAME_RADIUS = 2e-3  # relative; the compliance is corrected for the rest by its slope alone
 _FOLLOWED = 1e-4
 """The share by which a radius may change before the points that an expression ties to it must follow. λ goes about
 as the ratio of two radii to a power of 0.2, so leaving them behind costs less than a tenth of its mesh error."""
 
 
-def drawn_shape(case: Case, body: str, radii_mm: Mapping[str, float] | None = None) -> Shape:
+def drawn_shape(case: Case, body: str, radii: Radii | None = None) -> Shape:
     """The shape of `piston`, `cylinder` or `lower.cylinder`, perhaps with its walls at other radii."""
-    radii_mm = radii_mm or wall_radii_mm(case, body)
-    sleeve = None if body == "piston" else parts(case).get(sleeve_of(body))
-    part = parts(case)[body]
+    radii, part, sleeve = radii or _radii(case, body), parts(case)[body], sleeve_key(case, body)
     if (part.outline_mm is None) == (part.mesh is None):
         raise InputError(f"{body} needs either outline_mm or mesh, and not both.")
-    if (rows := outline_of(case, body)) is None:
-        return _meshed(body, part, sleeve, radii_mm["radius"])
-    if sleeve and (sleeve.outline_mm is None or sleeve.mesh):
-        raise InputError("The cylinder has an outline, so the sleeve needs outline_mm too, and no mesh.")
-    sleeve_rows = outline_of(case, sleeve_of(body)) if sleeve else None
+    upwards = _flows_upwards(case, body)
+    if part.mesh:
+        return _meshed(case, body, radii, upwards)
+    if sleeve and (parts(case)[sleeve].outline_mm is None or parts(case)[sleeve].mesh):
+        raise InputError(f"The {body} has an outline, so the {sleeve} needs outline_mm too, and no mesh.")
+    rows, sleeve_rows = _rows(case, body, radii), outline_of(case, sleeve) if sleeve else None
     try:
-        return outlined_shape(body, rows, radii_mm["radius"], sleeve_rows)
+        return outlined_shape(body, rows, radii, sleeve_rows, upwards)
     except InputError as error:
         raise InputError(f"{error}{dimensions_in(case, body)}") from None
+
+
+def _radii(case: Case, body: str) -> Radii:
+    """The true radius of each gap that lies on a body."""
+    side, by_name = body.removeprefix(LOWER), wall_radii_mm(case, body)
+    kinds = [GAP_EDGES[prefix] for prefix in gap_prefixes(case) if body_of(case, prefix + side) == body]
+    return {kind: by_name[RADIUS_NAMES[kind]] for kind in kinds}
+
+
+def _flows_upwards(case: Case, body: str) -> bool | None:
+    """The direction of the flow in the first gap. None for a plain piston, whose own edges say it."""
+    if case.lower:
+        return True
+    return None if body == "piston" else drawn_shape(case, "piston").gap_edges[0].flows_upwards
+
+
+def _rows(case: Case, body: str, radii: Radii) -> Outline:
+    """A body's outline, in which the radius of a wall of the other cylinder is a plain number."""
+    rows = outline_of(case, body)
+    assert rows
+    if not case.lower and any(row[0] == "lower_radius" or row[2] == "lower_gap" for row in rows):
+        raise InputError(f"{body}.outline_mm has a lower gap, but the case has no [lower]. {NEEDS_LOWER}")
+    own = [RADIUS_NAMES[kind] for kind in radii]
+    others = {name: r for name, r in wall_radii_mm(case, body).items() if name not in own}
+    if not others:
+        return rows
+    return tuple((others.get(str(row[0]), row[0]), row[1], row[2], fillet_mm(row)) for row in rows)
+
+
+def check_lower(case: Case) -> None:
+    """Refuse a [lower] whose walls are not the narrower, or whose parts are incomplete."""
+    if not case.lower:
+        return
+    for side in "piston", "cylinder":
+        upper, lower = wall_radii_mm(case, side).values()
+        if lower > upper - 2 * same_wall_mm(upper):
+            raise InputError(
+                f"lower.{side}.radius_mm is {lower:.7g}, but must be smaller than {side}.radius_mm, {upper:.7g}. "
+                "The wider gap of a differential piston is the upper one."
+            )
+    if isinstance(cylinder := case.lower.cylinder, Part) and not (cylinder.outline_mm or cylinder.mesh):
+        raise InputError(
+            "lower.cylinder needs either outline_mm or mesh, as it has a material. If both bores are in one cylinder, "
+            "give the material under [cylinder] only."
+        )
+    if case.lower.sleeve and not isinstance(case.lower.cylinder, Part):
+        raise InputError(
+            "[lower.sleeve] needs a lower cylinder with a material and a shape of its own. If both bores are in one "
+            "cylinder, its sleeve is [sleeve]."
+        )
 
 
 def dimensions_in(case: Case, *bodies: str) -> str:
@@ -40,34 +93,35 @@ def dimensions_in(case: Case, *bodies: str) -> str:
     return f" Check the dimensions too: {', '.join(values)}." if values else ""
 
 
-def _meshed(body: str, part: Part, sleeve: Part | None, radius_mm: float) -> Shape:
+def _meshed(case: Case, body: str, radii: Radii, upwards: bool | None) -> Shape:
+    name = sleeve_key(case, body)
+    sleeve = parts(case)[name] if name else None
     if sleeve and sleeve.outline_mm is not None:
-        raise InputError(
-            "The cylinder has a mesh, so the sleeve is a surface 'sleeve' in it, not an outline."
-        )
-    files = dict.fromkeys(file for file in (part.mesh, sleeve and sleeve.mesh) if file)
-    shape = meshed_shape(body, tuple(files), sleeve is not None)
-    if abs(shape.radius_mm / radius_mm - 1) > _SAME_RADIUS:
-        raise InputError(
-            f"{body}.mesh has its gap wall at r = {shape.radius_mm:g}, but {body}.radius_mm is "
-            f"{radius_mm:g}. They must agree to {100 * _SAME_RADIUS:g} %, with the mesh in mm (not metres)."
-        )
+        raise InputError(f"The {body} has a mesh, so the {name} is a surface 'sleeve' in it, not an outline.")
+    files = dict.fromkeys(file for file in (parts(case)[body].mesh, sleeve and sleeve.mesh) if file)
+    shape = meshed_shape(body, tuple(files), tuple(radii), sleeve is not None, upwards)
+    for prefix, kind in GAP_EDGES.items():
+        if kind in radii and abs((meshed := shape.gap_edge(kind).radius_mm) / radii[kind] - 1) > _SAME_RADIUS:
+            raise InputError(
+                f"{body}.mesh has its {kind} wall at r = {meshed:g}, but {prefix}{body.removeprefix(LOWER)}.radius_mm "
+                f"is {radii[kind]:g}. They must agree to {100 * _SAME_RADIUS:g} %, with the mesh in mm (not metres)."
+            )
     return shape
 
 
 def gap_edge_of(case: Case, wall: str) -> GapEdge:
     """Where a wall such as `lower.piston` is drawn."""
-    return drawn_shape(case, body_of(case, wall)).gap_edges[0]
+    return drawn_shape(case, body_of(case, wall)).gap_edge(GAP_EDGES[prefix_of(wall)])
 
 
 def keeps_mesh(case: Case, wall: str, widening_mm: float) -> bool:
     """Whether a wall can be widened by so much on the same mesh, with the slope of its compliance."""
-    body, name = body_of(case, wall), "lower_radius" if prefix_of(wall) else "radius"
-    radii = wall_radii_mm(case, body)
-    is_followed = name in names_in(case, [part for part in parts(case) if body_of(case, part) == body])
-    if is_followed and abs(widening_mm) > _FOLLOWED * radii[name]:
+    body, kind = body_of(case, wall), GAP_EDGES[prefix_of(wall)]
+    radii = _radii(case, body)
+    of_side = [part for part in parts(case) if (part == "piston") == (body == "piston")]
+    if RADIUS_NAMES[kind] in names_in(case, of_side) and abs(widening_mm) > _FOLLOWED * radii[kind]:
         return False
-    return drawn_shape(case, body, radii | {name: radii[name] + widening_mm}) == drawn_shape(case, body)
+    return drawn_shape(case, body, {**radii, kind: radii[kind] + widening_mm}) == drawn_shape(case, body)
 
 
 def shape_of(name: str, body: Body, sleeve: Part | None = None) -> Shape:
@@ -79,4 +133,10 @@ def shape_of(name: str, body: Body, sleeve: Part | None = None) -> Shape:
         "dimensions": {},
         "lower": None,
     }
-    return drawn_shape(Case.model_construct(None, **sections), name)
+    case = Case.model_construct(None, **sections)
+    radii, upwards = _radii(case, name), None if name == "piston" else True
+    if body.mesh:
+        return _meshed(case, name, radii, upwards)
+    return outlined_shape(
+        name, _rows(case, name, radii), radii, outline_of(case, "sleeve") if sleeve else None, upwards
+    )

@@ -45,8 +45,9 @@ class Frame:
         return piston, bore
 
     def offset_mm(self, z: Array, angles: Array, ends_mm: tuple[float, float]) -> Array:
-        """How far a held, straight piston's wall is moved outwards."""
-        return np.asarray(np.interp(z, ends_mm, self.offsets_mm or (0, 0)) * np.cos(angles))
+        """How far a held, straight piston's wall is moved outwards. `ends_mm` are the entry and the exit."""
+        heights, offsets = zip(*sorted(zip(ends_mm, self.offsets_mm or (0, 0), strict=True)), strict=True)
+        return np.asarray(np.interp(z, heights, offsets) * np.cos(angles))
 
 
 def frames(

@@ -6,6 +6,7 @@ from functools import cached_property
 from fsi.case.expressions import parse
 from fsi.checks import named_number
 from fsi.errors import InputError, suggest
+from fsi.meshing.edge_kinds import NEEDS_LOWER
 from fsi.meshing.outline import EDGE_KINDS, MAX_HEIGHT_MM, MAX_POINTS, MAX_RADIUS_MM, WALL_RADII, Outline, Row
 
 Entry = float | str
@@ -33,6 +34,8 @@ class WrittenOutline(tuple[WrittenRow, ...]):
     def in_numbers(self, key: str, values: Mapping[str, float]) -> Outline:
         """The rows with each expression worked out. An r that is a wall's radius stays its name."""
         for name, place in self.names.items():
+            if name in WALL_RADII and name not in values:
+                raise InputError(f"{key}: {place} uses {name}, but the case has no [lower]. {NEEDS_LOWER}")
             if name not in values:
                 raise InputError(
                     f"{key}: {place} uses the unknown dimension '{name}'. {suggest(name, values)} "

@@ -29,9 +29,15 @@ def prefix_of(name: str) -> str:
     return LOWER if name.startswith(LOWER) else ""
 
 
-def sleeve_of(cylinder: str) -> str:
-    """The name of the section that holds a cylinder's sleeve, if it has one."""
-    return prefix_of(cylinder) + "sleeve"
+def bodies(case: Case) -> list[str]:
+    """The bodies that are meshed and solved: the piston, and one cylinder or two, each with its sleeve."""
+    return [name for name in parts(case) if not name.endswith("sleeve")]
+
+
+def sleeve_key(case: Case, body: str) -> str | None:
+    """The section that holds a body's sleeve, or None if it has none."""
+    name = prefix_of(body) + "sleeve"
+    return name if body != "piston" and _sections(case).get(name) else None
 
 
 def body_of(case: Case, name: str) -> str:

@@ -56,7 +56,7 @@ def _rough_radius_mm(name: str, profile: Any) -> float | None:
         parsed = Profile.model_validate(profile)
     except ValidationError:
         return _STAND_IN_MM
-    return rough_radius_mm(name, parsed)
+    return rough_radius_mm(name.removeprefix(LOWER), parsed)
 
 
 def with_bore_radii(table: Table) -> Table:
@@ -94,7 +94,7 @@ def settle_radii(case: AnyCase, changes: Mapping[str, Any], radius_shifts_profil
 def _settled(case: AnyCase, name: str, shifts: bool) -> AnyCase:
     wall, edge = wall_keys(case)[name], gap_edge_of(case, name)
     assert wall.profile
-    mean = measured_wall(name, wall.profile, edge.bottom_mm, edge.top_mm).mean_radius_mm
+    mean = measured_wall(name.removeprefix(LOWER), wall.profile, edge.bottom_mm, edge.top_mm).mean_radius_mm
     if mean is None:
         if wall.profile.shift_nm:
             raise InputError(f"{name}.profile.shift_nm needs an absolute profile. Change radius_mm instead.")

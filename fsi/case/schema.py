@@ -232,6 +232,14 @@ class Correlation(Section):
     coefficient: Annotated[float, _between(-1, 1)]
 
 
+class Scatter(Section):
+    """The part of some inputs' covariance that a fit took from its residuals. It only sets a coverage factor."""
+
+    inputs: tuple[StrictStr, ...]
+    covariance: tuple[tuple[Annotated[float, _between(-1e12, 1e12)], ...], ...]
+    degrees_of_freedom: Annotated[float, _between(1, 1e12)]
+
+
 class Case(Section):
     name: Annotated[StrictStr, Field(max_length=500), AfterValidator(_printable)] = "unnamed unit"
     serial_number: Annotated[StrictStr, Field(max_length=500), AfterValidator(_printable)] | None = None
@@ -249,3 +257,4 @@ class Case(Section):
     mesh: Meshing = Field(default_factory=Meshing)
     uncertainty: dict[str, Uncertainty] = Field(default_factory=dict)
     correlation: tuple[Correlation, ...] = ()
+    scatter: tuple[Scatter, ...] = ()

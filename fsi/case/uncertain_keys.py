@@ -25,6 +25,11 @@ def check_uncertainty(case: Case) -> None:
             raise InputError(
                 f'uncertainty."{key}" names a point of the wall. Give it to that wall\'s radius_mm.'
             )
+    for scatter in case.scatter:
+        if {len(scatter.covariance), *map(len, scatter.covariance)} != {len(scatter.inputs)}:
+            raise InputError(
+                "scatter.covariance must have one row and one column for each of scatter.inputs."
+            )
     pairs = [frozenset(correlation.inputs) for correlation in case.correlation]
     for pair in pairs:
         if len(pair) < 2 or pairs.count(pair) > 1:

@@ -8,14 +8,16 @@ from pydantic import ValidationError, model_validator
 
 from fsi.case import keys, overrides
 from fsi.case.assumed import assumed_warnings, check_assumed
+from fsi.case.checking import check_assembly, check_round_with_two_gaps
 from fsi.case.dimensions import check_new_dimensions
+from fsi.case.floating import floating_warnings
 from fsi.case.fluid import check_fluid, check_rarefied, law_of
-from fsi.case.gaps import DrawnGap
-from fsi.case.geometry import drawn_shape
-from fsi.case.mounting import check_mounting, check_sleeve_exists, placed_wall
+from fsi.case.gaps import DrawnGap, gaps_of, overlap_of, shapes_of
+from fsi.case.geometry import check_lower
+from fsi.case.mounting import check_sleeve_exists
 from fsi.case.pair import Pair
 from fsi.case.parts import BODIES as BODIES
-from fsi.case.parts import gap_prefixes
+from fsi.case.parts import gap_prefixes, parts, wall_keys
 from fsi.case.radii import choose_radii, settle_radii, with_bore_radii
 from fsi.case.remarks import Remarks
 from fsi.case.schema import Case
@@ -23,13 +25,12 @@ from fsi.case.uncertain_keys import check_uncertainty
 from fsi.case.unused_fluid_keys import unused_fluid_keys
 from fsi.case.unused_keys import overruled_materials, unused_keys
 from fsi.case.varied import Varied
-from fsi.case.wall import Wall, check_facing, check_gap
+from fsi.case.wall import Wall
 from fsi.errors import InputError
 from fsi.files.sheets.account import Account
 from fsi.files.source import SourceFile
 from fsi.fluids.law import FluidLaw
 from fsi.fluids.table import FluidTable, read_fluid_table
-from fsi.meshing.engagement import lifted
 from fsi.meshing.shape import Shape
 from fsi.text.terminal import readable
 from fsi.version import FORMAT
@@ -50,7 +51,7 @@ class Unit(Case):
 
     def to_dict(self) -> dict[str, Any]:
         """The resolved case, without a base. `fsi.load` takes it back."""
-        empty = {key for key in ("assumed", "dimensions") if not getattr(self, key)}
+        empty = {key for key in ("assumed", "dimensions", "scatter") if not getattr(self, key)}
         table = {"format": FORMAT, **self.model_dump(mode="json", exclude_none=True, exclude=empty)}
         for prefix in gap_prefixes(self):
             if overrides.look_up(table, f"{prefix}gap_um") is not None:
@@ -67,9 +68,10 @@ class Unit(Case):
         return hash((*sections, frozenset(self.dimensions.items())))
 
     def __repr__(self) -> str:
-        return readable(
-            f"<Unit {self.name!r}: radius {self.piston.radius_mm:.7g} mm, gap {gap_mm(self) * 1e3:.4g} µm>"
-        )
+        walls = wall_keys(self)
+        radii = [[walls[prefix + side].radius_mm for side in BODIES] for prefix in gap_prefixes(self)]
+        gaps = "; ".join(f"radius {r:.7g} mm, gap {1e3 * (bore - r):.4g} µm" for r, bore in radii)
+        return readable(f"<Unit {self.name!r}: {gaps}>")
 
     __str__ = __repr__
 
@@ -80,12 +82,7 @@ class Unit(Case):
 
     @cached_property
     def _gaps(self) -> tuple[DrawnGap, ...]:
-        piston, cylinder = drawn_shape(self, "piston"), drawn_shape(self, "cylinder")
-        wall, bore = Wall.of(self.piston, piston), Wall.of(self.cylinder, cylinder)
-        check_facing(wall, bore)
-        piston, cylinder = lifted(piston, cylinder, self.mounting.lift_mm)
-        placed = Pair(placed_wall(wall, self.piston, piston), placed_wall(bore, self.cylinder, cylinder))
-        return (DrawnGap("gap", Pair(piston, cylinder), placed),)
+        return gaps_of(self)
 
     @cached_property
     def _case_files(self) -> list[SourceFile]:
@@ -124,6 +121,16 @@ def walls(unit: Unit) -> Pair[Wall]:
     return drawn_gaps(unit)[0].walls
 
 
+def all_shapes(unit: Unit) -> tuple[Shape, ...]:
+    """Every body of the unit once: the piston, and then its one or two cylinders."""
+    return shapes_of(drawn_gaps(unit))
+
+
+def all_walls(unit: Unit) -> list[Wall]:
+    """The two walls of each gap, the upper gap's first."""
+    return [wall for gap in drawn_gaps(unit) for wall in gap.walls]
+
+
 def gap_mm(unit: Unit) -> float:
     return unit.cylinder.radius_mm - unit.piston.radius_mm
 
@@ -133,7 +140,9 @@ def gap_length_mm(unit: Unit) -> float:
 
 
 def piston_top_mm(unit: Unit) -> float:
-    return max(start[1] for start, _, _ in shapes(unit).piston.edges())
+    """The height of the piston's dry end. That is its bottom if the fluid flows down."""
+    heights = [start[1] for start, _, _ in shapes(unit).piston.edges()]
+    return max(heights) if drawn_gaps(unit)[0].flows_upwards else min(heights)
 
 
 def has_motion(unit: Unit) -> bool:
@@ -152,25 +161,25 @@ def case_warnings(
 
     A row of a sweep may have another `gap` (mm) or temperature than the unit. `varied` are the keys that it changes.
     """
-    gap = gap_mm(unit) if gap is None else gap
+    gaps = drawn_gaps(unit)
+    widths = [each.width_mm if gap is None or each.prefix else gap for each in gaps]
     found = assumed_warnings(unit) + unit._remarks.warnings(unit) + overruled_materials(unit)
     found += unused_keys(unit, varied) + unused_fluid_keys(unit, fluid_law(unit), fluid_table(unit), varied)
-    found += [warning for wall in walls(unit) for warning in wall.warnings(gap)]
+    for each, width in zip(gaps, widths, strict=True):
+        found += [warning for wall in each.walls for warning in wall.warnings(width)]
     found += [warning for account in sheet_accounts(unit).values() for warning in account.warnings]
     if table := fluid_table(unit):
         found += table.warnings(unit.fluid.temperature_C if temperature_C is None else temperature_C)
-    if abs((share := shapes(unit).piston.lifted_share) - 1) > 0.01:
-        found.append(
-            f"The piston's 'pressure' edges cover {share:.0%} of its section, so its axial load is not the "
-            "weights'. Mark all that the fluid wets below the gap."
-        )
-    return found
+    if overlap := overlap_of(unit, gaps):
+        found.append(overlap)
+    return found + floating_warnings(unit, gaps)
 
 
 def source_files(unit: Unit) -> dict[str, SourceFile]:
     """The files that the unit was read from, by key."""
-    names = [f"{body}.{key}" for body in BODIES for key in ("mesh", "profile.file", "profile.diameters")]
-    return {name: file for name in [*names, "sleeve.mesh", "fluid.table"] if (file := keys.get(unit, name))}
+    names = [f"{part}.mesh" for part in parts(unit)]
+    names += [f"{wall}.profile.{key}" for wall in wall_keys(unit) for key in ("file", "diameters")]
+    return {name: file for name in [*names, "fluid.table"] if (file := overrides.look_up(unit, name))}
 
 
 def case_files(unit: Unit) -> list[SourceFile]:
@@ -186,7 +195,7 @@ def sheet_accounts(unit: Unit) -> dict[str, Account]:
     """What was used of each sheet of the unit, by key."""
     accounts = {
         f"{wall.body}.profile.{key}": account
-        for wall in walls(unit)
+        for wall in all_walls(unit)
         if wall.measured
         for key, account in wall.measured.accounts.items()
     }
@@ -229,9 +238,10 @@ def build(
         raise InputError(keys.explain(error)) from None
     if base and "dimensions" in changes:
         check_new_dimensions(base, unit)
+    check_lower(unit)
+    check_round_with_two_gaps(unit)
     unit = settle_radii(unit, changes, radius_shifts_profile)
-    check_gap(*walls(unit), is_gap_given=unit.gap_um is not None)
-    check_mounting(unit, shapes(unit).cylinder)
+    check_assembly(unit, drawn_gaps(unit))
     if not is_axisymmetric(unit):
         from fsi.case.motion import check_motion
 
@@ -241,7 +251,7 @@ def build(
         tabulated.check_zero(unit.fluid.ambient_pressure_kPa / 1e3)
     if unit.fluid.rarefied:
         check_rarefied(fluid_law(unit))
-    if changes.keys() & {"uncertainty", "correlation"}:
+    if changes.keys() & {"uncertainty", "correlation", "scatter"}:
         check_uncertainty(unit)
     if "assumed" in changes:
         check_assumed(unit)

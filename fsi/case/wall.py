@@ -5,26 +5,31 @@ from dataclasses import dataclass
 import numpy as np
 
 from fsi.case.constants import CLOSED_GAP_MM
+from fsi.case.parts import LOWER, prefix_of
 from fsi.case.profile import MeasuredWall, measured_wall
-from fsi.case.schema import Body
+from fsi.case.schema import WallKeys
 from fsi.errors import InputError, WallsTouchError
-from fsi.meshing.shape import Shape
+from fsi.meshing.outline import SAME_POINT_MM
+from fsi.meshing.shape import GapEdge
 from fsi.numerics.arrays import Array, Number
 
 _MUCH_EXTRAPOLATED = 0.1  # of the gap's length
 _LARGE_DRIFT = 0.1  # of the gap's width; the flow there changes by a third
 _WIDEST_GAP = 0.02  # of the radius: beyond it, the film is no longer thin
 _WIDEST_GAP_MM = 0.1
-_SAME_HEIGHT_MM = 1e-6
 _BESIDE_A_STEP_MM = 1e-9
 _POINTS_CHECKED = 401  # besides the measured ones; taper and bow are smooth
 
 
 @dataclass(frozen=True)
 class Wall:
+    """One wall of a gap at rest."""
+
     body: str
+    """The prefix of its keys: `piston`, `cylinder`, `lower.piston` or `lower.cylinder`."""
     entry_mm: float
     exit_mm: float
+    """The heights at which the fluid enters and leaves. The entry is the higher if the fluid flows down."""
     radius_mm: float
     taper_nm_per_mm: float
     bow_nm: float
@@ -32,24 +37,25 @@ class Wall:
     lobe_nm: float = 0.0
     lobes: int = 2
     drawn_mm: tuple[float, float] | None = None
-    """Where the drawn gap's ends have gone, if the piston is lifted."""
+    """Where the drawn gap's bottom and top have gone, if the piston is lifted."""
 
     @classmethod
-    def of(cls, body: Body, shape: Shape) -> "Wall":
-        ends = shape.entry_mm, shape.exit_mm
-        measured = measured_wall(shape.body, body.profile, *ends) if body.profile else None
+    def of(cls, name: str, keys: WallKeys, edge: GapEdge) -> "Wall":
+        """The wall that a section's keys describe, along the edge where it is drawn."""
+        side = name.removeprefix(LOWER)
+        measured = measured_wall(side, keys.profile, edge.bottom_mm, edge.top_mm) if keys.profile else None
         if measured and measured.generators:
-            measured.generators.check_resolves(shape.body, body.lobes)
-        return cls(
-            shape.body,
-            *ends,
-            body.radius_mm,
-            body.taper_nm_per_mm,
-            body.bow_nm,
-            measured,
-            body.lobe_nm,
-            body.lobes,
-        )
+            measured.generators.check_resolves(name, keys.lobes)
+        form = keys.radius_mm, keys.taper_nm_per_mm, keys.bow_nm, measured, keys.lobe_nm, keys.lobes
+        return cls(name, edge.entry_mm, edge.exit_mm, *form)
+
+    @property
+    def bottom_mm(self) -> float:
+        return min(self.entry_mm, self.exit_mm)
+
+    @property
+    def top_mm(self) -> float:
+        return max(self.entry_mm, self.exit_mm)
 
     def form_mm(self, z: Array) -> Array:
         """Rest radius minus mean radius: taper · (z − z_mid) + bow · (1/3 − s²) + what was measured."""
@@ -59,9 +65,9 @@ class Wall:
 
     def unit_forms_mm(self, z: Array) -> tuple[Array, Array]:
         """Of a taper of 1 nm/mm, and of a bow of 1 nm."""
-        entry, exit_ = self.drawn_mm or (self.entry_mm, self.exit_mm)
-        half = (exit_ - entry) / 2
-        s = (z - entry) / half - 1  # from −1 to 1, over which s² has the mean 1/3
+        bottom, top = self.drawn_mm or (self.bottom_mm, self.top_mm)
+        half = (top - bottom) / 2
+        s = (z - bottom) / half - 1  # from −1 to 1, over which s² has the mean 1/3
         return 1e-6 * half * s, 1e-6 * (1 / 3 - s * s)
 
     @property
@@ -84,8 +90,8 @@ class Wall:
         if not self.measured:
             return 0.0
         low, high = self.measured.span_mm
-        beyond = max(low - self.entry_mm, 0) + max(self.exit_mm - high, 0)
-        return min(beyond / (self.exit_mm - self.entry_mm), 1.0)
+        beyond = max(low - self.bottom_mm, 0) + max(self.top_mm - high, 0)
+        return min(beyond / (self.top_mm - self.bottom_mm), 1.0)
 
     def warnings(self, gap_mm: float) -> list[str]:
         if not self.measured:
@@ -95,10 +101,10 @@ class Wall:
         if round(self.extrapolated_fraction, 9) > _MUCH_EXTRAPOLATED:
             found.append(
                 f"{self.extrapolated_fraction:.0%} of the {self.body}'s wall is extrapolated: it was "
-                f"measured from z = {low:g} to {high:g} mm, and the gap runs from {self.entry_mm:g} to "
-                f"{self.exit_mm:g} mm."
+                f"measured from z = {low:g} to {high:g} mm, and the gap runs from {self.bottom_mm:g} to "
+                f"{self.top_mm:g} mm."
             )
-        ends = np.array([self.entry_mm, self.exit_mm])
+        ends = np.array([self.bottom_mm, self.top_mm])
         drift = np.abs(self.measured.deviation_mm(ends) - self.measured.deviation_mm(ends.clip(low, high)))
         if drift.max() > _LARGE_DRIFT * gap_mm:
             found.append(
@@ -117,32 +123,35 @@ def widest_gap_mm(radius_mm: Number) -> Number:
     return np.minimum(_WIDEST_GAP * radius_mm, _WIDEST_GAP_MM)
 
 
-def check_facing(piston: Wall, bore: Wall) -> None:
-    if max(abs(piston.entry_mm - bore.entry_mm), abs(piston.exit_mm - bore.exit_mm)) > _SAME_HEIGHT_MM:
+def check_facing(piston: Wall, bore: Wall, advice: str = "") -> None:
+    """Refuse two walls that do not lie between the same heights."""
+    if max(abs(piston.bottom_mm - bore.bottom_mm), abs(piston.top_mm - bore.top_mm)) > SAME_POINT_MM:
         raise InputError(
-            f"The gap edges do not face each other: the piston's runs from z = {piston.entry_mm:g} to "
-            f"{piston.exit_mm:g} mm and the cylinder's from {bore.entry_mm:g} to {bore.exit_mm:g} mm. "
-            "Give both the same heights."
+            f"The {'lower_gap' if prefix_of(piston.body) else 'gap'} edges do not face each other: the piston's runs "
+            f"from z = {piston.bottom_mm:.9g} to {piston.top_mm:.9g} mm and the cylinder's from {bore.bottom_mm:.9g} "
+            f"to {bore.top_mm:.9g} mm. Give both the same heights.{advice}"
         )
 
 
-def check_gap(piston: Wall, bore: Wall, is_gap_given: bool = False) -> None:
+def check_gap(piston: Wall, bore: Wall, is_gap_given: bool) -> None:
+    """Refuse a gap that is too wide for a film, or whose walls touch. `is_gap_given` says that `gap_um` sets it."""
     gap = bore.radius_mm - piston.radius_mm
-    radii = f"piston.radius_mm is {piston.radius_mm:.9g} and cylinder.radius_mm is {bore.radius_mm:.9g}"
+    of_bore = f"{bore.body}.radius_mm is {bore.radius_mm:.9g}"
     if is_gap_given:
-        radii = f"piston.radius_mm is {piston.radius_mm:.9g} and gap_um is {1e3 * gap:.6g}"
+        of_bore = f"{prefix_of(bore.body)}gap_um is {1e3 * gap:.6g}"
+    radii = f"{piston.body}.radius_mm is {piston.radius_mm:.9g} and {of_bore}"
     if gap > widest_gap_mm(piston.radius_mm):
-        raise InputError(f"{radii}: a gap of {gap:.4g} mm is implausible. Both are radii, in mm.")
+        advice = "It may be 2 % of the radius." if is_gap_given else "Both are radii, in mm."
+        raise InputError(f"{radii}: a gap of {gap:.4g} mm is implausible. {advice}")
     if gap <= 0 and not (piston.measured or bore.measured):
         raise WallsTouchError(f"{radii}: the piston does not fit its bore. The bore must be the wider.")
-    z = np.append(np.linspace(piston.entry_mm, piston.exit_mm, _POINTS_CHECKED), kinks_mm(piston, bore))
+    z = np.append(np.linspace(piston.bottom_mm, piston.top_mm, _POINTS_CHECKED), kinks_mm(piston, bore))
     if piston.measured or bore.measured:
         z = np.concatenate([z, z + _BESIDE_A_STEP_MM])
     width = gap + bore.form_mm(z) - piston.form_mm(z)
     if width.min() < CLOSED_GAP_MM:
+        advice = " The piston's form moves with mounting.lift_mm." if piston.drawn_mm else ""
         raise WallsTouchError(
             f"The walls touch at rest at z = {z[width.argmin()]:.5g} mm, where the gap is "
-            f"{width.min() * 1e6:.3g} nm. Check the radii, taper, bow and profiles ({radii})."
-            + " The piston's form moves with mounting.lift_mm."
-            * bool(piston.drawn_mm)
+            f"{width.min() * 1e6:.3g} nm. Check the radii, taper, bow and profiles ({radii}).{advice}"
         )

@@ -26,7 +26,7 @@ def own_mesh(body: str, files: tuple[SourceFile, ...], has_sleeve: bool) -> Mesh
     with _named(f"{body}.mesh ({files[0]})"):
         points, blocks = _section(files[0])
     if len(files) > 1:
-        with _named(f"sleeve.mesh ({files[1]})"):
+        with _named(f"{body.replace('cylinder', 'sleeve')}.mesh ({files[1]})"):
             points, blocks = _attach_sleeve(points, blocks, *_section(files[1]))
     with _named(f"{body}.mesh ({', '.join(map(str, files))})"):
         mesh, number = _cells(points, blocks)

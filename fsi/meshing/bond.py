@@ -6,11 +6,9 @@ from fsi.errors import InputError
 from fsi.meshing import outline
 from fsi.meshing.outline import SAME_POINT_MM, Polygon
 
-_NAMES = ("cylinder", "sleeve")
 
-
-def bonded_pair(cylinder: Polygon, sleeve: Polygon) -> tuple[Polygon, Polygon]:
-    """Both polygons, anticlockwise and with the same points along their bonded edges."""
+def bonded_pair(cylinder: Polygon, sleeve: Polygon, names: tuple[str, str]) -> tuple[Polygon, Polygon]:
+    """Both polygons, anticlockwise and with the same points along their bonded edges. `names` are their keys'."""
     pair = outline.anticlockwise(_split(cylinder, sleeve)), outline.anticlockwise(_split(sleeve, cylinder))
     bonded = [{(a, b) for a, b, kind in outline.edges(polygon) if kind == "bonded"} for polygon in pair]
     for own, other in (0, 1), (1, 0):
@@ -20,14 +18,16 @@ def bonded_pair(cylinder: Polygon, sleeve: Polygon) -> tuple[Polygon, Polygon]:
         if alone:
             a, b = min(alone)
             raise InputError(
-                f"{_NAMES[own]}.outline_mm: the bonded edge from {a} to {b} has no bonded edge of the "
-                f"{_NAMES[other]} facing it. Give both the same end points."
+                f"{names[own]}.outline_mm: the bonded edge from {a} to {b} has no bonded edge of the "
+                f"{names[other]} facing it. Give both the same end points."
             )
     if not bonded[0]:
-        raise InputError("sleeve.outline_mm has no bonded edge. Mark the joint 'bonded' on both outlines.")
+        raise InputError(
+            f"{names[1]}.outline_mm has no bonded edge. Mark the joint 'bonded' on both outlines."
+        )
     inside = [outline.contains(pair[i], outline.points(pair[1 - i])).any() for i in (0, 1)]
     if any(inside) or len(outline.crossings(*pair)):
-        raise InputError("sleeve.outline_mm overlaps cylinder.outline_mm. They may only share edges.")
+        raise InputError(f"{names[1]}.outline_mm overlaps {names[0]}.outline_mm. They may only share edges.")
     return pair
 
 

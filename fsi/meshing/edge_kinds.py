@@ -1,17 +1,48 @@
-"""Whether the gap, loads and supports on a body's edges are those of a pressure balance."""
+"""Whether the gaps, loads and supports on a body's edges are those of a pressure balance."""
 
 import math
+from collections.abc import Mapping
+from dataclasses import dataclass
 from itertools import pairwise
 
 from fsi.errors import InputError
-from fsi.meshing.outline import SAME_POINT_MM, Edge
+from fsi.meshing.outline import RADIUS_NAMES, SAME_POINT_MM, Edge
 
 # A gap outside these lengths was probably given in another unit than its radius.
 _SHORTEST_MM, _SHORTEST_RADII, _LONGEST_RADII = 0.5, 0.05, 200
+NEEDS_LOWER = (
+    "A stepped piston with two gaps needs [lower.piston] and [lower.cylinder], each with its radius_mm, and a "
+    "'lower_gap' edge at r = \"lower_radius\" on both bodies."
+)
+
+
+@dataclass(frozen=True)
+class GapEdge:
+    """The stretch of a body's wall along which one gap runs."""
+
+    kind: str
+    """`gap` or `lower_gap`, as in the outline and in the mesh's boundaries."""
+    radius_mm: float
+    """As meshed. The true radius is within about 0.1 %, and `solid` corrects for the rest."""
+    entry_mm: float
+    exit_mm: float
+    """The heights at which the fluid enters and leaves. The entry is the higher if the fluid flows down."""
+
+    @property
+    def bottom_mm(self) -> float:
+        return min(self.entry_mm, self.exit_mm)
+
+    @property
+    def top_mm(self) -> float:
+        return max(self.entry_mm, self.exit_mm)
+
+    @property
+    def flows_upwards(self) -> bool:
+        return self.exit_mm > self.entry_mm
 
 
 def lift(edges: list[Edge]) -> float:
-    """The upward force of the measured pressure, over πP: an edge from a to b is a ring of π (b² − a²)."""
+    """The upward force of the measured pressure, over πP. An edge from a to b is a ring of π (b² − a²)."""
     return sum(b[0] ** 2 - a[0] ** 2 for a, b, kind in edges if kind == "pressure")
 
 
@@ -19,52 +50,121 @@ def shortest_gap_mm(radius_mm: float) -> float:
     return max(_SHORTEST_MM, _SHORTEST_RADII * radius_mm)
 
 
-def check_edges(name: str, key: str, edges: list[Edge], radius: float) -> tuple[float, float, bool]:
-    """Refuse loads and supports that no pressure balance has. Gives the entry, exit, and whether jacketed."""
-    kinds = {kind for _, _, kind in edges}
-    if "gap" not in kinds:
-        raise InputError(f"{key} has no 'gap' edge. Mark the wall that faces the other body.")
-    if "support" not in kinds:
-        raise InputError(f"{key} has no 'support' edge, so nothing holds the {name}. Mark where it rests.")
-    for a, b, kind in edges:
-        where = (
-            f"{key}: the {kind} edge from (r = {a[0]:.4g}, z = {a[1]:g}) to (r = {b[0]:.4g}, z = {b[1]:g})"
+def check_edges(
+    body: str, key: str, edges: list[Edge], radii: Mapping[str, float], upwards: bool | None
+) -> tuple[GapEdge, ...]:
+    """Refuse loads and supports that no pressure balance has, and return the body's gaps.
+
+    `radii` has the radius of each kind of gap that the body must have. `upwards` is the direction of the flow in
+    `gap`, or None to find it from the wetted end. The flow in `lower_gap` goes down.
+    """
+    _check_kinds(body, key, {kind for _, _, kind in edges}, radii)
+    for edge in edges:
+        _check_place(body, key, edge, radii)
+    spans = {kind: _span(key, edges, kind, radius) for kind, radius in radii.items()}
+    if len(spans) == 2:
+        check_order(key, spans["lower_gap"], spans["gap"])
+    if upwards is None:
+        upwards = _is_wetted_below(edges, radii["gap"], *spans["gap"])
+    gaps = tuple(
+        GapEdge(kind, radii[kind], *(span if upwards and kind == "gap" else span[::-1]))
+        for kind, span in spans.items()
+    )
+    for gap in gaps:
+        _check_exit(key, edges, gap)
+    if body == "piston" and lift(edges) * (1 if upwards else -1) <= 0:
+        verb, end = ("lifts", "bottom") if upwards else ("presses down on", "top")
+        raise InputError(
+            f"{key}: no 'pressure' edge {verb} the piston. The fluid enters at the {end} of the gap, and z points "
+            "up. Mark all that the fluid wets."
         )
-        if kind == "gap" and max(abs(a[0] - radius), abs(b[0] - radius)) > SAME_POINT_MM:
-            raise InputError(f'{where} must run along z at r = "radius". Taper and bow have their own keys.')
-        if kind == "gap" and (b[1] > a[1]) != (name == "piston"):
-            side = "outwards" if name == "piston" else "inwards"
-            raise InputError(f"{where} must face {side}, towards the other body. Is the radius right?")
-        if kind == "axis" and max(a[0], b[0]) > SAME_POINT_MM:
-            raise InputError(f"{where} must lie on r = 0.")
-    spans = sorted(sorted((a[1], b[1])) for a, b, kind in edges if kind == "gap")
+    if widths := [b[0] - a[0] for a, b, kind in edges if kind == "clamp"]:
+        _check_clamp(body, key, widths)
+    return gaps
+
+
+def check_order(key: str, lower: tuple[float, float], upper: tuple[float, float]) -> None:
+    """Refuse a lower gap that is not below the upper one. Each is given by its bottom and its top."""
+    if lower[1] > upper[0] - SAME_POINT_MM:
+        raise InputError(
+            f"{key}: the 'lower_gap' edge, from z = {lower[0]:g} to {lower[1]:g} mm, must lie below the 'gap' edge, "
+            f"from z = {upper[0]:g} to {upper[1]:g} mm. The chamber lies between them, and z points up."
+        )
+
+
+def _check_kinds(body: str, key: str, kinds: set[str], radii: Mapping[str, float]) -> None:
+    if "lower_gap" in kinds and "lower_gap" not in radii:
+        remedy = (
+            "The lower gap is on lower.cylinder, which has a shape of its own." if body == "cylinder" else ""
+        )
+        raise InputError(f"{key} has a 'lower_gap' edge, but no lower radius. {remedy or NEEDS_LOWER}")
+    if "gap" in kinds and "gap" not in radii:
+        raise InputError(
+            f"{key} has a 'gap' edge. The lower cylinder's is a 'lower_gap' at r = \"lower_radius\"."
+        )
+    for kind in radii:
+        if kind not in kinds:
+            raise InputError(f"{key} has no '{kind}' edge. Mark the wall that faces the other body.")
+    if "support" not in kinds:
+        raise InputError(f"{key} has no 'support' edge, so nothing holds the {body}. Mark where it rests.")
+
+
+def _check_place(body: str, key: str, edge: Edge, radii: Mapping[str, float]) -> None:
+    a, b, kind = edge
+    fault = None
+    if kind == "axis" and max(a[0], b[0]) > SAME_POINT_MM:
+        fault = "must lie on r = 0."
+    elif kind in radii and max(abs(a[0] - radii[kind]), abs(b[0] - radii[kind])) > SAME_POINT_MM:
+        is_second_wall = abs(a[0] - b[0]) < SAME_POINT_MM
+        advice = NEEDS_LOWER if is_second_wall else "Taper and bow have their own keys."
+        fault = f'must run along z at r = "{RADIUS_NAMES[kind]}". {advice}'
+    elif kind in radii and (b[1] > a[1]) != (body == "piston"):
+        side = "outwards" if body == "piston" else "inwards"
+        fault = f"must face {side}, towards the other body. Is the radius right?"
+    if fault:
+        ends = f"(r = {a[0]:.4g}, z = {a[1]:g}) to (r = {b[0]:.4g}, z = {b[1]:g})"
+        raise InputError(f"{key}: the {kind} edge from {ends} {fault}")
+
+
+def _span(key: str, edges: list[Edge], gap: str, radius: float) -> tuple[float, float]:
+    """The bottom and the top of a gap's edges."""
+    spans = sorted(sorted((a[1], b[1])) for a, b, kind in edges if kind == gap)
     for (_, top), (bottom, _) in pairwise(spans):
         if bottom - top > SAME_POINT_MM:
             raise InputError(
-                f"{key}: the gap is interrupted from z = {top:g} to {bottom:g}. Make it one wall."
+                f"{key}: the {gap} is interrupted from z = {top:g} to {bottom:g}. Make it one wall."
             )
-    entry, exit_ = spans[0][0], spans[-1][1]
-    if not shortest_gap_mm(radius) <= exit_ - entry <= _LONGEST_RADII * radius:
+    bottom, top = spans[0][0], spans[-1][1]
+    if not shortest_gap_mm(radius) <= top - bottom <= _LONGEST_RADII * radius:
         raise InputError(
-            f"{key}: a gap {exit_ - entry:g} mm long at r = {radius:.4g} mm is implausible. Use mm."
+            f"{key}: a {gap} {top - bottom:g} mm long at r = {radius:.4g} mm is implausible. Use mm."
         )
-    upside_down = "The fluid enters at the bottom of the gap, and z points up."
-    for a, b, kind in edges:
-        if (
-            kind == "pressure"
-            and min(math.dist(a, (radius, exit_)), math.dist(b, (radius, exit_))) < SAME_POINT_MM
-        ):
-            raise InputError(f"{key}: a pressure edge meets the gap's exit at z = {exit_:g}. {upside_down}")
-    if name == "piston" and lift(edges) <= 0:
-        raise InputError(f"{key}: no 'pressure' edge lifts the piston. {upside_down}")
-    if "clamp" in kinds:
-        _check_clamp(name, key, [b[0] - a[0] for a, b, kind in edges if kind == "clamp"])
-    return entry, exit_, "jacket" in kinds
+    return bottom, top
 
 
-def _check_clamp(name: str, key: str, widths: list[float]) -> None:
+def _is_wetted_below(edges: list[Edge], radius: float, bottom: float, top: float) -> bool:
+    """Where both ends of the piston's gap are wetted, or neither, the direction of the pressure's force decides."""
+    below, above = (_is_wetted(edges, radius, z) for z in (bottom, top))
+    return below if below != above else lift(edges) >= 0
+
+
+def _is_wetted(edges: list[Edge], r: float, z: float) -> bool:
+    ends = (end for a, b, kind in edges if kind == "pressure" for end in (a, b))
+    return any(math.dist(end, (r, z)) < SAME_POINT_MM for end in ends)
+
+
+def _check_exit(key: str, edges: list[Edge], gap: GapEdge) -> None:
+    if _is_wetted(edges, gap.radius_mm, gap.exit_mm):
+        entry, exit_ = ("bottom", "top") if gap.flows_upwards else ("top", "bottom")
+        raise InputError(
+            f"{key}: a pressure edge meets the {gap.kind}'s exit at z = {gap.exit_mm:g}. The fluid enters at the "
+            f"{entry} of this gap, and leaves at ambient pressure at its {exit_}. Mark that edge 'free'."
+        )
+
+
+def _check_clamp(body: str, key: str, widths: list[float]) -> None:
     """The force presses on its faces along the axis, so they say which way it acts."""
-    if name == "piston":
+    if body == "piston":
         raise InputError(f"{key} has a 'clamp' edge, but only the cylinder and its sleeve are clamped.")
     if not (min(widths) > SAME_POINT_MM or max(widths) < -SAME_POINT_MM):
         raise InputError(

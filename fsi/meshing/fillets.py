@@ -12,7 +12,7 @@ import numpy as np
 
 from fsi.errors import InputError
 from fsi.meshing import outline
-from fsi.meshing.outline import MAX_POINTS, SAME_POINT_MM, SHORTEST_EDGE_MM, Polygon
+from fsi.meshing.outline import GAP_KINDS, MAX_POINTS, SAME_POINT_MM, SHORTEST_EDGE_MM, Polygon
 from fsi.numerics.arrays import Mask, Points
 
 _CHORD_RAD = math.radians(4)  # the peak stress is then within about 1 % on the default mesh
@@ -98,7 +98,7 @@ def _arc(polygon: Polygon, index: int, radius: float, key: str) -> Arc:
     where = f"{key}: the fillet at {outline.describe(polygon, index)} does not fit"
     if radius * abs(turn) < 4 * SHORTEST_EDGE_MM or "axis" in kinds:
         raise InputError(f"{where}: there is no corner to round. Remove it.")
-    if "gap" in kinds:
+    if set(kinds) & set(GAP_KINDS):
         raise InputError(
             f"{where}: it would cut into the gap. End the gap edges of both bodies where the fillet begins, with a "
             "point of their own."

@@ -13,6 +13,7 @@ from queue import SimpleQueue
 from types import ModuleType
 
 from fsi.meshing import outline
+from fsi.meshing.outline import GAP_KINDS
 from fsi.meshing.sizing import MeshPlan
 
 _OPTIONS = {
@@ -101,7 +102,7 @@ def _draw(gmsh: ModuleType, plan: MeshPlan) -> None:
             line_tags[a, b] = geo.addLine(a, b)
             loop.append(line_tags[a, b])
             groups[1, kind].append(loop[-1])
-            if kind == "gap":
+            if kind in GAP_KINDS:
                 geo.mesh.setTransfiniteCurve(loop[-1], 2)
         groups[2, "sleeve" if part else "body"].append(geo.addPlaneSurface([geo.addCurveLoop(loop)]))
     geo.synchronize()
@@ -110,12 +111,13 @@ def _draw(gmsh: ModuleType, plan: MeshPlan) -> None:
 
 
 def _edges_with_gap_nodes(polygon: outline.Polygon, nodes: tuple[float, ...]) -> list[outline.Edge]:
-    """The edges, with one for each element of the gap in place of the outline's own gap edges."""
-    edges = []
-    for index, (start, end, kind) in enumerate(outline.edges(polygon)):
-        if kind != "gap":
+    """The edges, with one for each element of a gap in place of the outline's own gap edges."""
+    drawn, edges = outline.edges(polygon), []
+    for index, (start, end, kind) in enumerate(drawn):
+        if kind not in GAP_KINDS:
             edges.append((start, end, kind))
-        elif polygon[index - 1][2] != "gap":
-            heights = nodes if end[1] > start[1] else nodes[::-1]
+        elif polygon[index - 1][2] != kind:
+            ends = [z for a, b, other in drawn if other == kind for _, z in (a, b)]
+            heights = sorted((z for z in nodes if min(ends) <= z <= max(ends)), reverse=end[1] < start[1])
             edges += [((start[0], a), (start[0], b), kind) for a, b in pairwise(heights)]
     return edges

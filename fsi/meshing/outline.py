@@ -7,9 +7,11 @@ import numpy as np
 from fsi.errors import InputError
 from fsi.numerics.arrays import Array
 
-EDGE_KINDS = ("pressure", "gap", "jacket", "support", "axis", "bonded", "free", "clamp")
+EDGE_KINDS = ("pressure", "gap", "jacket", "support", "axis", "bonded", "free", "clamp", "lower_gap")
 WALL_RADII = {"radius": "gap", "lower_radius": "lower_gap"}
 """The names that an r can have in place of a number, each with the kind of the gap's edge that lies there."""
+RADIUS_NAMES = {kind: name for name, kind in WALL_RADII.items()}
+GAP_KINDS = tuple(RADIUS_NAMES)
 MAX_POINTS = 1000
 MAX_RADIUS_MM, MAX_HEIGHT_MM = 2000, 5000  # beyond any balance, so probably not in mm
 SAME_POINT_MM = 1e-6  # points nearer than 1 nm are one
@@ -17,7 +19,7 @@ TOUCHING_MM = SAME_POINT_MM  # its former name
 SHORTEST_EDGE_MM = 1e-4  # the finest cells that still solve well
 
 Row = tuple[float | str, float, str] | tuple[float | str, float, str, float]
-"""r or "radius", z, the kind of the edge that starts there, and perhaps the radius of a fillet."""
+"""r or the name of a wall's radius, z, the kind of the edge that starts there, and perhaps the radius of a fillet."""
 Outline = tuple[Row, ...]
 Polygon = tuple[tuple[float, float, str], ...]
 """An outline with numbers for every r, and no fillets."""

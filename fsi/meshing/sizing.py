@@ -12,8 +12,8 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from fsi.meshing import outline
-from fsi.meshing.outline import Polygon
-from fsi.meshing.shape import Shape
+from fsi.meshing.outline import GAP_KINDS, Polygon
+from fsi.meshing.shape import GapEdge, Shape
 from fsi.numerics.arrays import Array
 
 _EXIT_MM = 1e-3  # under a jacket the pressure drops over a few µm
@@ -47,6 +47,7 @@ class MeshPlan:
 
     polygons: tuple[Polygon, ...]
     gap_nodes_mm: tuple[float, ...]
+    """The heights of the nodes along all gaps of the body."""
     spots: tuple[Spot, ...]
     growth: float
     largest_mm: float
@@ -81,43 +82,55 @@ class MeshPlan:
 
 
 @lru_cache(maxsize=64)
-def plan_mesh(shape: Shape, partner: Shape, fineness: float, cells: str, gap: str) -> MeshPlan:
-    """The partner's corners count too, so that both bodies get the same nodes along the gap."""
-    quadrilaterals = cells == "quadrilaterals"
+def plan_mesh(
+    shape: Shape, others: Shape | tuple[Shape, ...], fineness: float, cells: str, gap: str
+) -> MeshPlan:
+    """The plan of a drawn shape's base mesh, or of its mirror image's if the shape is meshed upside down.
+
+    The corners of the unit's `others` count too, so that both bodies get the same nodes along a gap.
+    """
+    bodies = (shape, *others) if isinstance(others, tuple) else (shape, others)
+    if shape.is_meshed_upside_down:
+        bodies = tuple(body.mirrored() for body in bodies)
+    shape, quadrilaterals = bodies[0], cells == "quadrilaterals"
     if quadrilaterals:
         fineness /= _COARSER_QUADRILATERALS
-    nodes = _gap_nodes(shape, partner, fineness) if gap == "graded" else _uniform_nodes(shape, fineness)
-    steps = np.diff(nodes)
-    local = np.minimum(np.append(steps, np.inf), np.append(np.inf, steps))
-    spots = [(shape.radius_mm, float(z), float(size)) for z, size in zip(nodes, local, strict=True)]
+    heights: list[float] = []
+    spots: list[Spot] = []
+    for edge in shape.gap_edges:
+        nodes = _graded_nodes(edge, bodies, fineness) if gap == "graded" else _uniform_nodes(edge, fineness)
+        steps = np.diff(nodes)
+        local = np.minimum(np.append(steps, np.inf), np.append(np.inf, steps))
+        heights += nodes.tolist()
+        spots += [(edge.radius_mm, float(z), float(size)) for z, size in zip(nodes, local, strict=True)]
     spots += [(r, z, size / fineness) for r, z, size in _corners(shape)]
     area = sum(map(outline.signed_area, shape.polygons))
     largest = math.sqrt(area) / _CELLS_ACROSS / fineness
-    return MeshPlan(
-        shape.polygons, tuple(nodes.tolist()), tuple(spots), _GROWTH / fineness, largest, quadrilaterals
-    )
+    return MeshPlan(shape.polygons, tuple(heights), tuple(spots), _GROWTH / fineness, largest, quadrilaterals)
 
 
-def _uniform_nodes(shape: Shape, fineness: float) -> Array:
-    return np.linspace(shape.entry_mm, shape.exit_mm, max(2, round(_UNIFORM_ELEMENTS * fineness)) + 1)
+def _uniform_nodes(edge: GapEdge, fineness: float) -> Array:
+    return np.linspace(edge.bottom_mm, edge.top_mm, max(2, round(_UNIFORM_ELEMENTS * fineness)) + 1)
 
 
-def _gap_nodes(shape: Shape, partner: Shape, fineness: float) -> Array:
-    piston, cylinder = (shape, partner) if shape.body == "piston" else (partner, shape)
-    length = piston.exit_mm - piston.entry_mm
-    # Sample finely at both ends, then place nodes at equal steps of ∫ dz / size.
+def _graded_nodes(edge: GapEdge, bodies: tuple[Shape, ...], fineness: float) -> Array:
+    """The rising heights of the nodes along a gap, which are closest at its exit."""
+    sides = [(body, own) for body in bodies for own in body.gap_edges if own.kind == edge.kind]
+    wall = next(own for body, own in sides if body.body == "piston")
+    length = wall.top_mm - wall.bottom_mm
+    # Sample finely at both ends, then place nodes at equal steps of ∫ ds / size, with s from the entry.
     near_end = np.geomspace(_FIRST_SAMPLE_MM, length / 2, _SAMPLES)
-    z = np.concatenate([[0], near_end, length - near_end[-2::-1], [length]])
-    size = np.minimum(_ENTRY_MM + _GAP_GROWTH * z, _EXIT_MM + _GAP_GROWTH * (length - z))
-    size = size.clip(max=min(length / _FEWEST_ALONG_GAP, _ALONG_GAP * piston.radius_mm))
-    z = z + piston.entry_mm
-    for body in (piston, cylinder):
+    s = np.concatenate([[0], near_end, length - near_end[-2::-1], [length]])
+    size = np.minimum(_ENTRY_MM + _GAP_GROWTH * s, _EXIT_MM + _GAP_GROWTH * (length - s))
+    size = size.clip(max=min(length / _FEWEST_ALONG_GAP, _ALONG_GAP * wall.radius_mm))
+    z = wall.entry_mm + (s if wall.flows_upwards else -s)
+    for body, own in sides:
         for r, height, wanted in _corners(body):
-            size = np.minimum(size, wanted + _GROWTH * np.hypot(r - body.radius_mm, z - height))
-    count = np.append(0, np.cumsum(np.diff(z) * 2 / (size[1:] + size[:-1]))) * fineness
+            size = np.minimum(size, wanted + _GROWTH * np.hypot(r - own.radius_mm, z - height))
+    count = np.append(0, np.cumsum(np.abs(np.diff(z)) * 2 / (size[1:] + size[:-1]))) * fineness
     nodes = np.interp(np.linspace(0, count[-1], max(2, math.ceil(count[-1])) + 1), count, z).round(_DECIMALS)
-    nodes[[0, -1]] = shape.entry_mm, shape.exit_mm
-    return np.asarray(nodes)
+    nodes[[0, -1]] = edge.entry_mm, edge.exit_mm
+    return np.sort(nodes)
 
 
 @lru_cache(maxsize=64)
@@ -130,16 +143,20 @@ def _corners(shape: Shape) -> tuple[Spot, ...]:
         sides = np.diff(corners @ [1, 1j], append=corners[0] @ [1, 1j])
         turn = np.angle(sides / np.roll(sides, 1))
         apart = outline.clearances(polygon)
-        from_gap = np.hypot(r - shape.radius_mm, z - z.clip(shape.entry_mm, shape.exit_mm))
+        from_gap = np.min(
+            [np.hypot(r - gap.radius_mm, z - z.clip(gap.bottom_mm, gap.top_mm)) for gap in shape.gap_edges],
+            axis=0,
+        )
         for i, (_, _, kind) in enumerate(polygon):
             kinds = {kind, polygon[i - 1][2]}
-            if "gap" in kinds:
+            if kinds.intersection(GAP_KINDS):
                 continue
             size = 2 * apart[i].min()  # so that a thin part gets cells of its own width
             kind_changes = len(kinds) > 1 and "axis" not in kinds
             support_ends_on_face = len(kinds) > 1 and "support" in kinds and turn[i] < _FLAT_FACE_RAD
-            is_notch = turn[i] < _INNER_CORNER_RAD and shape.entry_mm < z[i] < shape.exit_mm
-            if shape.body == "cylinder" and (support_ends_on_face or is_notch):
+            is_beside_gap = any(gap.bottom_mm < z[i] < gap.top_mm for gap in shape.gap_edges)
+            is_notch = turn[i] < _INNER_CORNER_RAD and is_beside_gap
+            if shape.body != "piston" and (support_ends_on_face or is_notch):
                 size = min(size, _HINGE * from_gap[i])
             elif turn[i] < _INNER_CORNER_RAD or (kind_changes and kinds & {"support", "bonded"}):
                 size = min(size, _CORNER * from_gap[i])

@@ -12,33 +12,37 @@ import numpy as np
 from skfem import Mesh
 
 from fsi.meshing.outline import SAME_POINT_MM, SHORTEST_EDGE_MM
-from fsi.meshing.shape import Shape
+from fsi.meshing.shape import GapEdge, Shape
 from fsi.meshing.triangles import Triangles
 
 _MOST_STRETCH = 2.0  # of any cell
 
 
 def slid(drawn: Mesh, shape: Shape) -> Mesh:
-    """`drawn` is the base mesh of the shape as it was drawn."""
+    """The base mesh of a lifted unit's shape, from that of the shape as it was drawn."""
     cells = Triangles.of(drawn, shape.lift_mm)
-    exit_, drawn_exit = shape.exit_mm, shape.as_drawn.exit_mm + shape.lift_mm
-    if abs(exit_ - drawn_exit) > SAME_POINT_MM:
-        cells = _with_exit(cells, shape, drawn_exit)
-    for height in (shape.entry_mm, exit_):
-        cells = cells.with_node(complex(shape.radius_mm, height))
-    return _relabelled(cells, shape).mesh()
+    for gap, drawn_gap in zip(shape.gap_edges, shape.as_drawn.gap_edges, strict=True):
+        drawn_exit = drawn_gap.exit_mm + shape.lift_mm
+        if abs(gap.exit_mm - drawn_exit) > SAME_POINT_MM:
+            cells = _with_exit(cells, shape, gap, drawn_exit)
+    for gap in shape.gap_edges:
+        for height in (gap.entry_mm, gap.exit_mm):
+            cells = cells.with_node(complex(gap.radius_mm, height))
+        cells = _relabelled(cells, shape, gap.radius_mm)
+    return cells.mesh()
 
 
-def _with_exit(cells: Triangles, shape: Shape, drawn_exit: float) -> Triangles:
+def _with_exit(cells: Triangles, shape: Shape, gap: GapEdge, drawn_exit: float) -> Triangles:
     """Between two corners a and b, the stretch multiplies every (z − a)/(b − z) by the same factor."""
-    before_last, last = np.unique(cells.nodes[cells.sides["gap"]].imag)[-2:]
+    steps_mm = np.diff(np.unique(cells.nodes[cells.sides[gap.kind]].imag))
+    size_at_exit = steps_mm[-1 if gap.flows_upwards else 0]
 
     def graded_at(height: float) -> Triangles:
-        spot = complex(shape.radius_mm, height)
-        return cells.graded(spot, last - before_last).with_node(spot)
+        spot = complex(gap.radius_mm, height)
+        return cells.graded(spot, size_at_exit).with_node(spot)
 
-    if (room := _room(shape)) is None:
-        return graded_at(shape.exit_mm)
+    if (room := _room(shape, gap)) is None:
+        return graded_at(gap.exit_mm)
     low, high = room
 
     def odds(z: float) -> float:
@@ -47,44 +51,44 @@ def _with_exit(cells: Triangles, shape: Shape, drawn_exit: float) -> Triangles:
     has_drawn_exit = low + SHORTEST_EDGE_MM < drawn_exit < high - SHORTEST_EDGE_MM
     # Exits at these odds times a power of 4 get their own cells, and slide to the ones between.
     own = odds(drawn_exit) if has_drawn_exit else 1.0
-    steps = round(math.log(odds(shape.exit_mm) / own, _MOST_STRETCH**2))
+    steps = round(math.log(odds(gap.exit_mm) / own, _MOST_STRETCH**2))
     own *= _MOST_STRETCH ** (2 * steps)
     start = cells if has_drawn_exit and not steps else graded_at((low + own * high) / (1 + own))
-    z, factor = start.nodes.imag, odds(shape.exit_mm) / own
+    z, factor = start.nodes.imag, odds(gap.exit_mm) / own
     inside = z.clip(low, high)
     below, above = factor * (inside - low), high - inside
     stretched = replace(
         start, nodes=start.nodes + 1j * ((low * above + high * below) / (above + below) - inside)
     )
-    return stretched if (stretched.areas() * start.areas() > 0).all() else graded_at(shape.exit_mm)
+    return stretched if (stretched.areas() * start.areas() > 0).all() else graded_at(gap.exit_mm)
 
 
-def _room(shape: Shape) -> tuple[float, float] | None:
+def _room(shape: Shape, gap: GapEdge) -> tuple[float, float] | None:
     """The heights around the exit between which the body is the same. None where its section changes."""
     kinds_at, heights = defaultdict(set), []
     for start, end, kind in shape.edges():
         kinds_at[start].add(kind)
         kinds_at[end].add(kind)
         if abs(start[0] - end[0]) > SAME_POINT_MM:
-            if min(start[1], end[1]) < shape.exit_mm < max(start[1], end[1]):
+            if min(start[1], end[1]) < gap.exit_mm < max(start[1], end[1]):
                 return None
             heights += [start[1], end[1]]
-    heights += [z for (_, z), kinds in kinds_at.items() if len(kinds) > 1 and "gap" not in kinds]
-    if min(abs(z - shape.exit_mm) for z in heights) < SHORTEST_EDGE_MM:
+    heights += [z for (_, z), kinds in kinds_at.items() if len(kinds) > 1 and gap.kind not in kinds]
+    if min(abs(z - gap.exit_mm) for z in heights) < SHORTEST_EDGE_MM:
         return None
-    return max(z for z in heights if z < shape.exit_mm), min(z for z in heights if z > shape.exit_mm)
+    return max(z for z in heights if z < gap.exit_mm), min(z for z in heights if z > gap.exit_mm)
 
 
-def _relabelled(cells: Triangles, shape: Shape) -> Triangles:
-    """Each side on the wall takes the kind of the shape's edge at its height."""
+def _relabelled(cells: Triangles, shape: Shape, radius_mm: float) -> Triangles:
+    """Each side on the wall at this radius takes the kind of the shape's edge at its height."""
     on_wall = sorted(
         (min(start[1], end[1]), kind)
         for start, end, kind in shape.edges()
-        if max(abs(start[0] - shape.radius_mm), abs(end[0] - shape.radius_mm)) < SAME_POINT_MM
+        if max(abs(start[0] - radius_mm), abs(end[0] - radius_mm)) < SAME_POINT_MM
     )
     bottoms, kinds = (np.array(column) for column in zip(*on_wall, strict=True))
     pairs = np.vstack(list(cells.sides.values()))
     found = np.array([kind for kind, sides in cells.sides.items() for _ in sides], dtype=object)
-    wall = (np.abs(cells.nodes[pairs].real - shape.radius_mm) < SAME_POINT_MM).all(axis=1)
+    wall = (np.abs(cells.nodes[pairs].real - radius_mm) < SAME_POINT_MM).all(axis=1)
     found[wall] = kinds[(np.searchsorted(bottoms, cells.nodes[pairs[wall]].imag.mean(axis=1)) - 1).clip(0)]
     return replace(cells, sides={str(kind): pairs[found == kind] for kind in dict.fromkeys(found)})

@@ -1,6 +1,7 @@
 """A body's mesh at each refinement: from the user's file, from the built-in store, or new from gmsh."""
 
 import math
+from dataclasses import replace
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
@@ -22,7 +23,8 @@ _SAME_AREA = 1e-7  # relative; more than the rounding of the nodes along the gap
 
 def check_size(shape: Shape, plan: MeshPlan | None, times_split: int) -> None:
     base = split_mesh(shape, plan, 0)
-    cells, along_gap = base.nelements * 4**times_split, len(base.boundaries["gap"]) * 2**times_split
+    cells = base.nelements * 4**times_split
+    along_gap = sum(len(base.boundaries[gap.kind]) for gap in shape.gap_edges) * 2**times_split
     if cells > MAX_CELLS or along_gap > MAX_GAP_ELEMENTS:
         raise InputError(
             f"The {shape.body} would be solved on {cells:,} cells, {along_gap:,} of them along the gap; the "
@@ -39,7 +41,10 @@ def split_mesh(shape: Shape, plan: MeshPlan | None, times: int) -> "Mesh":
 
         return on_arcs(slid(split_mesh(shape.as_drawn, plan, 0), shape), shape.arcs)
     if plan:
-        return on_arcs(_planned_mesh(plan), shape.arcs)
+        mesh = _planned_mesh(plan)
+        if shape.is_meshed_upside_down:
+            mesh = replace(mesh, doflocs=mesh.p * [[1], [-1]])
+        return on_arcs(mesh, shape.arcs)
     assert shape.own_mesh is not None
     return shape.own_mesh
 

@@ -1,0 +1,39 @@
+"""The checks of a case that go beyond its single keys: its gaps, its mounting and its motion."""
+
+from fsi.case.floating import check_floating
+from fsi.case.gaps import DrawnGap, overlap_of, shapes_of
+from fsi.case.mounting import check_mounting
+from fsi.case.overrides import look_up
+from fsi.case.parts import wall_keys
+from fsi.case.schema import Case
+from fsi.case.wall import check_gap
+from fsi.errors import InputError
+
+
+def check_assembly(case: Case, gaps: tuple[DrawnGap, ...]) -> None:
+    """Refuse bodies that do not fit together, or that cannot be mounted as the case says."""
+    for gap in gaps:
+        check_gap(*gap.walls, is_gap_given=look_up(case, f"{gap.prefix}gap_um") is not None)
+    # Plain outlines in numbers only get a warning, as earlier releases solved them.
+    if (case.dimensions or case.lower) and (overlap := overlap_of(case, gaps)):
+        raise InputError(overlap)
+    check_mounting(case, shapes_of(gaps)[1:])
+    check_floating(case, gaps)
+
+
+def check_round_with_two_gaps(case: Case) -> None:
+    """Refuse each key that needs the film around the piston, which is solved for one gap only."""
+    if not case.lower:
+        return
+    given = [f"motion.{key}" for key, value in case.motion or () if value is not None]
+    for name, wall in wall_keys(case).items():
+        if wall.lobe_nm:
+            given.append(f"{name}.lobe_nm")
+        if wall.profile and wall.profile.around:
+            given.append(f"{name}.profile.around")
+    given += [key for key in case.uncertainty if key.startswith("motion.") or key.endswith(".lobe_nm")]
+    if given:
+        raise InputError(
+            f"{given[0]} needs the film around the piston, which fsi does not solve for a unit with two gaps. "
+            "Remove the key: a differential piston is taken as round, centred and not turning."
+        )

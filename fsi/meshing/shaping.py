@@ -1,0 +1,132 @@
+"""A body's checked shape, from the rows of its outline or from a user's mesh files."""
+
+import math
+from collections.abc import Mapping
+from functools import lru_cache
+from itertools import compress
+
+from fsi.errors import InputError
+from fsi.files.source import SourceFile
+from fsi.meshing import fillets, outline
+from fsi.meshing.bond import bonded_pair
+from fsi.meshing.cells import boundary_edges
+from fsi.meshing.edge_kinds import check_edges
+from fsi.meshing.fillets import Arc
+from fsi.meshing.outline import RADIUS_NAMES, SAME_POINT_MM, WALL_RADII, Outline, Polygon
+from fsi.meshing.shape import Shape
+
+# In mm, or of the radius: `4.0` beside a radius of 4.0004 means the same wall.
+_SAME_WALL_MM, _SAME_WALL = 1e-3, 2.5e-4
+_STEPS_IN_RADIUS = 400  # rounding then moves the wall by about 0.1 %, over which its compliance is linear
+_STEPS_IN_LEDGE = 8  # and by little against the nearest other corner
+
+Radii = Mapping[str, float]
+"""The radius of each of a body's walls, by the kind of its gap's edge."""
+
+
+def same_wall_mm(radius_mm: float) -> float:
+    """The distance from a wall within which a point of an outline lies on it."""
+    return max(_SAME_WALL_MM, _SAME_WALL * radius_mm)
+
+
+def outlined_shape(
+    body: str, rows: Outline, radii: Radii, sleeve_rows: Outline | None, upwards: bool | None
+) -> Shape:
+    """The shape of an outline, with rounded radii, so that a change of the gap's width keeps the shape and its mesh.
+
+    `upwards` is the direction of the flow in `gap`, or None to find it from the wetted end.
+    """
+    rows = _on_walls(rows, radii)
+    rounded = tuple((kind, _rounded(f"{body}.outline_mm", rows, radii, kind)) for kind in radii)
+    return _outlined(body, rows, rounded, sleeve_rows, upwards)
+
+
+def _on_walls(rows: Outline, radii: Radii) -> Outline:
+    """The rows with a wall's name in place of each r that lies on it."""
+    for kind, radius in radii.items():
+        same = same_wall_mm(radius)
+        rows = tuple(
+            (RADIUS_NAMES[kind], row[1], row[2], outline.fillet_mm(row))
+            if row[0] == RADIUS_NAMES[kind] or (not isinstance(row[0], str) and abs(row[0] - radius) < same)
+            else row
+            for row in rows
+        )
+    return rows
+
+
+def _rounded(key: str, rows: Outline, radii: Radii, kind: str) -> float:
+    radius = radii[kind]
+    ledge = min(
+        (abs(_r(row[0], radii) - radius) for row in rows if row[0] != RADIUS_NAMES[kind]), default=radius
+    )
+    if any(map(outline.fillet_mm, rows)):
+        ledge = min(ledge, _ledge_between_fillets(key, rows, radii, radius))
+    largest_step = min(radius / _STEPS_IN_RADIUS, ledge / _STEPS_IN_LEDGE)
+    step = 2.0 ** math.floor(math.log2(largest_step))  # exact in binary
+    return round(radius / step) * step
+
+
+def _ledge_between_fillets(key: str, rows: Outline, radii: Radii, radius: float) -> float:
+    """The least that fillets leave of an edge that leads away from the wall at this radius."""
+    sharp = _sharp(key, rows, radii)
+    lengths = fillets.straight_lengths_mm(sharp, _polygon(key, rows, radii)[1])
+    away = [(start[0] == radius) != (end[0] == radius) for start, end, _ in outline.edges(sharp)]
+    return max(min(compress(lengths, away), default=radius), SAME_POINT_MM)
+
+
+@lru_cache(maxsize=256)
+def _outlined(
+    body: str,
+    rows: Outline,
+    walls: tuple[tuple[str, float], ...],
+    sleeve_rows: Outline | None,
+    upwards: bool | None,
+) -> Shape:
+    key, radii = f"{body}.outline_mm", dict(walls)
+    polygon, arcs = _polygon(key, rows, radii)
+    polygons: tuple[Polygon, ...] = (outline.anticlockwise(polygon),)
+    if sleeve_rows is not None:
+        sleeve = body.replace("cylinder", "sleeve")
+        if any(row[0] in WALL_RADII or row[2] in RADIUS_NAMES for row in sleeve_rows):
+            raise InputError(
+                f'{sleeve}.outline_mm cannot have a gap edge or "radius": those are the bore\'s.'
+            )
+        ring, sleeve_arcs = _polygon(f"{sleeve}.outline_mm", sleeve_rows, radii)
+        polygons, arcs = bonded_pair(polygon, ring, (body, sleeve)), arcs + sleeve_arcs
+    elif "bonded" in (kinds := [row[2] for row in rows]):
+        where = outline.describe(_sharp(key, rows, radii), kinds.index("bonded"))
+        raise InputError(
+            f"{key}: the edge from {where} is bonded, but no sleeve faces it. Add a [sleeve] to the cylinder, or "
+            "change the edge."
+        )
+    edges = [edge for polygon in polygons for edge in outline.edges(polygon)]
+    gaps = check_edges(body, key, edges, radii, upwards)
+    return Shape(body, gaps, polygons, has_sleeve=sleeve_rows is not None, arcs=arcs)
+
+
+def _polygon(key: str, rows: Outline, radii: Radii) -> tuple[Polygon, tuple[Arc, ...]]:
+    return fillets.rounded(_sharp(key, rows, radii), list(map(outline.fillet_mm, rows)), key)
+
+
+def _sharp(key: str, rows: Outline, radii: Radii) -> Polygon:
+    polygon = tuple((_r(row[0], radii), row[1], row[2]) for row in rows)
+    outline.check_simple(polygon, key)
+    return polygon
+
+
+def _r(entry: float | str, radii: Radii) -> float:
+    return radii[WALL_RADII[entry]] if isinstance(entry, str) else entry
+
+
+@lru_cache(maxsize=16)
+def meshed_shape(
+    body: str, files: tuple[SourceFile, ...], kinds: tuple[str, ...], has_sleeve: bool, upwards: bool | None
+) -> Shape:
+    """The shape of a user's mesh, which must have these kinds of gap."""
+    from fsi.meshing.assembly import own_mesh
+
+    mesh = own_mesh(body, files, has_sleeve)
+    edges = boundary_edges(mesh)
+    radii = {gap: next((start[0] for start, _, kind in edges if kind == gap), 0.0) for gap in kinds}
+    gaps = check_edges(body, f"{body}.mesh ({files[0]})", edges, radii, upwards)
+    return Shape(body, gaps, mesh_files=files, has_sleeve=has_sleeve, own_mesh=mesh)
