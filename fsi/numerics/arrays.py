@@ -1,3 +1,5 @@
+"""The names of the kinds of array."""
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -7,4 +9,9 @@ Number = float | Array
 """One value, or one for each of many operating points."""
 Indices = NDArray[np.intp]
 Points = NDArray[np.complex128]
-"""r + iz, so that a difference is a vector, and `abs` its length."""
+"""Points of a section as r + iz, so that a difference is a vector, and `abs` its length."""
+
+
+def of_rows(number: Number, rows: Indices) -> Number:
+    """The values of some operating points, or the one value that all of them share."""
+    return number[rows] if isinstance(number, np.ndarray) and number.size > 1 else number

@@ -36,6 +36,13 @@ def interpolation(ends: Array, z: Array) -> Array:
     return matrix
 
 
+def values_at(ends: Array, nodal: Array, z: Array) -> Array:
+    """Values, with a row for each node, interpolated to a row for each height."""
+    element = element_at(ends, z)
+    weights = shape_functions(ends, element, z)
+    return np.asarray(sum(weights[node][:, None] * nodal[2 * element + node] for node in range(3)))
+
+
 def at_finer_nodes(values: Array, nodes: Array, finer_nodes: Array) -> Array:
     """Values, with a row for each node, interpolated to the nodes of finer elements."""
     is_nested = len(finer_nodes) == 2 * len(nodes) - 1 and np.abs(finer_nodes[::2] - nodes).max() < _SAME_NODE
