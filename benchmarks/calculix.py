@@ -16,15 +16,15 @@ import numpy as np
 
 import fsi
 from fsi.case.mounting import causes_at_rest
+from fsi.case.pair import Pair
 from fsi.case.unit import fluid_law, shapes
 from fsi.coupling.fixed_point import GAP_TOLERANCE, fixed_point
 from fsi.flow.laws import flow_law
 from fsi.meshing.cells import in_sleeve
-from fsi.model.interface import interface_of, rest_shape
+from fsi.model.model import model_of
 from fsi.model.problem import Problem, State
-from fsi.results.outputs import figures_of
+from fsi.results.outputs import main_outputs
 from fsi.solid.body import solids, splits, true_meshes
-from fsi.solid.compliance import condense
 from fsi.solid.elasticity import ElasticBody
 from fsi.solid.fields import anticlockwise
 
@@ -87,15 +87,14 @@ class Outcome:
 
 def relaxed(problem, opening_under, relaxation, most=200):
     """From the gap at rest. None if it does not converge."""
-    opening, residuals = np.zeros((len(problem.grid.nodes), 1)), []
+    opening, residuals = 0 * problem.model.nodal_rest_width, []
     if relaxation == "Aitken":
         return fixed_point(problem, opening, opening_under)
-    while (gap := problem.gap(opening)).min() > 0 and len(residuals) < most:
-        film = problem.film(gap)
-        change = opening_under(film) - opening
+    while len(residuals) < most and (films := problem.films_if_open(opening)):
+        change = opening_under(films) - opening
         residuals.append(problem.mismatch(opening, change).item())
         if residuals[-1] < GAP_TOLERANCE:
-            return State(problem, opening, film, residuals)
+            return State(problem, opening, films, residuals)
         opening = opening + relaxation * change
     return None
 
@@ -104,7 +103,7 @@ def best_relaxation(problem):
     """Found beforehand on the condensed walls, so that the search costs CalculiX nothing."""
 
     def passes(relaxation):
-        state = relaxed(problem, lambda film: problem.opening_under(film.pressure), relaxation)
+        state = relaxed(problem, problem.opening_under, relaxation)
         return len(state.residuals) if state else np.inf
 
     return min(["Aitken", *(np.arange(1, 25) / 20).tolist()], key=passes)
@@ -119,21 +118,20 @@ def decks_of(unit, face_pressures, temperature_C=20.0):
 
 
 def at_rest(unit):
-    """The walls after CalculiX has clamped and warmed them. Clamp faces must be flat."""
-    interface, force = interface_of(unit, splits(unit), condense), unit.mounting.clamp_force_N
+    """The model with the walls that CalculiX gets by clamping and warming them. Clamp faces must be flat."""
+    model, force = model_of(unit, splits(unit)), unit.mounting.clamp_force_N
     if not causes_at_rest(unit):
-        return interface
+        return model
     face = sum(
         np.pi * abs(b[0] ** 2 - a[0] ** 2) for a, b, kind in shapes(unit).cylinder.edges() if kind == "clamp"
     )
-    decks, grid = (
-        decks_of(unit, {"clamp": round(force / face, 9) if force else 0.0}, unit.fluid.temperature_C),
-        interface.grid,
-    )
+    decks = decks_of(unit, {"clamp": round(force / face, 9) if force else 0.0}, unit.fluid.temperature_C)
+    (gap,) = model.gaps
     with tempfile.TemporaryDirectory() as folder:
-        piston, bore = (grid.field(deck.wall_displacement(0 * grid.nodes, Path(folder))) for deck in decks)
-    form, gap = rest_shape(unit, grid, (piston, bore))
-    return replace(interface, radius=unit.piston.radius_mm + piston.mean(), rest_piston=form, rest_gap=gap)
+        piston, bore = (deck.wall_displacement(0 * gap.grid.nodes, Path(folder))[:, None] for deck in decks)
+    radius = unit.piston.radius_mm + piston.mean()
+    moved = replace(gap, radius_mm=radius, expansion_mm=Pair(0.0, 0.0), bore_strain_mm=bore - piston)
+    return replace(model, gaps=(moved,))
 
 
 def mounted_pair():
@@ -173,18 +171,16 @@ def solve(unit, pressure_MPa, jacket_ratio=0.0):
     relaxation, walls = best_relaxation(problem), []
     with tempfile.TemporaryDirectory() as folder:
 
-        def opening_under(film):
-            walls[:] = [
-                deck.wall_displacement(problem.grid.loads(film.pressure)[:, 0], Path(folder))[:, None]
-                for deck in decks
-            ]
+        def opening_under(films):
+            loads = problem.loads(films)[problem.model.columns.films, 0]
+            walls[:] = [deck.wall_displacement(loads, Path(folder))[:, None] for deck in decks]
             return walls[1] - walls[0]
 
         started = time.perf_counter()
         state = relaxed(problem, opening_under, relaxation)
         seconds = time.perf_counter() - started
-    lambda_ = figures_of(state, problem.grid.field(walls[0])).lambda_per_MPa.item()
-    return Outcome(lambda_, state.film.fall_rate_um_s.item(), len(state.residuals), relaxation, seconds)
+    lambda_ = main_outputs(replace(state, nodal_piston=walls[0])).numbers["lambda_per_MPa"].item()
+    return Outcome(lambda_, state.films.fall_rate_um_s.item(), len(state.residuals), relaxation, seconds)
 
 
 if __name__ == "__main__":

@@ -111,7 +111,7 @@ def difference(unit, index, m):
     """The largest difference along the wall of body 0 or 1, over the largest movement; and that, in nm/MPa."""
     solid, parts = solids(unit)[index], [[unit.piston], [unit.cylinder, *filter(None, [unit.sleeve])]][index]
     body = ElasticBody(mesh_of(solid, 0), solid.material)
-    grid = Grid(ElasticBody(mesh_of(solid, splits(unit)), solid.material).wall_ends_mm, np.zeros(0))
+    grid = Grid(ElasticBody(mesh_of(solid, splits(unit)), solid.material).walls_mm["gap"], np.zeros(0))
     z = body.basis.doflocs[1, body.wall_nodes]
 
     def along(at):

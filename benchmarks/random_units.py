@@ -19,10 +19,9 @@ import numpy as np
 import fsi
 from fsi.case.unit import fluid_law
 from fsi.flow.laws import flow_law
-from fsi.model.interface import interface_of
+from fsi.model.model import model_of
 from fsi.model.problem import Problem, State
-from fsi.results.outputs import figures_of
-from fsi.solid.compliance import condense
+from fsi.results.outputs import main_outputs
 
 FEET = "plain", "face", "groove", "nose"
 MOUNTINGS = "free", "jacket", "re-entrant"
@@ -98,33 +97,32 @@ def continuation(unit, ratio, highest):
 
     It shares the equations with fsi, but none of its solvers: plain Newton from the last solution, in small steps.
     """
-    interface, law = interface_of(unit, 2, condense), fluid_law(unit)
+    model, law = model_of(unit, 2), fluid_law(unit)
     reached, step, states = 0.0, highest / 400, {}
-    opening = rate = np.zeros((len(interface.grid.nodes), 1))
+    opening = rate = 0 * model.nodal_rest_width
     while reached < highest and step > 2e-4 * max(reached, highest / 100):
         pressure = min(highest, reached + step)
-        problem = Problem(interface, flow_law(law, pressure, 1), ratio)
+        problem = Problem(model, flow_law(law, pressure, 1), ratio)
         state = _plain_newton(problem, problem.moved(opening, rate * (pressure - reached)))
         moved = problem.distance(state.opening, opening).item() if state else np.inf
         if moved > 2 * LARGEST_STEP:
             step /= 3
             continue
         rate, step = (state.opening - opening) / (pressure - reached), step * min(2, LARGEST_STEP / moved)
-        reached, opening, states[pressure] = pressure, state.opening, figures_of(state)
-        if state.film.gap.min() < 2e-6:  # all but closed: what follows depends on the mesh
+        reached, opening, states[pressure] = pressure, state.opening, main_outputs(state).numbers
+        if state.films.least_width < 2e-6:  # all but closed: what follows depends on the mesh
             return states, False
     return states, reached < highest
 
 
 def _plain_newton(problem, opening):
     for _ in range(7):
-        if problem.gap(opening).min() <= 0:
+        if (films := problem.films_if_open(opening)) is None:
             return None
-        film = problem.film(problem.gap(opening))
-        change = problem.opening_under(film.pressure) - opening
+        change = problem.opening_under(films) - opening
         if problem.mismatch(opening, change) < 1e-7:
-            return State(problem, opening, film, [])
-        matrix = np.eye(len(opening)) - problem.interface.gap_compliance[:, :-2] @ film.load_jacobian()
+            return State(problem, opening, films, [])
+        matrix = np.eye(len(opening)) - problem.opening_per_opening(films)
         opening = problem.moved(opening, np.linalg.solve(matrix, change))
     return None
 
@@ -141,7 +139,7 @@ def judge(seed):
     unit, ratio, highest = random_unit(seed)
     reference, ends = continuation(unit, ratio, highest)
     last = max(reference)
-    is_fold = ends and reference[last].min_gap_um.item() > 0.02
+    is_fold = ends and reference[last]["min_gap_um"].item() > 0.02
     inside = [p for p in reference if last == highest or p < 0.98 * last]
     past = [factor * last for factor in PAST if is_fold and factor * last <= 3000]
     swept = fsi.sweep(unit, {"pressure_MPa": inside + past}, jacket_ratio=ratio, workers=1, progress=False)
@@ -170,8 +168,8 @@ def _outcome(row, expected, verdict):
     if row["error"]:
         return "REFUSED BEFORE THE END"
     miss = max(
-        abs(row["lambda_per_MPa"] - expected.lambda_per_MPa.item()) / row["lambda_error_per_MPa"],
-        abs(row["fall_rate_um_s"] - expected.fall_rate_um_s.item()) / row["fall_rate_error_um_s"],
+        abs(row["lambda_per_MPa"] - expected["lambda_per_MPa"].item()) / row["lambda_error_per_MPa"],
+        abs(row["fall_rate_um_s"] - expected["fall_rate_um_s"].item()) / row["fall_rate_error_um_s"],
     )
     if row["warnings"]:
         return "within the stated error" if miss <= 1 else "outside it, with a warning"

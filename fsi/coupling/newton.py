@@ -5,20 +5,21 @@ import math
 import numpy as np
 from scipy.linalg.lapack import dgetrf, dgetrs
 
-from fsi.flow.film import Film
-from fsi.model.problem import CLOSED_MM, NotConverged, Problem, State
+from fsi.model.films import Films
+from fsi.model.problem import NotConverged, Problem, State
 from fsi.numerics.arrays import Array
 
 TOLERANCE = 1e-8
+"""The relative mismatch of the gap at which a solution counts as converged."""
 _MOST_STEPS = 40
 
 
 class Jacobian:
-    """I − C · ∂p/∂h, factorised."""
+    """The Jacobian of the coupled equations, I − C · ∂p/∂h, factorised."""
 
-    def __init__(self, problem: Problem, film: Film) -> None:
+    def __init__(self, problem: Problem, films: Films) -> None:
         # Its transpose is what LAPACK sees in place, without a copy.
-        matrix = problem.interface.gap_compliance[:, :-2] @ film.load_jacobian()
+        matrix = problem.opening_per_opening(films)
         np.negative(matrix, out=matrix)
         matrix.flat[:: len(matrix) + 1] += 1
         self._factors, self._pivots, _ = dgetrf(matrix.T, overwrite_a=True)
@@ -37,21 +38,24 @@ class Jacobian:
         return float(np.log(np.abs(self._factors.diagonal())).sum())
 
 
-def newton(problem: Problem, guess: Array, tolerance: float, reach: float) -> tuple[State, Jacobian]:
+def newton(problem: Problem, guess: Array, tolerance: float, trust_radius: float) -> tuple[State, Jacobian]:
     """The solution near a guess, and the Jacobian of the last step.
 
-    A unit can have several solutions. So it gives up rather than move any gap by more than the share `reach`,
+    A unit can have several solutions. So it gives up rather than move any gap by more than the fraction `trust_radius`,
     or pass where the determinant is negative, as it is around an unstable solution.
     """
-    opening, film, jacobian, moved = guess, None, None, 0.0
+    opening, films, jacobian, moved = guess, None, None, 0.0
     residuals: list[float] = []
-    while moved <= reach and len(residuals) < _MOST_STEPS and (gap := problem.gap(opening)).min() > CLOSED_MM:
-        film = problem.film(gap, near=film)
-        residual = problem.opening_under(film.pressure) - opening
+    while (
+        moved <= trust_radius
+        and len(residuals) < _MOST_STEPS
+        and (films := problem.films_if_open(opening, films))
+    ):
+        residual = problem.opening_under(films) - opening
         residuals.append(problem.mismatch(opening, residual).item())
         if jacobian and residuals[-1] < tolerance:
-            return State(problem, opening, film, residuals), jacobian
-        jacobian = Jacobian(problem, film)
+            return State(problem, opening, films, residuals), jacobian
+        jacobian = Jacobian(problem, films)
         if not (jacobian.is_stable and math.isfinite(residuals[-1])):
             break
         opening = problem.moved(opening, jacobian.solve(residual))

@@ -16,37 +16,44 @@ from fsi.coupling.newton import newton
 from fsi.errors import InputError
 from fsi.flow.laws import Flow, flow_law
 from fsi.fluids.law import FluidLaw
-from fsi.model.interface import Interface
+from fsi.model.films import Films
+from fsi.model.gap import Gap
+from fsi.model.model import Model
 from fsi.model.problem import NotConverged, Problem, State
 from fsi.numerics.arrays import Array, Number
 
-REACH = 0.3
-"""By how much a gap may differ from its prediction, far from a fold. Other solutions differ severalfold."""
+TRUST_RADIUS = 0.3
+"""The fraction by which a gap may differ from its prediction, far from a fold. Other solutions differ severalfold."""
 _FIRST_OPENING = 1.2
-"""In gaps at rest. Up to there the film keeps about the pressure profile that it has at rest."""
+"""The first stage opens a gap by this many times its width. Up to there the film keeps about its profile at rest."""
 _MOST_NARROWING = 0.5
-"""Of a gap in one stage, as predicted."""
+"""The largest fraction by which one stage may be predicted to narrow a gap."""
 _SHORTEST_STEP = 2e-4
-"""Of the pressure reached. It is how well the end of a path is located."""
+"""The shortest stage, as a fraction of the pressure reached. It is how well the end of a path is located."""
 _LOWEST_MPA = 1e-3
-_FIRM = 0.8
+_FAR_FROM_FOLD = 0.8
+"""Above this determinant ratio, a stage only has to predict the next one, and is solved to the loose tolerance."""
 _LOOSE, _TIGHT = 0.02, 1e-5
-"""A firm stage only has to predict the next. Near a fold, a loose one could lie where there is no solution."""
+"""The tolerances of a stage. Near a fold, a loosely solved stage could lie where there is no solution."""
 _CLOSING = 0.05
-"""A path that ends with less than this share of the gap at rest has closed the gap."""
+"""A path that ends with less than this fraction of the gap at rest has closed the gap."""
 _FOLDING = 0.5
-"""One that ends with less firmness than this has met a fold."""
+"""A path that ends with a lower determinant ratio than this has met a fold."""
+_NEAR_THE_EXIT = 0.05
+"""A gap that closes within this last fraction of its length is pinched at the exit."""
 
 
 @dataclass(frozen=True, eq=False)
 class Stage:
+    """The solution at one pressure of the path."""
+
     pressure_MPa: float
     opening: Array
     slope: Array
     """The opening's derivative by P."""
     next_step_MPa: float
     highest_log_determinant: float = 0.0
-    firmness: float = 1.0
+    determinant_ratio: float = 1.0
     """The Jacobian's determinant over its highest value so far: 1 far from a fold, and 0 at one."""
 
     def predict(self, problem: Problem) -> Array:
@@ -59,12 +66,22 @@ class End:
 
     kind: Literal["closes", "snaps shut", "snaps open", "stalls"]
     pressure_MPa: float
+    gap: Gap
     z_mm: float
-    gap_mm: float
+    width_mm: float
 
     @property
     def is_fold(self) -> bool:
         return self.kind in ("snaps shut", "snaps open")
+
+    @property
+    def is_pinched(self) -> bool:
+        """Whether the gap closes at its exit, where the film's pressure collapses over a few µm."""
+        return not self.is_fold and bool(self.gap.grid.fraction_passed(self.z_mm) > 1 - _NEAR_THE_EXIT)
+
+    @property
+    def place(self) -> str:
+        return self.gap.place(self.z_mm)
 
 
 class Path:
@@ -73,16 +90,15 @@ class Path:
     The stages do not depend on the pressures asked for, so keeping them changes no result.
     """
 
-    def __init__(self, interface: Interface, law: FluidLaw, jacket_ratio: float, model: int) -> None:
-        self._interface, self._law, self._jacket_ratio, self._model = interface, law, jacket_ratio, model
-        viscous = Flow(law, 1.0, model)  # any pressure will do; the slope is only a first prediction
-        at_rest = viscous.film_at_rest(interface.grid, interface.rest_gap, interface.radius)
-        slope = self.problem(viscous).opening_per_MPa(at_rest)
-        step = _FIRST_OPENING / float(np.abs(slope / interface.nodal_rest_gap).max())
+    def __init__(self, model: Model, law: FluidLaw, jacket_ratio: float, flow_model: int) -> None:
+        self._model, self._law, self._jacket_ratio, self._flow_model = model, law, jacket_ratio, flow_model
+        viscous = Flow(law, 1.0, flow_model)  # any pressure will do; the slope is only a first prediction
+        slope = self.problem(viscous).opening_per_MPa(Films.at_rest(viscous, model.gaps))
+        step = _FIRST_OPENING / float(np.abs(slope / model.nodal_rest_width).max())
         self._known: tuple[tuple[Stage, ...], End | None] = (Stage(0.0, 0 * slope, slope, step),), None
 
     def problem(self, flow: Flow) -> Problem:
-        return Problem(self._interface, flow, self._jacket_ratio)
+        return Problem(self._model, flow, self._jacket_ratio)
 
     def solve(self, flow: Flow, tolerance: float) -> State | End:
         """The solution at the flow's pressure, or the end that comes before it."""
@@ -92,13 +108,15 @@ class Path:
             return end
         for stage in sorted(stages[-2:], key=lambda stage: abs(stage.pressure_MPa - pressure)):
             try:
-                return newton(problem, stage.predict(problem), tolerance, REACH * stage.firmness)[0]
+                return newton(
+                    problem, stage.predict(problem), tolerance, TRUST_RADIUS * stage.determinant_ratio
+                )[0]
             except NotConverged:
                 continue
         return end or self._end_after(stages[max(len(stages) - 2, 0)])
 
     def up_to(self, pressure_MPa: float) -> tuple[tuple[Stage, ...], End | None]:
-        """The stages, of which the last is the first past this pressure; or all of them, and the end."""
+        """The stages up to the first one past a pressure. If the path ends before it, all stages and the end."""
         stages, end = self._known
         while stages[-1].pressure_MPa < pressure_MPa and not end:
             if following := self._stage_after(stages[-1]):
@@ -109,14 +127,19 @@ class Path:
         count = sum(stage.pressure_MPa < pressure_MPa for stage in stages)
         return stages[: count + 1], end if count == len(stages) else None
 
-    def least_firmness_to(self, pressure_MPa: Number) -> Array:
-        """A path that has passed close to a fold stays soft in that shape, while others raise its determinant."""
+    def least_determinant_ratio_to(self, pressure_MPa: Number) -> Array:
+        """The lowest determinant ratio on the way to each pressure.
+
+        A path that has passed close to a fold stays soft in that shape, even while other shapes raise its determinant.
+        """
         stages, _ = self.up_to(float(np.max(pressure_MPa)))
-        pressures, firmnesses = zip(*((stage.pressure_MPa, stage.firmness) for stage in stages), strict=True)
-        return np.asarray(np.interp(pressure_MPa, pressures, np.minimum.accumulate(firmnesses)))
+        pressures, ratios = zip(
+            *((stage.pressure_MPa, stage.determinant_ratio) for stage in stages), strict=True
+        )
+        return np.asarray(np.interp(pressure_MPa, pressures, np.minimum.accumulate(ratios)))
 
     def _stage_after(self, last: Stage) -> Stage | None:
-        narrowing = float((-last.slope / (self._interface.nodal_rest_gap + last.opening)).max())
+        narrowing = float((-last.slope / (self._model.nodal_rest_width + last.opening)).max())
         step = min(last.next_step_MPa, _MOST_NARROWING / narrowing if narrowing > 0 else math.inf)
         while step > _SHORTEST_STEP * max(last.pressure_MPa, _LOWEST_MPA):
             try:
@@ -126,31 +149,32 @@ class Path:
         return None
 
     def _step(self, last: Stage, step: float) -> Stage:
-        problem = self.problem(flow_law(self._law, last.pressure_MPa + step, self._model))
-        guess, reach = last.predict(problem), REACH * last.firmness
+        problem = self.problem(flow_law(self._law, last.pressure_MPa + step, self._flow_model))
+        guess, trust_radius = last.predict(problem), TRUST_RADIUS * last.determinant_ratio
         for tolerance in _LOOSE, _TIGHT:
-            state, jacobian = newton(problem, guess, tolerance, reach)
+            state, jacobian = newton(problem, guess, tolerance, trust_radius)
             highest = max(last.highest_log_determinant, jacobian.log_determinant)
-            firmness = math.exp(jacobian.log_determinant - highest)
-            if firmness > _FIRM:
+            determinant_ratio = math.exp(jacobian.log_determinant - highest)
+            if determinant_ratio > _FAR_FROM_FOLD:
                 break
-        if firmness < last.firmness / 2:
+        if determinant_ratio < last.determinant_ratio / 2:
             raise NotConverged
-        # A prediction's miss grows as the square of the step. Aim at 2/3 of the reach, and grow 5 times at most.
+        # A prediction's miss grows as the square of the step. Aim at 2/3 of the trust radius, and grow 5 times at most.
         miss = problem.distance(state.opening, guess).item()
-        next_step = step * min(5, math.sqrt(2 / 3 * REACH * firmness / (miss + 1e-300)))
-        slope = jacobian.solve(problem.opening_per_MPa(state.film))
-        return Stage(last.pressure_MPa + step, state.opening, slope, next_step, highest, firmness)
+        next_step = step * min(5, math.sqrt(2 / 3 * TRUST_RADIUS * determinant_ratio / (miss + 1e-300)))
+        slope = jacobian.solve(problem.opening_per_MPa(state.films))
+        return Stage(last.pressure_MPa + step, state.opening, slope, next_step, highest, determinant_ratio)
 
     def _end_after(self, last: Stage) -> End:
-        grid, rest_gap = self._interface.grid, self._interface.rest_gap
-        gap = rest_gap + grid.field(last.opening)
-        narrowest = float(grid.z.flat[gap.argmin()]), float(gap.min())
-        if gap.min() < _CLOSING * rest_gap.min():
+        pairs = [(gap, gap.rest_width + gap.grid.field(last.opening[gap.nodes])) for gap in self._model.gaps]
+        gap, width = min(pairs, key=lambda pair: pair[1].min() / pair[0].rest_width.min())
+        narrowest = gap, float(gap.grid.z.flat[width.argmin()]), float(width.min())
+        if width.min() < _CLOSING * gap.rest_width.min():
             return End("closes", last.pressure_MPa, *narrowest)
-        if last.firmness > _FOLDING:
+        if last.determinant_ratio > _FOLDING:
             return End("stalls", last.pressure_MPa, *narrowest)
-        nodal_gap = grid.at_nodes(gap).ravel()
-        node = np.abs(last.slope.ravel() / nodal_gap).argmax()
-        fastest = float(grid.nodes[node]), float(nodal_gap[node])
+        nodal_width = (self._model.nodal_rest_width + last.opening).ravel()
+        node = int(np.abs(last.slope.ravel() / nodal_width).argmax())
+        gap = next(gap for gap in self._model.gaps if node < gap.nodes.stop)
+        fastest = gap, float(gap.grid.nodes[node - gap.nodes.start]), float(nodal_width[node])
         return End("snaps shut" if last.slope.flat[node] < 0 else "snaps open", last.pressure_MPa, *fastest)

@@ -7,14 +7,15 @@ import numpy as np
 
 from fsi.case import keys
 from fsi.case.mounting import SEALS, seals_mm
+from fsi.case.parts import WALLS
 from fsi.case.schema import MAX_POISSON_RATIO, YOUNG_RANGE_GPA
-from fsi.case.unit import BODIES, Unit, piston_top_mm, shapes
+from fsi.case.unit import Unit, piston_top_mm, shapes
 from fsi.case.varied import Varied
 from fsi.errors import InputError, suggest
 from fsi.model.point import Point
 from fsi.numerics.arrays import Array
-from fsi.solid.body import material_keys, material_of
-from fsi.solid.materials import Compliances
+from fsi.solid.body import material_keys, material_of, solids_by_body
+from fsi.solid.condenser import StudyCondenser
 
 OPERATING = ("pressure_MPa", "jacket_ratio", "jacket_pressure_MPa", "model")
 OUTPUTS = ("lambda_per_MPa", "fall_rate_um_s", "area_zero_mm2")
@@ -22,9 +23,10 @@ Value = float | str
 
 
 def apply(unit: Unit, conditions: Mapping[str, Any], changes: Mapping[str, Any]) -> tuple[Unit, Point]:
+    """The unit and the operating point after some changes, which may be of either."""
     of_case = {name: value for name, value in changes.items() if name not in OPERATING}
-    for body in BODIES:
-        radius, shift = f"{body}.radius_mm", f"{body}.profile.shift_nm"
+    for wall in WALLS:
+        radius, shift = f"{wall}.radius_mm", f"{wall}.profile.shift_nm"
         if radius in of_case and shift in of_case:  # both move the wall, and the radius alone would overrule
             of_case[radius] += 1e-6 * (of_case.pop(shift) - keys.get(unit, shift))
     unit = unit.replace(of_case) if of_case else unit
@@ -32,7 +34,7 @@ def apply(unit: Unit, conditions: Mapping[str, Any], changes: Mapping[str, Any])
 
 
 def value_of(unit: Unit, name: str) -> Any:
-    """The case's value under a name. An outline's `"radius"` is the body's."""
+    """The case's value under a name. A key that the case leaves out has the value that stands in for it."""
     try:
         value = keys.get(unit, name)
     except InputError as error:
@@ -45,11 +47,11 @@ def value_of(unit: Unit, name: str) -> Any:
         return seals_mm(unit, shapes(unit).cylinder, {})[SEALS.index(name)]
     if value is None and section and keys.get(unit, section) is None:
         raise InputError(f"'{name}' cannot change: this unit has no {section}.")
-    return keys.get(unit, name.split(".")[0] + ".radius_mm") if value == "radius" else value
+    return value
 
 
-def condenser_for(unit: Unit, columns: Varied) -> Compliances:
-    """For points that take the rows of these columns."""
+def condenser_for(unit: Unit, columns: Varied) -> StudyCondenser:
+    """The condenser for a study whose points take the rows of these columns."""
 
     def materials(body: str) -> Array | None:
         names = [key for key in material_keys(unit, body) if key in columns]
@@ -63,9 +65,10 @@ def condenser_for(unit: Unit, columns: Varied) -> Compliances:
         material = material_of(unit, body, {key: columns[key][possible] for key in names})
         return _distinct(np.column_stack(np.broadcast_arrays(*material)))
 
-    return Compliances(*map(materials, BODIES))
+    found = {body: materials(body) for body in solids_by_body(unit)}
+    return StudyCondenser({body: rows for body, rows in found.items() if rows is not None})
 
 
 def _distinct(rows: Array) -> Array:
-    """Told apart by one weighted sum, which sorts many times faster than whole rows."""
+    """The distinct rows. They are told apart by one weighted sum, which sorts many times faster than whole rows."""
     return np.asarray(rows[np.unique(rows @ np.pi ** np.arange(rows.shape[1]), return_index=True)[1]])

@@ -1,103 +1,156 @@
-"""Operating points near one unit, on one mesh. They differ in numbers only, and share its solids and grid."""
+"""The model of a unit on one mesh: its gaps, and how its bodies respond to the loads."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 
 import numpy as np
 
-from fsi.case.unit import Unit, fluid_law, walls
-from fsi.case.varied import Varied, at_rows, change, gap_change_mm, number, radius_change_mm
-from fsi.case.wall import Wall
-from fsi.flow.laws import flow_law
-from fsi.model.interface import Interface, interface_of
-from fsi.model.mounted import MountedBore
-from fsi.model.point import Point
-from fsi.model.problem import Problem
+from fsi.case.gaps import DrawnGap
+from fsi.case.unit import Unit, drawn_gaps
+from fsi.case.varied import Varied, at_rows
+from fsi.case.wall import kinks_mm
+from fsi.flow.grid import Grid
+from fsi.meshing.store import check_size
+from fsi.model.gap import Gap
+from fsi.model.mounted import MountedBody
+from fsi.model.response import Response
+from fsi.numerics import quadratic
 from fsi.numerics.arrays import Array, Indices
-from fsi.numerics.weighted_sum import Term, WeightedSum
-from fsi.solid.body import Solid, material_of, solids
-from fsi.solid.materials import Compliances
+from fsi.solid.body import material_of, solids_by_body, splits
+from fsi.solid.columns import LoadColumns
+from fsi.solid.compliance import Compliance, film_nodes
+from fsi.solid.condenser import EXACT, Condenser
 
 
-class Family:
-    """`varied` has `pressure_MPa` and `jacket_ratio` for every point, and any keys of the unit that differ."""
+@dataclass(frozen=True, eq=False)
+class Model:
+    """A unit, ready to be solved at one operating point or at many. Lengths are in mm and pressures in MPa.
 
-    def __init__(
-        self,
-        unit: Unit,
-        point: Point,
-        varied: Varied,
-        times_split: int,
-        condenser: Compliances,
-        tolerance: float,
-    ) -> None:
-        self.tolerance = tolerance
-        self._unit, self._model, self._varied = unit, point.model, varied
-        self._own = interface_of(unit, times_split, condenser)
-        self.grid = self._own.grid
-        piston_form, bore_form = (
-            form_changes(unit, varied, wall, self.grid.z_inside) for wall in walls(unit)
-        )
-        widening = np.ones(self.grid.z.shape), gap_change_mm(unit, varied)
-        self._rest_piston = WeightedSum.of([(self._own.rest_piston, 1.0), *piston_form])
-        own_piston, own_bore = self._own.moved_at_rest
-        as_given = self._own.rest_gap - (own_bore - own_piston), 1.0
-        self._rest_gap = WeightedSum.of([as_given, widening, *bore_form, *_negated(piston_form)])
-        piston, cylinder = solids(unit, varied)
-        layout = condenser(cylinder, times_split).on(self.grid.nodes[::2])
-        bore = MountedBore(unit, varied, cylinder, layout, self._compliance(cylinder, times_split, condenser))
-        self._piston, self._bore = (
-            WeightedSum.of(self._compliance(piston, times_split, condenser)),
-            bore.blend(),
-        )
-        self._joint, self._mounted = bore.joint(), bore
+    Many points share the unit's meshes, and differ in the keys that `varied` has columns for. A single solve varies
+    nothing. Nodal arrays hold the wall nodes of all gaps, each gap's from its entry to its exit.
+    """
 
-    def problem(self, rows: Indices) -> Problem:
-        varied = at_rows(self._varied, rows)
-        piston, bore = self._mounted.moved_at_rest_mm(self.grid.field, rows)
-        rest_gap = self._rest_gap.at(rows).field()
-        interface = Interface(
-            self.grid,
-            self._unit.piston.radius_mm + radius_change_mm(self._unit, varied, "piston") + piston,
-            self._rest_piston.at(rows).field(),
-            rest_gap + (bore - piston) if self._mounted.moves_at_rest else rest_gap,
-            self._piston.at(rows),
-            self._bore.at(rows),
-            self._joint and self._joint.at(rows),
-            (piston, bore),
-        )
-        flow = flow_law(fluid_law(self._unit, varied), varied["pressure_MPa"], self._model)
-        return Problem(interface, flow, varied["jacket_ratio"])
+    unit: Unit
+    varied: Varied
+    level: int
+    """How often the base mesh's cells have been split in four."""
+    columns: LoadColumns
+    gaps: tuple[Gap, ...]
+    layouts: Mapping[str, Compliance]
+    """For each body, a compliance that says what the rows of its responses are."""
+    displacements: Mapping[str, Response]
+    """For each body, the radial displacements of its walls."""
+    joint_pressures: Mapping[str, Response]
+    """For each body with a shrink fit."""
 
-    def expect(self, loads: Array) -> None:
-        """Speed up the compliances for loads like these."""
-        self._piston, self._bore = (
-            wall.expecting(loads, self.tolerance / 2) for wall in (self._piston, self._bore)
+    @classmethod
+    def of(
+        cls, unit: Unit, varied: Varied, level: int, condenser: Condenser = EXACT, tolerance: float = 0.0
+    ) -> "Model":
+        """Build the model. Corrections to the compliances that stay below the `tolerance` are left out."""
+        bodies = _mounted_bodies(unit, varied, level, condenser)
+        walls_mm = {drawn.edge: _shared_elements(drawn, bodies) for drawn in drawn_gaps(unit)}
+        columns = LoadColumns(film_nodes(walls_mm))
+        bodies = {name: body.on(walls_mm) for name, body in bodies.items()}
+        displacements = {name: body.displacement(tolerance) for name, body in bodies.items()}
+
+        def gap(drawn: DrawnGap) -> Gap:
+            grid = _grid(walls_mm[drawn.edge].tobytes(), kinks_mm(*drawn.walls).tobytes())
+            nodes, strain = columns.film(drawn.edge), displacements[drawn.shapes.cylinder.body].at_rest
+            return Gap.of(unit, varied, drawn, grid, nodes, None if strain is None else strain[nodes])
+
+        return cls(
+            unit,
+            varied,
+            level,
+            columns,
+            tuple(map(gap, drawn_gaps(unit))),
+            {name: body.layout for name, body in bodies.items()},
+            displacements,
+            {name: body.joint_pressure() for name, body in bodies.items() if body.solid.is_shrunk},
         )
 
-    def _compliance(self, solid: Solid, times_split: int, condenser: Compliances) -> list[Term]:
-        """Σ_t w_t(material) · (C_t + Δr · ∂C_t/∂r) / E, without the terms that stay below the tolerance."""
-        unit, varied, body = self._unit, self._varied, solid.shape.body
-        rounding = number(unit, {}, f"{body}.radius_mm") - solid.shape.radius_mm
-        softness = 1 / (1e3 * number(unit, varied, f"{body}.young_modulus_GPa"))
-        terms: list[Term] = []
-        for term, weight in condenser.terms(solid, times_split, material_of(unit, body, varied)):
-            on_grid = term.on(self.grid.nodes[::2])
-            terms.append((on_grid.widened(float(rounding)), weight * softness))
-            terms.append((on_grid.per_radius, weight * softness * radius_change_mm(unit, varied, body)))
-        sizes = [np.abs(matrix).max(axis=0) * np.abs(weight).max() for matrix, weight in terms]
-        return [
-            term
-            for term, size in zip(terms, sizes, strict=True)
-            if (size > self.tolerance / 2 * sizes[0]).any()
-        ]
+    def at(self, rows: Indices) -> "Model":
+        """The model of some of the operating points."""
+        chosen = replace(
+            self, varied=at_rows(self.varied, rows), gaps=tuple(gap.at(rows) for gap in self.gaps)
+        )
+        return chosen._with_responses(lambda response: response.at(rows))
+
+    def expecting(self, loads: Array, tolerance: float) -> "Model":
+        """The same model, made quicker for loads like these."""
+        return self._with_responses(lambda response: response.expecting(loads, tolerance))
+
+    def walls_under(self, loads: Array) -> tuple[Array, Array]:
+        """By how much these loads move the piston's nodes outwards, and by how much they open the gaps."""
+        moved = {name: response.change_under(loads) for name, response in self.displacements.items()}
+        return moved["piston"], _opening(moved)
+
+    @cached_property
+    def opening_matrix(self) -> Array:
+        """The matrix from the loads to the opening of the gaps, for a single operating point."""
+        return _opening({name: response.matrix() for name, response in self.displacements.items()})
+
+    @cached_property
+    def nodal_rest_width(self) -> Array:
+        return _joined([gap.nodal_rest_width for gap in self.gaps])
+
+    def at_finer_nodes(self, nodal: Array, finer: "Model") -> Array:
+        """Values at this model's nodes, interpolated to those of the same unit on a finer mesh."""
+        pairs = zip(self.gaps, finer.gaps, strict=True)
+        return _joined(
+            [quadratic.at_finer_nodes(nodal[own.nodes], own.grid.nodes, to.grid.nodes) for own, to in pairs]
+        )
+
+    def _with_responses(self, changed: Callable[[Response], Response]) -> "Model":
+        def each(responses: Mapping[str, Response]) -> dict[str, Response]:
+            return {name: changed(response) for name, response in responses.items()}
+
+        return replace(
+            self, displacements=each(self.displacements), joint_pressures=each(self.joint_pressures)
+        )
 
 
-def form_changes(unit: Unit, varied: Varied, wall: Wall, z: Array) -> list[Term]:
-    """What each point's taper and bow add to the unit's own wall."""
-    taper, bow = wall.unit_forms_mm(z)
-    return [
-        (taper, change(unit, varied, f"{wall.body}.taper_nm_per_mm")),
-        (bow, change(unit, varied, f"{wall.body}.bow_nm")),
-    ]
+@lru_cache(maxsize=8)
+def model_of(unit: Unit, level: int, condenser: Condenser = EXACT) -> Model:
+    """The model of a single operating point. It is kept, as it serves every pressure."""
+    model = Model.of(unit, {}, level, condenser)
+    for gap in model.gaps:
+        gap.check_open(unit)
+    return model
 
 
-def _negated(terms: list[Term]) -> list[Term]:
-    return [(-array, weight) for array, weight in terms]
+def _mounted_bodies(unit: Unit, varied: Varied, level: int, condenser: Condenser) -> dict[str, MountedBody]:
+    solids = solids_by_body(unit, varied)
+    if splits(unit) > 1:  # refuse at once, not after minutes on the coarser mesh
+        for solid in solids.values():
+            check_size(solid.shape, solid.plan, splits(unit))
+    return {
+        name: MountedBody(unit, varied, solid, condenser.terms(solid, level, material_of(unit, name, varied)))
+        for name, solid in solids.items()
+    }
+
+
+def _shared_elements(gap: DrawnGap, bodies: Mapping[str, MountedBody]) -> Array:
+    """The ends of the elements that both walls of a gap make together, from its entry to its exit."""
+    ends = quadratic.merged(*(bodies[shape.body].layout.walls_mm[gap.edge] for shape in gap.shapes))
+    return ends if gap.flows_upwards else ends[::-1].copy()
+
+
+def _opening(moved: Mapping[str, Array]) -> Array:
+    """The bores' displacements less the piston's. A body has zeros on a gap that it does not form."""
+    return np.asarray(sum((part for name, part in moved.items() if name != "piston"), -moved["piston"]))
+
+
+def _joined(parts: list[Array]) -> Array:
+    """The nodal values of all gaps, one after the other. A part may have one column for all operating points."""
+    if len(parts) == 1:
+        return parts[0]
+    count = max(part.shape[1] for part in parts)
+    return np.concatenate([np.broadcast_to(part, (len(part), count)) for part in parts])
+
+
+@lru_cache(maxsize=8)
+def _grid(ends: bytes, kinks: bytes) -> Grid:
+    return Grid(np.frombuffer(ends), np.frombuffer(kinks))

@@ -1,96 +1,137 @@
-"""The coupled equations: opening = compliance · loads(film(rest gap + opening))."""
+"""The coupled equations: opening = compliance · loads(film(width at rest + opening))."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
+from fsi.case.constants import CLOSED_GAP_MM
+from fsi.case.unit import fluid_law
 from fsi.flow.film import Film
-from fsi.flow.laws import Flow
-from fsi.model.interface import Interface
+from fsi.flow.laws import Flow, flow_law
+from fsi.model.films import Films
+from fsi.model.gap import Gap
+from fsi.model.model import Model
+from fsi.model.point import Point
 from fsi.numerics.arrays import Array, Number
-
-CLOSED_MM = 1e-7
-"""A gap of the size of an atom is closed."""
 
 
 class Problem:
-    """The unknown is the opening: by how much the gap has grown, in mm, as (wall nodes, operating points)."""
+    """A model under its pressures. The unknown is the opening of its gaps in mm, as (wall nodes, operating points)."""
 
-    def __init__(self, interface: Interface, flow: Flow, jacket_ratio: Number) -> None:
-        self.interface, self.grid, self.flow, self.jacket_ratio = (
-            interface,
-            interface.grid,
-            flow,
-            jacket_ratio,
-        )
+    def __init__(self, model: Model, flow: Flow, jacket_ratio: Number) -> None:
+        self.model, self.flow, self.jacket_ratio = model, flow, jacket_ratio
         self.pressure_MPa: Array = np.atleast_1d(np.asarray(flow.pressure_MPa, dtype=float))
-        self._outer_loads = np.array([self.pressure_MPa, self.pressure_MPa * jacket_ratio])
+        self.jacket_MPa: Array = self.pressure_MPa * jacket_ratio
 
-    def gap(self, opening: Array) -> Array:
-        return self.interface.rest_gap + self.grid.field(opening)
+    @classmethod
+    def of(cls, model: Model, point: Point) -> "Problem":
+        """The problem at an operating point, or at the pressures and jacket ratios that the model varies."""
+        pressure = model.varied.get("pressure_MPa", point.pressure_MPa)
+        flow = flow_law(fluid_law(model.unit, model.varied), pressure, point.model)
+        return cls(model, flow, model.varied.get("jacket_ratio", point.jacket_ratio))
 
-    def nodal_gap(self, opening: Array) -> Array:
-        return self.interface.nodal_rest_gap + opening
+    def widths(self, opening: Array) -> list[Array]:
+        """The width of each gap, as a field."""
+        return [gap.rest_width + gap.grid.field(opening[gap.nodes]) for gap in self.model.gaps]
 
-    def film(self, gap: Array, near: Film | None = None) -> Film:
-        """`near` is the film of an earlier iteration, as a first guess."""
-        return self.flow.film(self.grid, gap, self.interface.radius, near=near)
+    def nodal_width(self, opening: Array) -> Array:
+        return self.model.nodal_rest_width + opening
 
-    def rest_area_excess_mm2(self) -> Array:
-        """A0 − π r²."""
-        interface = self.interface
-        film = self.flow.film_at_rest(self.grid, interface.rest_gap, interface.radius)
-        return film.area_excess_mm2(interface.rest_piston)
+    def films(self, opening: Array, near: Films | None = None) -> Films:
+        """The films in the opened gaps. `near` holds those of an earlier iteration, as a first guess."""
+        return Films.flowing(self.flow, self.model.gaps, self.widths(opening), near)
 
-    def loads(self, pressure: Array) -> Array:
-        """What a compliance takes: the film's nodal loads, then P, then Pj."""
-        return np.concatenate([self.grid.loads(pressure), self._outer_loads])
+    def films_if_open(self, opening: Array, near: Films | None = None) -> Films | None:
+        """The films of a single operating point, or None if a gap is closed."""
+        widths = self.widths(opening)
+        if not all(width.min() > CLOSED_GAP_MM for width in widths):
+            return None
+        return Films.flowing(self.flow, self.model.gaps, widths, near)
 
-    def opening_under(self, pressure: Array) -> Array:
-        """h − h_rest = C p + P a + Pj b, for one operating point."""
-        return np.asarray(self.interface.gap_compliance @ self.loads(pressure))
+    def loads(self, films: Sequence[Film]) -> Array:
+        return self._loads([film.pressure for film in films])
 
-    def opening_per_MPa(self, film: Film) -> Array:
-        """The derivative of `opening_under` by P, while the film's gap is held."""
-        measured = self.pressure_MPa
-        return self.opening_under(measured * film.pressure_per_measured()) / measured
+    def opening_under(self, films: Sequence[Film]) -> Array:
+        """h − h_rest = C p + P a + Pj b, for a single operating point."""
+        return np.asarray(self.model.opening_matrix @ self.loads(films))
+
+    def opening_per_opening(self, films: Sequence[Film]) -> Array:
+        """The derivative of `opening_under` by the opening that the films flow through: C · ∂p/∂h."""
+        matrix, pairs = self.model.opening_matrix, zip(self.model.gaps, films, strict=True)
+        blocks = [matrix[:, gap.nodes] @ film.load_jacobian() for gap, film in pairs]
+        return np.asarray(blocks[0] if len(blocks) == 1 else np.hstack(blocks))
+
+    def opening_per_MPa(self, films: Sequence[Film]) -> Array:
+        """The derivative of `opening_under` by P, while the films' gaps are held."""
+        loads = self._loads([self.pressure_MPa * film.pressure_per_measured() for film in films])
+        return np.asarray(self.model.opening_matrix @ loads / self.pressure_MPa)
 
     def flooded_opening(self) -> Array:
-        """With the full pressure all along the gap: the limit that a closing exit tends to."""
-        return self.opening_under(np.ones(self.grid.z.shape) * self.pressure_MPa)
+        """The opening with the full pressure all along the gaps: the limit that a closing exit tends to."""
+        flooded = [np.ones(gap.grid.z.shape) * self.pressure_MPa for gap in self.model.gaps]
+        return np.asarray(self.model.opening_matrix @ self._loads(flooded))
 
     def mismatch(self, opening: Array, change: Array) -> Array:
-        """The largest change of the gap, relative to the gap, or to the opening where that is smaller."""
-        scale = np.minimum(np.abs(self.nodal_gap(opening)), np.abs(opening).max(axis=0))
+        """The largest change of a gap, relative to the gap, or to the opening where that is smaller."""
+        scale = np.minimum(np.abs(self.nodal_width(opening)), np.abs(opening).max(axis=0))
         return np.asarray((np.abs(change) / (scale + 1e-300)).max(axis=0))
 
     def moved(self, opening: Array, step: Array) -> Array:
-        """Where the gap narrows, step in 1/h: the same to first order, but it cannot pass through zero."""
-        return np.asarray(opening + step / (1 - np.minimum(step / self.nodal_gap(opening), 0)))
+        """The opening after a step. Where a gap narrows, the step is taken in 1/h, which cannot pass through zero."""
+        return np.asarray(opening + step / (1 - np.minimum(step / self.nodal_width(opening), 0)))
 
     def distance(self, opening: Array, other: Array) -> Array:
-        """The largest relative difference of two gaps, as |ln(h/h')|."""
-        ratio = np.maximum(self.nodal_gap(opening), 1e-300) / np.maximum(self.nodal_gap(other), 1e-300)
+        """The largest relative difference of the gaps under two openings, as |ln(h/h')|."""
+        ratio = np.maximum(self.nodal_width(opening), 1e-300) / np.maximum(self.nodal_width(other), 1e-300)
         return np.asarray(np.abs(np.log(ratio)).max(axis=0))
+
+    def _loads(self, pressures: Sequence[Array]) -> Array:
+        nodal = [gap.grid.loads(pressure) for gap, pressure in zip(self.model.gaps, pressures, strict=True)]
+        return self.model.columns.loads(nodal, self.pressure_MPa, self.jacket_MPa)
 
 
 @dataclass(frozen=True, eq=False)
 class State:
-    """A converged solution."""
+    """A converged solution of a problem, on one mesh."""
 
     problem: Problem
     opening: Array
-    film: Film
+    films: Films
     residuals: list[float]
+    """The largest mismatch at each iteration."""
     nodal_piston: Array | None = None
-    """The piston's displacement, where the iteration has it at hand."""
+    """The displacement of the piston's nodes, where the iteration has it at hand."""
 
-    def piston_displacement(self) -> Array:
-        nodal = self.nodal_piston
+    @property
+    def gap(self) -> Gap:
+        """The gap of a unit that has only one."""
+        (gap,) = self.problem.model.gaps
+        return gap
+
+    @property
+    def film(self) -> Film:
+        """The film of a unit that has only one."""
+        (film,) = self.films
+        return film
+
+    @cached_property
+    def loads(self) -> Array:
+        return self.problem.loads(self.films)
+
+    @cached_property
+    def piston_displacements(self) -> list[Array]:
+        """The piston's radial displacement along each gap, as a field."""
+        model, nodal = self.problem.model, self.nodal_piston
         if nodal is None:
-            nodal = self.problem.interface.piston_compliance @ self.problem.loads(self.film.pressure)
-        return self.problem.grid.field(nodal)
+            nodal = model.displacements["piston"].change_under(self.loads)
+        return [gap.grid.field(nodal[gap.nodes]) for gap in model.gaps]
+
+    def opening_on(self, finer: Model) -> Array:
+        """The opening, interpolated to the nodes of a finer mesh."""
+        return self.problem.model.at_finer_nodes(self.opening, finer)
 
 
 class NotConverged(Exception):
-    """An iteration gave up. It never leaves `coupling`."""
+    """An iteration gave up. The exception never leaves `coupling`."""

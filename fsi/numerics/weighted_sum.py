@@ -10,6 +10,7 @@ from fsi.numerics.arrays import Array, Indices, Number
 Term = tuple[Array, Number]
 """An array and its weight."""
 _MOST_MODES = 32
+"""With more modes, the shortcut would cost about as much as the whole products."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,37 +27,33 @@ class _Shortcut:
 
 @dataclass(frozen=True, eq=False)
 class WeightedSum:
-    """Point j has Σ_t weights[t, j] · terms[t]."""
+    """An array for each operating point j: Σ_t weights[t, j] · terms[t]."""
 
     terms: Array
     weights: Array
-    last_columns: Array | None = None
-    """For terms that are matrices: what each point (columns) adds to the last column of its own."""
     _shortcut: _Shortcut | None = None
 
     @classmethod
     def of(cls, terms: Sequence[Term]) -> "WeightedSum":
-        """The terms that all points weigh alike become one, the first."""
-        alike = [array * weight for array, weight in terms if np.ndim(weight) == 0]
-        kept: list[Term] = [(np.sum(alike, axis=0), np.ones(1))] if alike else []
+        """The sum of some terms. Those that all points weigh alike become one, the first."""
+        alike = [array * weight for array, weight in terms if np.ndim(weight) == 0 and weight]
+        kept: list[Term] = [(sum(alike[1:], alike[0]), np.ones(1))] if alike else []
         arrays, weights = zip(*kept, *(term for term in terms if np.ndim(term[1])), strict=True)
         return cls(np.array(arrays), np.array(np.broadcast_arrays(*weights)))
 
     def at(self, rows: Indices) -> "WeightedSum":
-        last_columns = None if self.last_columns is None else of_points(self.last_columns, rows)
-        return replace(self, weights=of_points(self.weights, rows), last_columns=last_columns)
+        """The sum for some of the operating points."""
+        return replace(self, weights=of_points(self.weights, rows))
 
     def field(self) -> Array:
-        """For terms that are fields of the film: the field of every point."""
+        """The field of every operating point, for terms that are fields of a film."""
         flat = self.terms.reshape(len(self.terms), -1)
         return np.asarray(flat.T @ self.weights).reshape(*self.terms.shape[1:-1], -1)
 
     def __matmul__(self, loads: Array) -> Array:
-        """For terms that are matrices: each point's matrix times its own column, with no matrix formed."""
-        products = self._products(loads)
-        return products if self.last_columns is None else products + self.last_columns * loads[-1]
-
-    def _products(self, loads: Array) -> Array:
+        """Each point's matrix times its own column of loads, for terms that are matrices. No matrix is formed."""
+        if self.weights.shape == (1, 1):
+            return np.asarray(self.terms[0] @ loads * self.weights)
         if self._shortcut is None:
             return _weighted_products(self.terms, self.weights, loads)
         modes, allowed = self._shortcut.modes, self._shortcut.allowed

@@ -1,9 +1,9 @@
 """The warnings that a film around the piston can add."""
 
+from fsi.case.constants import ROUGHNESS_MM, below_roughness
 from fsi.coupling.around.failures import place
 from fsi.fluids.law import FluidLaw
 from fsi.results.unrolled import Unrolled
-from fsi.results.warnings import ROUGHNESS_MM
 
 _LEAST_SUCTION = 1e-5
 """Of P. Less than this is the ripple of the elements at the exit."""
@@ -21,13 +21,14 @@ def film_warnings(film: Unrolled, law: FluidLaw, least_gap_mm: float) -> list[st
     if lowest < -_LEAST_SUCTION * film.pressure[0, 0, 0] and not law.is_gas:
         found.append(
             f"The film's pressure falls {-lowest:.2g} MPa below ambient at "
-            f"{place(*film.place_of_least(film.pressure), film.grid)}. Cavitation is not modelled: a real film may "
-            "break there, and carry less."
+            f"{place(*film.place_of_least(film.pressure), film.centred.gap)}. Cavitation is not modelled: a real "
+            "film may break there, and carry less."
         )
     if least_gap_mm < ROUGHNESS_MM <= film.centred.film.gap.min():
         found.append(
-            f"The gap narrows to {least_gap_mm * 1e6:.3g} nm at {place(*film.place_of_least(film.gap), film.grid)}. "
-            "That is below 20 nm, the size of surface roughness, where a model of smooth walls is in doubt."
+            f"The gap narrows to {least_gap_mm * 1e6:.3g} nm at "
+            f"{place(*film.place_of_least(film.gap), film.centred.gap)}. "
+            f"That is {below_roughness()}, where a model of smooth walls is in doubt."
         )
     return found
 

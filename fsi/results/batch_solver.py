@@ -5,10 +5,7 @@ alone, which gives it its own result or its own error.
 """
 
 import contextlib
-import math
-from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
-from functools import partial
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -17,50 +14,39 @@ from fsi.case.unit import Unit
 from fsi.case.varied import at_rows
 from fsi.coupling.batches.anchor import Anchor
 from fsi.coupling.batches.grouping import Batch, divided, narrower
+from fsi.coupling.batches.solve import on_both_meshes, on_one_mesh
 from fsi.coupling.equilibrium import Finder, equilibrium
 from fsi.coupling.newton import TOLERANCE
+from fsi.coupling.solution import Solution
 from fsi.errors import FsiError
 from fsi.model.changes import apply
-from fsi.numerics.arrays import Array, Indices
+from fsi.numerics.arrays import Array
 from fsi.numerics.threads import single_thread
-from fsi.results.batch_outputs import all_numbers, main_numbers
-from fsi.results.result import SCALARS
-from fsi.results.solve import solve_point
-from fsi.solid.materials import Compliances
+from fsi.results.areas import Areas
+from fsi.results.outputs import (
+    MAIN_OUTPUTS,
+    SCALARS,
+    Outputs,
+    free_numbers,
+    main_outputs,
+    outputs_of,
+    rigid_numbers,
+)
+from fsi.results.solve import solve_main, solve_point
+from fsi.solid.condenser import Condenser
 
-MAIN_OUTPUTS = ("lambda_per_MPa", "fall_rate_um_s", "area_zero_mm2", "min_gap_um")
-
-
-@dataclass(frozen=True, eq=False)
-class Solutions:
-    rows: Indices
-    numbers: dict[str, Array]
-    """NaN where a point has an error."""
-    warnings: dict[int, list[str]] = field(default_factory=dict)
-    errors: dict[int, FsiError] = field(default_factory=dict)
-    """Both by row."""
-
-    @classmethod
-    def blank(cls, count: int, outputs: Iterable[str]) -> "Solutions":
-        return cls(np.arange(count), {name: np.full(count, np.nan) for name in outputs})
-
-    def take_in(self, part: "Solutions") -> None:
-        """For solutions that began blank."""
-        for name, values in part.numbers.items():
-            self.numbers[name][part.rows] = values
-        self.warnings.update(part.warnings)
-        self.errors.update(part.errors)
+Solutions = Outputs
 
 
 @dataclass(frozen=True, eq=False)
 class BatchSolver:
-    """Solves variations of one unit and one operating point."""
+    """The solver of a study: it takes a batch of variations of one unit and one operating point to their outputs."""
 
     unit: Unit
     conditions: dict[str, float]
-    condenser: Compliances
+    condenser: Condenser
     in_full: bool
-    """Whether to give all of a result's numbers, and its warnings. Else only the MAIN_OUTPUTS."""
+    """Whether to give all of a result's numbers and its warnings, or only the `MAIN_OUTPUTS`."""
     tolerance: float = TOLERANCE
     find: Finder = equilibrium
 
@@ -69,53 +55,62 @@ class BatchSolver:
         return SCALARS if self.in_full else MAIN_OUTPUTS
 
     @single_thread()
-    def __call__(self, batch: Batch) -> tuple[Solutions, list[Batch]]:
-        """The points that are done, and batches of the others."""
+    def __call__(self, batch: Batch) -> tuple[Outputs, list[Batch]]:
+        """The outputs of the points that are done, and narrower batches of the others."""
         if len(batch) == 1:
             return self._alone(batch), []
-        solutions = Solutions.blank(0, self.outputs)
+        done = Outputs.blank(0, self.outputs)
         # A wild point spoils its own column only, and an error comes again when its point is solved alone.
         with contextlib.suppress(FsiError), np.errstate(all="ignore"):
             anchor = Anchor.of(self.unit, self.conditions, batch, self.condenser, self.find)
-            if math.isfinite(least_gap_mm := anchor.least_vouched_gap_mm()):
-                solutions = self._around(anchor, batch.part(np.flatnonzero(anchor.peers())), least_gap_mm)
-        left_over = np.flatnonzero(~np.isin(batch.rows, solutions.rows))
-        return solutions, narrower(self.unit, batch.part(left_over))
+            if anchor and (least_gap_mm := anchor.least_safe_gap_mm()) is not None:
+                done = self._in_arrays(anchor, batch.part(np.flatnonzero(anchor.peers())), least_gap_mm)
+        left_over = np.flatnonzero(~np.isin(batch.rows, done.rows))
+        return done, narrower(self.unit, batch.part(left_over))
 
-    def solve_all(self, pending: list[Batch], count: int) -> Solutions:
-        """Here and now, for batches that hold the rows from 0 to `count`."""
-        whole = Solutions.blank(count, self.outputs)
+    def solve_all(self, pending: list[Batch], count: int) -> Outputs:
+        """Solve all batches in this process, with no workers. Together they hold the rows from 0 to `count`."""
+        whole = Outputs.blank(count, self.outputs)
         while pending:
             done, left_over = self(pending.pop())
             pending += left_over
             whole.take_in(done)
         return whole
 
-    def _alone(self, batch: Batch) -> Solutions:
+    def _alone(self, batch: Batch) -> Outputs:
         row = int(batch.rows[0])
         try:
             unit, point = apply(self.unit, self.conditions, batch.changes(0))
-            result = solve_point(unit, point, self.condenser, self.in_full, self.find)
+            if not self.in_full:
+                return replace(solve_main(unit, point, self.condenser, self.find), rows=batch.rows)
+            result = solve_point(unit, point, self.condenser)
             numbers = {name: np.array([getattr(result, name)], dtype=float) for name in self.outputs}
         except FsiError as error:
-            return Solutions(batch.rows, dict.fromkeys(self.outputs, np.array([np.nan])), errors={row: error})
-        return Solutions(batch.rows, numbers, {row: result.warnings} if self.in_full else {})
+            return Outputs(batch.rows, dict.fromkeys(self.outputs, np.array([np.nan])), errors={row: error})
+        return Outputs(batch.rows, numbers, {row: result.warnings})
 
-    def _around(self, anchor: Anchor, batch: Batch, least_gap_mm: float) -> Solutions:
+    def _in_arrays(self, anchor: Anchor, batch: Batch, least_gap_mm: float) -> Outputs:
+        whole, solve = (
+            Outputs.blank(len(batch), self.outputs),
+            on_both_meshes if self.in_full else on_one_mesh,
+        )
+        for part in solve(anchor, batch, self.condenser, self.tolerance):
+            whole.take_in(self._outputs_of(part.solution).chosen(part.is_solved, part.rows))
+        if self.in_full:
+            free = self._free_lambda(batch) if (whole.numbers["jacket_ratio"] > 0).any() else np.nan
+            whole.take_in(Outputs.of(free_numbers(whole.numbers, free), {}))
+        return whole.chosen(whole.numbers["min_gap_um"] > 1e3 * least_gap_mm, batch.rows)
+
+    def _outputs_of(self, solution: Solution) -> Outputs:
         if not self.in_full:
-            outcome = main_numbers(anchor, batch, self.condenser, self.tolerance)
-        else:
-            outcome = all_numbers(anchor, batch, self.condenser, partial(self._free_lambda, batch))
-        is_solved = outcome.is_solved & (outcome.numbers["min_gap_um"] > 1e3 * least_gap_mm)
-        solved = np.flatnonzero(is_solved)
-        return Solutions(
-            batch.rows[solved],
-            {name: outcome.numbers[name][solved] for name in self.outputs},
-            {int(batch.rows[i]): texts for i, texts in outcome.warnings.items() if is_solved[i]},
+            return main_outputs(solution.fine)
+        outputs, rigid_growth = outputs_of(solution), Areas.rigid(solution.fine.problem).growth_mm2
+        return Outputs.of(
+            {**outputs.numbers, **rigid_numbers(outputs.numbers, rigid_growth)}, outputs.warnings
         )
 
     def _free_lambda(self, batch: Batch) -> Array:
-        """Points that differ in their jacket ratio and seals alone share one free solution."""
+        """λ of each point with no jacket pressure. Points that differ only in their jacket share one solution."""
         fixed = {key: float(batch.varied[key][0]) for key in SEALS if key in batch.varied} | {
             "jacket_ratio": 0.0
         }

@@ -5,53 +5,54 @@ from typing import NamedTuple
 import numpy as np
 
 from fsi.case.unit import Unit
-from fsi.model.interface import interface_of
-from fsi.model.mounted import ShrinkFit
+from fsi.model.model import Model, model_of
 from fsi.model.problem import State
 from fsi.numerics.arrays import Array
-from fsi.solid.body import splits
-from fsi.solid.compliance import condense
+from fsi.results.warnings import Warnings
+from fsi.solid.body import solids_by_body, splits
 
 
 class JointState(NamedTuple):
-    """The least pressure along the joint for each operating point, or NaN where there is no interference."""
+    """The least pressure along any joint for each operating point, or NaN where there is no interference."""
 
     at_rest_MPa: Array
     loaded_MPa: Array
-    warnings: dict[int, list[str]]
+    warnings: Warnings
 
     @classmethod
     def of(cls, state: State) -> "JointState":
-        joint = state.problem.interface.joint
-        if joint is None:
-            return cls(np.full(1, np.nan), np.full(1, np.nan), {})
-        loaded = joint.under(state.problem.loads(state.film.pressure))
-        at_rest = np.broadcast_to(joint.at_rest_MPa, loaded.shape)
-        warnings = _opening_warnings(joint, loaded, "under load") | _opening_warnings(
-            joint, at_rest, "at rest"
-        )
-        return cls(at_rest.min(axis=0), loaded.min(axis=0), warnings)
+        return cls.under(state.problem.model, state.loads)
+
+    @classmethod
+    def under(cls, model: Model, loads: Array) -> "JointState":
+        least_at_rest = least_loaded = np.full(1, np.nan)
+        warnings: Warnings = {}
+        for body, joint in model.joint_pressures.items():
+            loaded, z_mm = joint.total_under(loads), model.layouts[body].joint_mm
+            at_rest = np.broadcast_to(np.asarray(joint.at_rest), loaded.shape)
+            warnings |= _openings(body, z_mm, loaded, "under load") | _openings(
+                body, z_mm, at_rest, "at rest"
+            )
+            least_at_rest = np.fmin(least_at_rest, at_rest.min(axis=0))
+            least_loaded = np.fmin(least_loaded, loaded.min(axis=0))
+        return cls(least_at_rest, least_loaded, warnings)
 
 
 def joint_at_rest(unit: Unit) -> JointState | None:
-    """None if the unit has no interference."""
-    joint = (
-        interface_of(unit, splits(unit), condense).joint
-        if unit.sleeve and unit.sleeve.interference_um
-        else None
-    )
-    if joint is None:
+    """The state of a unit's shrink fit with no pressure, or None if the unit has no interference."""
+    if not any(solid.is_shrunk for solid in solids_by_body(unit).values()):
         return None
-    least = joint.at_rest_MPa.min(axis=0)
-    return JointState(least, least, _opening_warnings(joint, joint.at_rest_MPa, "at rest"))
+    model = model_of(unit, splits(unit))
+    return JointState.under(model, np.zeros((model.columns.pressures.stop, 1)))
 
 
-def _opening_warnings(joint: ShrinkFit, pressures_MPa: Array, when: str) -> dict[int, list[str]]:
-    least, heights = pressures_MPa.min(axis=0), joint.z_mm[pressures_MPa.argmin(axis=0)]
+def _openings(body: str, z_mm: Array, pressures_MPa: Array, when: str) -> Warnings:
+    least, heights = pressures_MPa.min(axis=0), z_mm[pressures_MPa.argmin(axis=0)]
+    key = body.replace("cylinder", "sleeve.interference_um")
     return {
         point: [
             f"The shrink fit's joint would open {when}, near z = {heights[point]:.4g} mm, where it would have to hold "
-            f"a tension of {-least[point]:.3g} MPa. The result takes it as closed. Check sleeve.interference_um."
+            f"a tension of {-least[point]:.3g} MPa. The result takes it as closed. Check {key}."
         ]
         for point in np.flatnonzero(least < 0).tolist()
     }

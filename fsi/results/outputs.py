@@ -1,88 +1,161 @@
-"""The numbers that solutions give, and their error estimates. Each is an array over the operating points."""
+"""The numbers and warnings of a solution. Each is derived here once, as an array over the operating points."""
 
-from typing import NamedTuple
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fsi.flow.grid import least
-from fsi.model.problem import Problem, State
-from fsi.numerics import quadratic
-from fsi.numerics.arrays import Array, Number
+from fsi.case.level import reference_level_mm
+from fsi.coupling.solution import Solution
+from fsi.errors import FsiError
+from fsi.model.problem import State
+from fsi.numerics.arrays import Array, Indices, Mask, Number
+from fsi.results.areas import Areas
+from fsi.results.joint import JointState
+from fsi.results.mesh_error import mesh_errors
+from fsi.results.warnings import Warnings, warnings_of
 
-_UNCANCELLED = 0.5
-"""Changes of opposite sign shrink at different rates on a finer mesh. This share of what cancelled may be left."""
+if TYPE_CHECKING:
+    from fsi.results.around import AroundCorrection
 
+MAIN_OUTPUTS = ("lambda_per_MPa", "fall_rate_um_s", "area_zero_mm2", "min_gap_um")
+"""The numbers that need one mesh only. Monte Carlo draws and sensitivities give no others."""
+OF_MOTION = "film_force_N", "friction_torque_N_m", "growth_rate_per_s"
+SCALARS = (
+    "pressure_MPa",
+    "jacket_ratio",
+    "model",
+    "lambda_per_MPa",
+    "fall_rate_um_s",
+    "area_zero_mm2",
+    "area_mm2",
+    "min_gap_um",
+    "lambda_error_per_MPa",
+    "fall_rate_error_um_s",
+    "jacket_coefficient_per_MPa",
+    "extrapolated_fraction",
+    "mesh_fineness",
+    "iterations",
+    "area_rigid_mm2",
+    "lambda_elastic_per_MPa",
+    "lambda_free_per_MPa",
+    "jacket_pressure_MPa",
+    "reference_level_mm",
+    "eccentricity",
+    *OF_MOTION,
+    "joint_pressure_at_rest_MPa",
+    "joint_pressure_MPa",
+)
+"""The numbers of a result, in the order of its JSON and of a sweep's columns."""
 
-class Figures(NamedTuple):
-    lambda_per_MPa: Array
-    fall_rate_um_s: Array
-    area_zero_mm2: Array
-    min_gap_um: Array
-    mean_gap_um: Array
-    """Weighted by the fall of pressure."""
-    rest_resistance: Array
-    """∫ dz/h³ at rest, where the mesh has a say in it. Else 1."""
-
-
-def figures_of(state: State, piston_displacement: Array | None = None) -> Figures:
-    """The distortion coefficient is λ = (A/A0 − 1)/P."""
-    interface, film, pressure = state.problem.interface, state.film, state.problem.pressure_MPa
-    if piston_displacement is None:
-        piston_displacement = state.piston_displacement()
-    at_rest = state.problem.rest_area_excess_mm2()
-    area_zero = np.pi * interface.radius**2 + at_rest
-    growth = film.area_excess_mm2(interface.rest_piston + piston_displacement) - at_rest
-    mean_gap = -film.grid.stieltjes(film.gap, film.pressure) / pressure
-    is_strained = np.ndim(interface.moved_at_rest[1]) > 1
-    at_rest_resistance = film.grid.integral(interface.rest_gap**-3) if is_strained else np.ones(1)
-    gaps_um = 1e3 * least(film.gap), 1e3 * mean_gap
-    return Figures(
-        growth / (area_zero * pressure), film.fall_rate_um_s, area_zero, *gaps_um, at_rest_resistance
-    )
-
-
-def rigid_growth_mm2(problem: Problem) -> Array:
-    """The area of the undeformed unit less A0. With form errors, the fluid's law shifts the mean radius."""
-    interface = problem.interface
-    rigid = problem.film(interface.rest_gap).area_excess_mm2(interface.rest_piston)
-    return rigid - problem.rest_area_excess_mm2()
-
-
-def elastic_lambda(lambda_: Number, area_zero: Number, rigid_growth: Number, pressure_MPa: Number) -> Number:
-    """(A / A_rigid − 1)/P, without a difference of whole areas."""
-    return (lambda_ * area_zero - rigid_growth / pressure_MPa) / (area_zero + rigid_growth)
+Numbers = Mapping[str, Number]
 
 
-def wall_change_mm(fine: State, coarse_opening: Array, coarse_nodes: Array, firmness: Number) -> Array:
-    """The mean of |h_fine − h_coarse|, weighted by the fall of pressure.
+@dataclass(frozen=True, eq=False)
+class Outputs:
+    """Named numbers, warnings and errors of some operating points. A number that a point lacks is NaN."""
 
-    Towards a fold, one shape of change is amplified by 1/firmness, and its size too can vanish by chance. So the
-    mean is enlarged by the square of that.
+    rows: Indices
+    """The points' places among all points of a study. Warnings and errors are listed by these."""
+    numbers: dict[str, Array]
+    warnings: Warnings = field(default_factory=dict)
+    errors: dict[int, FsiError] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, numbers: Numbers, warnings: Warnings) -> "Outputs":
+        """The outputs of the rows from 0 up. A number that all of them share is repeated."""
+        count = max(map(np.size, numbers.values()))
+        columns = {
+            name: values if np.shape(values) == (count,) else np.full(count, values)
+            for name, values in numbers.items()
+        }
+        return cls(np.arange(count), {name: np.asarray(column) for name, column in columns.items()}, warnings)
+
+    @classmethod
+    def blank(cls, count: int, names: Iterable[str]) -> "Outputs":
+        return cls(np.arange(count), {name: np.full(count, np.nan) for name in names})
+
+    def take_in(self, part: "Outputs") -> None:
+        """Fill in some rows of outputs that began blank."""
+        for name, values in part.numbers.items():
+            self.numbers[name][part.rows] = values
+        self.warnings.update(part.warnings)
+        self.errors.update(part.errors)
+
+    def chosen(self, is_kept: Mask, rows: Indices) -> "Outputs":
+        """Some of the rows from 0 up, under other numbers: row i becomes `rows[i]`."""
+        return Outputs(
+            rows[is_kept],
+            {name: values[is_kept] for name, values in self.numbers.items()},
+            {int(rows[row]): texts for row, texts in self.warnings.items() if is_kept[row]},
+        )
+
+
+def main_outputs(state: State, around: "AroundCorrection | None" = None) -> Outputs:
+    """The `MAIN_OUTPUTS` of a state, with no warnings."""
+    return Outputs.of(_main_numbers(Areas.of(state), around), {})
+
+
+def outputs_of(solution: Solution, around: "AroundCorrection | None" = None) -> Outputs:
+    """All numbers and warnings of a solution, but for the costly `rigid_numbers` and `free_numbers`.
+
+    `around` is what a film that varies around the piston adds.
     """
-    grid, film = fine.problem.grid, fine.film
-    change = grid.field(fine.opening - quadratic.at_finer_nodes(coarse_opening, coarse_nodes, grid.nodes))
-    return np.asarray(
-        -grid.stieltjes(np.abs(change), film.pressure) / (film.potential.pressure_MPa * firmness**2)
+    state, areas = solution.fine, Areas.of(solution.fine)
+    problem, model, joint = state.problem, state.problem.model, JointState.of(state)
+    numbers = _main_numbers(areas, around)
+    lambda_error, fall_rate_error = mesh_errors(solution, areas)
+    numbers |= {
+        "pressure_MPa": problem.pressure_MPa,
+        "jacket_ratio": problem.jacket_ratio,
+        "jacket_pressure_MPa": problem.jacket_MPa,
+        "model": problem.flow.model,
+        "area_mm2": numbers["area_zero_mm2"] * (1 + numbers["lambda_per_MPa"] * problem.pressure_MPa),
+        "lambda_error_per_MPa": lambda_error + (around.lambda_error_per_MPa if around else 0),
+        "fall_rate_error_um_s": fall_rate_error + (around.fall_rate_error_um_s if around else 0),
+        "extrapolated_fraction": max(
+            wall.extrapolated_fraction for gap in model.gaps for wall in gap.drawn.walls
+        ),
+        "reference_level_mm": reference_level_mm(model.unit),
+        "mesh_fineness": solution.fineness,
+        "iterations": len(around.residuals) if around else np.asarray(solution.iterations, dtype=float),
+        "eccentricity": around.film.eccentricity if around else 0.0,
+        **dict.fromkeys(OF_MOTION, np.nan),
+        **(around.motion_numbers if around else {}),
+        "joint_pressure_at_rest_MPa": joint.at_rest_MPa,
+        "joint_pressure_MPa": joint.loaded_MPa,
+    }
+    return Outputs.of(
+        numbers, warnings_of(solution, numbers, joint.warnings, around.warnings if around else [])
     )
 
 
-def error_estimates(
-    coarse: Figures, fine: Figures, radius_mm: Number, pressure_MPa: Number, wall_change: Number = 0.0
-) -> tuple[Array, Array]:
-    """Of λ and v: the change between the meshes, which bounds the error if splitting the cells halves it.
-
-    Either change can vanish by chance. So both are turned into the shift δ of a wall that would cause them,
-    by ΔA/A = δ/r and Δv/v = 3δ/h, and the larger shift gives both estimates. Both vanish where the gap grows
-    in one place and shrinks in another, so δ is never less than a share of what `wall_change_mm` has beyond it.
-
-    A bore that is strained at rest has a mesh error too. That changes the flow, but A0 as much as A, and so not λ.
-    """
-    lambda_per_shift = 1 / (radius_mm * pressure_MPa)
-    fall_rate_per_shift = 3e3 * fine.fall_rate_um_s / fine.mean_gap_um
-    by_rest_gap = coarse.fall_rate_um_s * (coarse.rest_resistance / fine.rest_resistance - 1)
-    shift = np.maximum(
-        np.abs(fine.lambda_per_MPa - coarse.lambda_per_MPa) / lambda_per_shift,
-        np.abs(fine.fall_rate_um_s - coarse.fall_rate_um_s - by_rest_gap) / fall_rate_per_shift,
+def rigid_numbers(numbers: Numbers, rigid_growth_mm2: Number) -> dict[str, Number]:
+    """The area of the undeformed unit, and the elastic λ = (A/A_rigid − 1)/P, without a difference of whole areas."""
+    area_rigid = numbers["area_zero_mm2"] + rigid_growth_mm2
+    growth_per_MPa = (
+        numbers["lambda_per_MPa"] * numbers["area_zero_mm2"] - rigid_growth_mm2 / numbers["pressure_MPa"]
     )
-    shift = np.maximum(shift, _UNCANCELLED * (wall_change - shift))
-    return shift * lambda_per_shift, shift * fall_rate_per_shift + np.abs(by_rest_gap)
+    return {"area_rigid_mm2": area_rigid, "lambda_elastic_per_MPa": growth_per_MPa / area_rigid}
+
+
+def free_numbers(numbers: Numbers, free_lambda_per_MPa: Number) -> dict[str, Number]:
+    """λ with no jacket pressure, and n_j in A = A0 (1 + λ_free P − n_j Pj). A point with no jacket needs no free λ."""
+    own, is_free = numbers["lambda_per_MPa"], np.equal(numbers["jacket_ratio"], 0)
+    free = np.where(is_free, own, free_lambda_per_MPa)
+    coefficient = (free - own) / np.where(is_free, np.nan, numbers["jacket_ratio"])
+    return {"lambda_free_per_MPa": free, "jacket_coefficient_per_MPa": coefficient}
+
+
+def _main_numbers(areas: Areas, around: "AroundCorrection | None") -> dict[str, Number]:
+    area_zero, growth, fall_rate = areas.zero_mm2, areas.growth_mm2, areas.films.fall_rate_um_s
+    if around:
+        area_zero, growth = area_zero + around.total.area_zero_mm2, growth + around.total.growth_mm2
+        fall_rate = fall_rate + around.total.fall_rate_um_s
+    return {
+        "lambda_per_MPa": growth / (area_zero * areas.pressure_MPa),
+        "fall_rate_um_s": fall_rate,
+        "area_zero_mm2": area_zero,
+        "min_gap_um": 1e3 * (around.least_gap_mm if around else areas.films.least_width),
+    }

@@ -1,76 +1,86 @@
-"""What a solve gives."""
+"""What a solve gives: one row of the outputs, with the profile along the gap and the fields in the bodies."""
 
-import dataclasses
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from fsi.case.level import reference_level_mm
 from fsi.case.unit import Unit
 from fsi.numerics.arrays import Array
-from fsi.results.outputs import elastic_lambda
+from fsi.results.outputs import SCALARS as SCALARS
+from fsi.results.outputs import Numbers, Outputs, free_numbers, rigid_numbers
+from fsi.results.profile import Profile as Profile
 from fsi.text.printable import Printable
 
 if TYPE_CHECKING:
-    import pandas
-
     from fsi.results.unrolled import Around
     from fsi.solid.fields import Field
-
-OF_MOTION = "film_force_N", "friction_torque_N_m", "growth_rate_per_s"
-SCALARS = (
-    "pressure_MPa",
-    "jacket_ratio",
-    "model",
-    "lambda_per_MPa",
-    "fall_rate_um_s",
-    "area_zero_mm2",
-    "area_mm2",
-    "min_gap_um",
-    "lambda_error_per_MPa",
-    "fall_rate_error_um_s",
-    "jacket_coefficient_per_MPa",
-    "extrapolated_fraction",
-    "mesh_fineness",
-    "iterations",
-    "area_rigid_mm2",
-    "lambda_elastic_per_MPa",
-    "lambda_free_per_MPa",
-    "jacket_pressure_MPa",
-    "reference_level_mm",
-    "eccentricity",
-    *OF_MOTION,
-    "joint_pressure_at_rest_MPa",
-    "joint_pressure_MPa",
-)
-
-
-@dataclass(frozen=True, eq=False)
-class Profile:
-    """Along the gap, from entry to exit. Displacements are radial, positive outwards, and from the case's radii."""
-
-    z_mm: Array
-    pressure_MPa: Array
-    gap_um: Array
-    piston_displacement_um: Array
-    cylinder_displacement_um: Array
-
-    def __getitem__(self, key: str) -> Array:
-        return self.to_dict()[key]
-
-    def to_dict(self) -> dict[str, Array]:
-        return {column.name: getattr(self, column.name) for column in dataclasses.fields(self)}
-
-    def to_frame(self) -> "pandas.DataFrame":
-        import pandas
-
-        return pandas.DataFrame(self.to_dict())
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result(Printable):
-    """A converged operating point. The two errors estimate the mesh's error, not the inputs' uncertainty."""
+    """A unit solved at one operating point. `fsi.solve` makes it.
+
+    The two errors estimate the error of the mesh. They do not include the uncertainty of the inputs, for which
+    there is `fsi.budget`.
+
+    Attributes
+    ----------
+    unit : Unit
+        The unit that was solved.
+    pressure_MPa, jacket_pressure_MPa, jacket_ratio, model, method
+        The operating point.
+    lambda_per_MPa : float
+        The distortion coefficient λ, in A = A0 (1 + λ P).
+    fall_rate_um_s : float
+        The speed at which the piston falls.
+    lambda_error_per_MPa, fall_rate_error_um_s : float
+        The estimated mesh errors of these two.
+    area_zero_mm2, area_mm2 : float
+        The effective area at zero pressure, A0, and at this pressure, A.
+    area_rigid_mm2 : float
+        The area of the undeformed unit, with this fluid at this pressure. Form errors make it differ from A0.
+    lambda_elastic_per_MPa : float
+        The part of λ that is due to distortion alone: (A / area_rigid_mm2 − 1)/P.
+    lambda_free_per_MPa : float or None
+        λ at this pressure with no jacket pressure, or None if the unit then has no solution.
+    jacket_coefficient_per_MPa : float or None
+        n_j in A = A0 (1 + λ_free P − n_j Pj), or None without a jacket pressure.
+    min_gap_um : float
+        The narrowest gap under load.
+    reference_level_mm : float
+        The height, in the outlines' coordinates, at which the pressure is the load over the area.
+    extrapolated_fraction : float
+        The fraction of the gap that lies beyond the measured points, on the wall where it is largest.
+    joint_pressure_at_rest_MPa, joint_pressure_MPa : float or None
+        The least pressure along a shrink fit's joint, or None without an interference.
+    eccentricity : float
+        The largest offset of the walls' centres over the mean gap, at any height.
+    film_force_N, friction_torque_N_m, growth_rate_per_s : float or None
+        The film's side force, its torque, and the rate at which a sideways disturbance grows. They are None unless
+        a `motion` key is set.
+    mesh_fineness : float
+        The fineness of the mesh, which exceeds the case's if that mesh could not resolve the gap.
+    residuals : tuple of float
+        The gap's relative mismatch at each iteration on that mesh. `iterations` is their number.
+    warnings : list of str
+        The reasons to doubt the result.
+    profile : Profile
+        The pressure, the gap and the displacements along the film. Where the film varies around the piston,
+        these are its means.
+    around : Around or None
+        The unrolled film, or None if the unit is round and has no `motion` key.
+    fields, fields_at_rest : list of Field
+        The displacements and stresses in each body, under load and with no pressure.
+
+    Examples
+    --------
+    >>> import fsi
+    >>> result = fsi.solve(fsi.load("lne-200-5"), pressure_MPa=200)
+    >>> print(f"{result.area_mm2:.4f} mm², narrowest gap {result.min_gap_um:.2f} µm")
+    50.2797 mm², narrowest gap 0.32 µm
+    """
 
     unit: Unit
     pressure_MPa: float
@@ -85,67 +95,80 @@ class Result(Printable):
     lambda_error_per_MPa: float
     fall_rate_error_um_s: float
     extrapolated_fraction: float
-    """The share of the gap beyond the measured points, on the wall where it is larger."""
     mesh_fineness: float
     residuals: tuple[float, ...]
-    """The gap's relative mismatch at each iteration on the result's mesh."""
     warnings: list[str]
     profile: Profile
-    """Where the film varies around the piston, its means."""
     eccentricity: float = 0.0
-    """The largest offset of the walls' centres over the mean gap, at any height."""
     film_force_N: float | None = None
     friction_torque_N_m: float | None = None
     growth_rate_per_s: float | None = None
-    """Of a sideways disturbance. These three are None unless a `motion` key is set."""
     around: "Around | None" = None
-    """None if the unit is round and has no `motion` key."""
     joint_pressure_at_rest_MPa: float | None = None
     joint_pressure_MPa: float | None = None
-    """The least along a shrink fit's joint. Both are None without an interference."""
     jacket_pressure_MPa: float = field(kw_only=True)
-    _wall_loads: tuple[Array, Array] = field(kw_only=True)
-    _rigid_growth: Callable[[], float] = field(kw_only=True)
-    _free_lambda: Callable[[], float | None] = field(kw_only=True)
+    reference_level_mm: float = field(kw_only=True)
+    _film_loads: Mapping[str, tuple[Array, Array]] = field(kw_only=True)
+    """For each gap's kind of edge, the heights of its nodes and the film's loads ∫ φ p dz on them."""
+    _rigid_growth_mm2: Callable[[], float] = field(kw_only=True)
+    _free_lambda_per_MPa: Callable[[], float] = field(kw_only=True)
+    """These two take a solve of their own, so they are called only when a number needs them."""
+
+    @classmethod
+    def _from_row(cls, outputs: Outputs, row: int, **others: Any) -> "Result":
+        numbers = _plain(
+            {name: values[row] for name, values in outputs.numbers.items() if name != "iterations"}
+        )
+        return cls(**{**numbers, "warnings": list(outputs.warnings.get(row, [])), **others})
 
     @property
     def iterations(self) -> int:
         return len(self.residuals)
 
     @cached_property
-    def reference_level_mm(self) -> float:
-        """The height, in the outlines' coordinates, at which the pressure is the load over the area."""
-        return reference_level_mm(self.unit)
-
-    @cached_property
     def area_rigid_mm2(self) -> float:
-        """Of the undeformed unit, with this fluid at this pressure. Form errors make it differ from A0."""
-        return self.area_zero_mm2 + self._rigid_growth_mm2
+        return float(self._rigid["area_rigid_mm2"])
 
     @cached_property
     def lambda_elastic_per_MPa(self) -> float:
-        """(A / area_rigid_mm2 − 1)/P: the distortion alone."""
-        return float(
-            elastic_lambda(self.lambda_per_MPa, self.area_zero_mm2, self._rigid_growth_mm2, self.pressure_MPa)
-        )
+        return float(self._rigid["lambda_elastic_per_MPa"])
 
     @cached_property
     def lambda_free_per_MPa(self) -> float | None:
-        """λ at this pressure with no jacket pressure. None if the free unit has no solution."""
-        return self._free_lambda() if self.jacket_ratio else self.lambda_per_MPa
-
-    @cached_property
-    def _rigid_growth_mm2(self) -> float:
-        return self._rigid_growth()
+        return self._free["lambda_free_per_MPa"]
 
     @cached_property
     def jacket_coefficient_per_MPa(self) -> float | None:
-        """n_j in A = A0 (1 + λ_free P − n_j Pj). None without a jacket pressure, or a free solution."""
-        free = self.lambda_free_per_MPa if self.jacket_ratio else None
-        return None if free is None else (free - self.lambda_per_MPa) / self.jacket_ratio
+        return self._free["jacket_coefficient_per_MPa"]
+
+    @cached_property
+    def fields(self) -> "list[Field]":
+        """The displacements and stresses in the piston, the cylinder and any sleeve."""
+        from fsi.solid.fields import fields_under
+
+        return fields_under(self._meshed_unit, self._film_loads, self.pressure_MPa, self.jacket_pressure_MPa)
+
+    @cached_property
+    def fields_at_rest(self) -> "list[Field]":
+        """The displacements and stresses with no pressure: under the clamp, the shrink fit and the temperature."""
+        from fsi.solid.fields import fields_under
+
+        return fields_under(self._meshed_unit, {}, 0, 0)
 
     def to_dict(self) -> dict[str, Any]:
-        """As in the JSON of `fsi solve`."""
+        """Return the result as plain numbers, texts and lists, as in the JSON of `fsi solve`.
+
+        Returns
+        -------
+        dict
+            Every number by its attribute's name, and `method`, `warnings`, `residuals` and `profile`.
+
+        Examples
+        --------
+        >>> import fsi
+        >>> fsi.solve(fsi.load("lne-200-5"), pressure_MPa=200).to_dict()["pressure_MPa"]
+        200.0
+        """
         return {
             **{key: getattr(self, key) for key in SCALARS},
             "method": self.method,
@@ -155,21 +178,25 @@ class Result(Printable):
         }
 
     @cached_property
-    def fields(self) -> "list[Field]":
-        """Displacements and stresses of the piston, the cylinder and any sleeve."""
-        from fsi.solid.fields import fields_of
-
-        unit = self.unit.replace({"mesh.fineness": self.mesh_fineness})
-        return fields_of(unit, *self._wall_loads, self.pressure_MPa, self.jacket_ratio * self.pressure_MPa)
+    def _rigid(self) -> Numbers:
+        return rigid_numbers(vars(self), self._rigid_growth_mm2())
 
     @cached_property
-    def fields_at_rest(self) -> "list[Field]":
-        """The same with no pressure: under the clamp, the shrink fit and the temperature alone."""
-        from fsi.solid.fields import fields_at_rest
+    def _free(self) -> dict[str, float | None]:
+        return _plain(
+            free_numbers(vars(self), self._free_lambda_per_MPa() if self.jacket_ratio else math.nan)
+        )
 
-        return fields_at_rest(self.unit.replace({"mesh.fineness": self.mesh_fineness}))
+    @property
+    def _meshed_unit(self) -> Unit:
+        return self.unit.replace({"mesh.fineness": self.mesh_fineness})
 
 
 def holds_jacket_pressure(results: Sequence[Result]) -> bool:
     """Whether a series shares its jacket pressure, and not its jacket ratio."""
     return len({r.jacket_pressure_MPa for r in results}) == 1 < len({r.jacket_ratio for r in results})
+
+
+def _plain(numbers: Numbers) -> dict[str, float | None]:
+    """Python's own floats, with None for a number that the result lacks."""
+    return {name: None if math.isnan(value) else float(value) for name, value in numbers.items()}

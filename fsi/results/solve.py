@@ -1,31 +1,29 @@
-"""One operating point: solved on two nested meshes, whose difference estimates the error."""
+"""The solve of one operating point."""
 
-import contextlib
+import math
 from dataclasses import replace
 from functools import partial
+from typing import TYPE_CHECKING
 
-import numpy as np
-
-from fsi.case.unit import Unit, case_warnings, fluid_law, is_axisymmetric, walls
+from fsi.case.unit import Unit, is_axisymmetric
 from fsi.checks import named_number
-from fsi.coupling.equilibrium import Equilibrium, Finder, equilibrium, refined
-from fsi.coupling.failures import fold_warning
-from fsi.coupling.fixed_point import fixed_point
+from fsi.coupling.equilibrium import Finder, equilibrium
+from fsi.coupling.fixed_point import by_fixed_point
+from fsi.coupling.solution import Solution
 from fsi.errors import InputError, NoSolutionError
-from fsi.flow.laws import flow_law
-from fsi.model.interface import interface_of
+from fsi.model.model import model_of
 from fsi.model.point import Point
-from fsi.model.problem import NotConverged, Problem, State
-from fsi.numerics.arrays import Array
+from fsi.model.problem import Problem
 from fsi.numerics.threads import single_thread
-from fsi.results import warnings as doubts
-from fsi.results.joint import JointState
-from fsi.results.outputs import error_estimates, figures_of, rigid_growth_mm2, wall_change_mm
-from fsi.results.result import Profile, Result
-from fsi.solid.compliance import Condenser, condense
+from fsi.results.areas import Areas
+from fsi.results.mesh_error import relative_error
+from fsi.results.outputs import Outputs, main_outputs, outputs_of
+from fsi.results.profile import profiles_of
+from fsi.results.result import Result
+from fsi.solid.condenser import EXACT, Condenser
 
-_SAME_SOLUTION = 0.01
-"""Two solutions are one if no gap differs by more than this share."""
+if TYPE_CHECKING:
+    from fsi.results.around import AroundCorrection
 
 
 def solve(
@@ -38,18 +36,56 @@ def solve(
     tolerance: float | None = None,
     jacket_pressure_MPa: float | None = None,
 ) -> Result:
-    """Solve a unit at one pressure. Finite-element work is kept for later calls.
+    """Solve a unit at one pressure.
 
-    `model` is 1 (parallel plates), 2 (annulus) or 3 (annulus with the falling piston). With a `tolerance`,
-    the mesh is refined until the relative error estimates of λ and of the fall rate are below it.
-    `jacket_pressure_MPa` takes the place of the jacket ratio, which is 0 if neither is given.
+    The finite-element work is kept, so a further pressure takes only a few milliseconds.
+
+    Parameters
+    ----------
+    unit : Unit
+        From `fsi.load`.
+    pressure_MPa : float
+        The measured pressure above ambient, from 1e-4 to 3000.
+    jacket_ratio : float, optional
+        The jacket pressure over the measured pressure, from 0 (the default) to 2.
+    model : {1, 2, 3}, optional
+        The flow in the gap: between parallel plates (1, the default), in an annulus (2), or in an annulus with the
+        falling piston's drag (3).
+    method : {"newton", "fixed-point"}, optional
+        The iteration. The second is the thesis's, and much slower.
+    tolerance : float, optional
+        If it is given, the mesh is refined until the relative error estimates of λ and of the fall rate are below
+        it. It may be from 1e-6 to 0.1.
+    jacket_pressure_MPa : float, optional
+        The jacket pressure above ambient, in place of `jacket_ratio`.
+
+    Returns
+    -------
+    Result
+        With `lambda_per_MPa`, `fall_rate_um_s`, `area_mm2`, their mesh errors, and `warnings`.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of range, or does not suit the unit.
+    GapClosedError
+        If the piston touches the bore before this pressure is reached.
+    NoSolutionError
+        If no solution is found for another reason, or the tolerance is out of reach.
+
+    Examples
+    --------
+    >>> import fsi
+    >>> result = fsi.solve(fsi.load("lne-200-5"), pressure_MPa=200)
+    >>> print(f"{result.lambda_per_MPa:.3g} /MPa, {result.fall_rate_um_s:.3g} µm/s")
+    7.88e-07 /MPa, 5.29 µm/s
     """
     point = Point.on(unit, pressure_MPa, jacket_ratio, model, method, jacket_pressure_MPa)
     if tolerance is None:
         return solve_point(unit, point)
     tolerance = named_number("tolerance", tolerance, 1e-6, 0.1, "It is relative, like 1e-4.")
     result = solve_point(unit, point)
-    while (error := _relative_error(result).item()) > tolerance:
+    while (error := relative_error(vars(result), unit.cylinder.young_modulus_GPa).item()) > tolerance:
         try:
             result = solve_point(unit.replace({"mesh.fineness": 2 * result.mesh_fineness}), point)
         except InputError:
@@ -61,107 +97,61 @@ def solve(
 
 
 @single_thread()
-def solve_point(
-    unit: Unit,
-    point: Point,
-    condenser: Condenser = condense,
-    with_growth: bool = True,
-    find: Finder = equilibrium,
-) -> Result:
-    """The growth rate of a film around the piston takes time, which a study that does not use it can save."""
-    found = find(unit, point, condenser)
+def solve_point(unit: Unit, point: Point, condenser: Condenser = EXACT, with_growth: bool = True) -> Result:
+    """Solve one checked operating point. `with_growth=False` skips the stability analysis, which is slow."""
+    solution = equilibrium(unit, point, condenser)
     if point.method == "fixed-point":
-        found = replace(found, fine=_by_fixed_point(found))
-    result = _centred_result(unit, point, found, condenser)
-    if not is_axisymmetric(unit):
-        from fsi.results.around import result_around
-
-        result = result_around(result, found, with_growth)
-    result.warnings.extend(doubts.mesh_warnings(_relative_error(result)).get(0, []))
-    return result
-
-
-def _centred_result(unit: Unit, point: Point, found: Equilibrium, condenser: Condenser) -> Result:
-    law, state, piston = fluid_law(unit), found.fine, found.fine.piston_displacement()
-    coarse, fine = (
-        figures_of(found.coarse),
-        figures_of(state, piston),
-    )
-    firmness = found.path.least_firmness_to(point.pressure_MPa)
-    wall_change = wall_change_mm(state, found.coarse.opening, found.coarse.problem.grid.nodes, firmness)
-    lambda_error, fall_rate_error = error_estimates(
-        coarse, fine, unit.piston.radius_mm, point.pressure_MPa, wall_change
-    )
-    grid, joint = state.problem.grid, JointState.of(state)
-    result = Result(
-        unit,
-        point.pressure_MPa,
-        point.jacket_ratio,
-        point.model,
-        point.method,
-        lambda_per_MPa=fine.lambda_per_MPa.item(),
-        fall_rate_um_s=fine.fall_rate_um_s.item(),
-        area_zero_mm2=fine.area_zero_mm2.item(),
-        area_mm2=fine.area_zero_mm2.item() * (1 + fine.lambda_per_MPa.item() * point.pressure_MPa),
-        min_gap_um=fine.min_gap_um.item(),
-        lambda_error_per_MPa=lambda_error.item(),
-        fall_rate_error_um_s=fall_rate_error.item(),
-        extrapolated_fraction=max(wall.extrapolated_fraction for wall in walls(unit)),
-        mesh_fineness=found.fineness,
-        residuals=tuple(state.residuals),
-        warnings=case_warnings(unit)
-        + law.range_warnings(point.pressure_MPa)
-        + doubts.film_warnings(state.film, law).get(0, [])
-        + joint.warnings.get(0, []),
-        profile=_profile(state, piston),
-        joint_pressure_at_rest_MPa=joint.at_rest_MPa.item() if state.problem.interface.joint else None,
-        joint_pressure_MPa=joint.loaded_MPa.item() if state.problem.interface.joint else None,
+        solution = by_fixed_point(solution)
+    state, around = solution.fine, _around(solution, with_growth)
+    profiles = profiles_of(state)
+    loads = {gap.drawn.edge: (gap.grid.nodes, state.loads[gap.nodes, 0]) for gap in state.films.gaps}
+    return Result._from_row(
+        outputs_of(solution, around),
+        0,
+        unit=unit,
+        model=point.model,
+        method=point.method,
         jacket_pressure_MPa=point.jacket_MPa,
-        _wall_loads=(grid.nodes, grid.loads(state.film.pressure)[:, 0]),
-        _rigid_growth=partial(_rigid_growth, unit, point, found.times_split, condenser),
-        _free_lambda=partial(_free_lambda, unit, point, condenser),
+        residuals=tuple(around.residuals if around else state.residuals),
+        profile=around.mean_profile(profiles[0]) if around else profiles[0],
+        around=around.film.shown() if around else None,
+        _film_loads=around.film_loads if around else loads,
+        _rigid_growth_mm2=partial(
+            _rigid_growth_mm2,
+            unit,
+            point,
+            solution.level,
+            condenser,
+            around.rigid_growth_mm2 if around else 0.0,
+        ),
+        _free_lambda_per_MPa=partial(_free_lambda_per_MPa, unit, point, condenser),
     )
-    if found.fold_ahead:
-        result.warnings.append(fold_warning(found.fold_ahead, grid))
-    return result
-
-
-def _by_fixed_point(found: Equilibrium) -> State:
-    """From a flooded gap, as in the thesis. Should that lead to another solution, from the coarse mesh's."""
-    problem = found.fine.problem
-    flooded = np.maximum(problem.flooded_opening(), -0.5 * problem.interface.rest_gap.min())
-    for start in flooded, refined(found.coarse, problem):
-        with contextlib.suppress(NotConverged):
-            state = fixed_point(problem, start)
-            if problem.distance(state.opening, found.fine.opening) < _SAME_SOLUTION:
-                return state
-    raise NoSolutionError("The fixed-point iteration does not converge here. Use the method 'newton'.")
-
-
-def _profile(state: State, piston: Array) -> Profile:
-    grid, film = state.problem.grid, state.film
-    # An unresolved cell, which warns, can ripple.
-    pressure = np.minimum.accumulate(grid.profile(film.pressure))
-    pressure[[0, -1]] = film.potential.pressure_MPa.item(), 0  # exactly, not to rounding
-    piston_at_rest, bore_at_rest = state.problem.interface.moved_at_rest
-    piston, bore = piston + piston_at_rest, piston + grid.field(state.opening) + bore_at_rest
-    return Profile(grid.profile(grid.z), pressure, *(1e3 * grid.profile(x) for x in (film.gap, piston, bore)))
-
-
-def _relative_error(result: Result) -> Array:
-    return doubts.relative_error(result.unit, {}, vars(result))
 
 
 @single_thread()
-def _rigid_growth(unit: Unit, point: Point, times_split: int, condenser: Condenser) -> float:
-    law, interface = fluid_law(unit), interface_of(unit, times_split, condenser)
-    problem = Problem(interface, flow_law(law, point.pressure_MPa, point.model), point.jacket_ratio)
-    return float(rigid_growth_mm2(problem).item())
+def solve_main(unit: Unit, point: Point, condenser: Condenser, find: Finder = equilibrium) -> Outputs:
+    """Solve one checked operating point for its `MAIN_OUTPUTS` alone."""
+    solution = find(unit, point, condenser)
+    return main_outputs(solution.fine, _around(solution, with_growth=False))
 
 
-def _free_lambda(unit: Unit, point: Point, condenser: Condenser) -> float | None:
-    try:
-        free = replace(point, jacket_ratio=0.0, given_jacket_MPa=None, method="newton")
-        return solve_point(unit, free, condenser, with_growth=False).lambda_per_MPa
-    except NoSolutionError:
+def _around(solution: Solution, with_growth: bool) -> "AroundCorrection | None":
+    if is_axisymmetric(solution.fine.problem.model.unit):
         return None
+    from fsi.results.around import AroundCorrection
+
+    return AroundCorrection(solution, with_growth)
+
+
+@single_thread()
+def _rigid_growth_mm2(unit: Unit, point: Point, level: int, condenser: Condenser, around_mm2: float) -> float:
+    problem = Problem.of(model_of(unit, level, condenser), point)
+    return float(Areas.rigid(problem).growth_mm2.item()) + around_mm2
+
+
+def _free_lambda_per_MPa(unit: Unit, point: Point, condenser: Condenser) -> float:
+    try:
+        free = replace(point, jacket_ratio=0.0, given_jacket_MPa=None)
+        return float(solve_main(unit, free, condenser).numbers["lambda_per_MPa"].item())
+    except NoSolutionError:
+        return math.nan

@@ -1,37 +1,71 @@
-"""The warnings that converged points can carry. Where a mapping is given, it holds the points that have any."""
+"""The warnings of a solution, for each of its operating points. This is the one place that orders them."""
 
-from collections.abc import Mapping
-from dataclasses import replace
+from collections.abc import Iterable, Mapping
 from itertools import product
 
 import numpy as np
 
-from fsi.case.unit import Unit, case_warnings, fluid_law, gap_mm
-from fsi.case.varied import Varied, gap_change_mm, number
+from fsi.case.constants import ROUGHNESS_MM as ROUGHNESS_MM
+from fsi.case.constants import below_roughness
+from fsi.case.unit import case_warnings, fluid_law, gap_mm
+from fsi.case.varied import gap_change_mm, number
+from fsi.coupling.failures import fold_warning
+from fsi.coupling.solution import Solution
 from fsi.flow.film import Film
 from fsi.flow.grid import least
 from fsi.fluids.gases import mean_free_path_mm
 from fsi.fluids.law import FluidLaw
-from fsi.numerics.arrays import Array, Number
+from fsi.model.gap import Gap
+from fsi.model.problem import Problem
+from fsi.numerics.arrays import Number
+from fsi.results.mesh_error import relative_error
 
 _LARGE_ERROR = 5e-3
-ROUGHNESS_MM = 20e-6
 _SLIP_KNUDSEN = 0.01
 _ROUNDING = 1e-12
+_FLUID_KEYS_THAT_WARN = (
+    "fluid.temperature_C",
+    "fluid.viscosity_pressure_exponent",
+    "fluid.pressure_viscosity_per_GPa",
+)
 
 Warnings = dict[int, list[str]]
+"""The texts of the operating points that have any."""
 
 
-def relative_error(unit: Unit, varied: Varied, numbers: Mapping[str, Number]) -> Array:
-    """The larger of λ's and the fall rate's. A jacket can take λ through zero, so its scale is at least 1/2E."""
-    least_scale = 1 / (2e3 * number(unit, varied, "cylinder.young_modulus_GPa"))
-    of_lambda = numbers["lambda_error_per_MPa"] / np.maximum(np.abs(numbers["lambda_per_MPa"]), least_scale)
-    return np.atleast_1d(
-        np.maximum(of_lambda, numbers["fall_rate_error_um_s"] / np.abs(numbers["fall_rate_um_s"]))
+def warnings_of(
+    solution: Solution, numbers: Mapping[str, Number], of_joint: Warnings, of_around: list[str]
+) -> Warnings:
+    """All warnings of a solution whose numbers are known."""
+    problem, films = solution.fine.problem, solution.fine.films
+    of_first_point = [fold_warning(solution.fold_ahead)] if solution.fold_ahead else []
+    return merged(
+        [
+            _of_inputs(problem),
+            *(
+                film_warnings(gap, film, problem.flow.fluid)
+                for gap, film in zip(films.gaps, films, strict=True)
+            ),
+            of_joint,
+            {0: of_first_point + of_around},
+            _of_mesh(problem, numbers),
+        ]
     )
 
 
-def mesh_warnings(errors: Array) -> Warnings:
+def merged(parts: Iterable[Warnings]) -> Warnings:
+    found: Warnings = {}
+    for part in parts:
+        for point, texts in part.items():
+            if texts:
+                found[point] = found.get(point, []) + texts
+    return found
+
+
+def _of_mesh(problem: Problem, numbers: Mapping[str, Number]) -> Warnings:
+    errors = relative_error(
+        numbers, number(problem.model.unit, problem.model.varied, "cylinder.young_modulus_GPa")
+    )
     advice = "Raise mesh.fineness, or ask for a tolerance."
     return {
         point: [f"The discretisation error may be as large as {errors[point]:.1%}. {advice}"]
@@ -39,31 +73,35 @@ def mesh_warnings(errors: Array) -> Warnings:
     }
 
 
-def case_doubts(unit: Unit, varied: Varied) -> list[list[str]]:
-    """What each point's inputs give cause for."""
-    law = fluid_law(unit)
+def _of_inputs(problem: Problem) -> Warnings:
+    """For each point, the warnings that follow from its inputs alone."""
+    unit, varied = problem.model.unit, problem.model.varied
+    of_fluid = [key for key in _FLUID_KEYS_THAT_WARN if key in varied]
 
-    def at(pressure: float, gap: float, temperature: float) -> list[str]:
-        return case_warnings(unit, gap, temperature) + replace(law, temperature_C=temperature).range_warnings(
-            pressure
+    def at(pressure: float, gap: float, *values: float) -> list[str]:
+        law = (
+            fluid_law(unit, dict(zip(of_fluid, np.array(values), strict=True)))
+            if varied
+            else problem.flow.fluid
         )
+        return case_warnings(unit, gap, float(law.temperature_C), varied) + law.range_warnings(pressure)
 
-    gaps, temperatures = (
+    inputs = (
+        problem.pressure_MPa,
         gap_mm(unit) + gap_change_mm(unit, varied),
-        number(unit, varied, "fluid.temperature_C"),
+        *(varied[key] for key in of_fluid),
     )
-    columns = [column.tolist() for column in np.broadcast_arrays(varied["pressure_MPa"], gaps, temperatures)]
+    columns = [column.tolist() for column in np.broadcast_arrays(*inputs)]
     # Each warning has a threshold, so what holds at all extremes holds between them.
     first, *others = (at(*corner) for corner in product(*({min(column), max(column)} for column in columns)))
-    return [first] * len(columns[0]) if all(other == first for other in others) else list(map(at, *columns))
+    if all(other == first for other in others):
+        return dict.fromkeys(range(len(columns[0])), first) if first else {}
+    return dict(enumerate(map(at, *columns)))
 
 
-def film_warnings(film: Film, law: FluidLaw) -> Warnings:
-    found: Warnings = {}
-    for warned in _narrow(film), _steep(film), _too_thin(film, law) if law.is_gas else {}:
-        for point, text in warned.items():
-            found.setdefault(point, []).append(text)
-    return found
+def film_warnings(gap: Gap, film: Film, law: FluidLaw) -> Warnings:
+    found = _narrow(film), _steep(film), _too_thin(film, law) if law.is_gas else {}
+    return merged({point: [text] for point, text in part.items()} for part in found)
 
 
 def _narrow(film: Film) -> dict[int, str]:
@@ -71,8 +109,8 @@ def _narrow(film: Film) -> dict[int, str]:
     points = np.flatnonzero(narrowest < ROUGHNESS_MM)
     heights = film.grid.z.ravel()[film.gap.reshape(film.grid.z.size, -1)[:, points].argmin(axis=0)]
     return {
-        point: f"The gap narrows to {gap * 1e6:.3g} nm at z = {z:.4g} mm. That is below 20 nm, the size of "
-        "surface roughness, where a model of smooth walls is in doubt."
+        point: f"The gap narrows to {gap * 1e6:.3g} nm at z = {z:.4g} mm. That is "
+        f"{below_roughness()}, where a model of smooth walls is in doubt."
         for point, gap, z in zip(points.tolist(), narrowest[points].tolist(), heights.tolist(), strict=True)
     }
 

@@ -1,6 +1,7 @@
 """What a body's finite-element work depends on, and its mesh."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -8,7 +9,7 @@ import numpy as np
 
 from fsi.case import mounting
 from fsi.case.pair import Pair
-from fsi.case.unit import Unit, shapes
+from fsi.case.unit import Unit, drawn_gaps, shapes
 from fsi.case.varied import Varied, number
 from fsi.meshing.cells import moved
 from fsi.meshing.shape import Shape
@@ -28,7 +29,7 @@ class Solid:
 
     shape: Shape
     plan: MeshPlan | None
-    """None for a user's mesh."""
+    """How gmsh meshes the shape. It is None for a user's own mesh."""
     material: tuple[float, ...]
     """Poisson's ratio; with a sleeve also the sleeve's, and its Young's modulus over the cylinder's."""
     has_seals: bool = False
@@ -41,6 +42,11 @@ class Solid:
         """The radial direction in which the film pushes the wall."""
         return -1 if self.shape.body == "piston" else 1
 
+    @property
+    def wall_radii_mm(self) -> dict[str, float]:
+        """The meshed radius of each of its walls, by the kind of the gap's edge."""
+        return {"gap": self.shape.radius_mm}
+
     def __hash__(self) -> int:
         return hash((self.shape, self.material))  # a plan is long, and mostly follows from the shape
 
@@ -50,19 +56,30 @@ def splits(unit: Unit) -> int:
     return 1 + max(0, math.ceil(math.log2(unit.mesh.fineness) - _ROUNDING))
 
 
-def solids(unit: Unit, varied: Varied | None = None) -> Pair[Solid]:
-    """With the loads that the unit has, or any of the points that vary it."""
-    piston, cylinder = shapes(unit)
-    settings = unit.mesh.fineness / 2 ** (splits(unit) - 1), unit.mesh.cells, unit.mesh.gap
+def solids_by_body(unit: Unit, varied: Varied | None = None) -> dict[str, Solid]:
+    """The unit's solids, with the loads that the unit has, or that any of the points which vary it have."""
+    settings, varied = (
+        (unit.mesh.fineness / 2 ** (splits(unit) - 1), unit.mesh.cells, unit.mesh.gap),
+        varied or {},
+    )
 
-    def solid(shape: Shape, partner: Shape, *loads: bool) -> Solid:
+    def solid(shape: Shape, partner: Shape) -> Solid:
         plan = plan_mesh(shape.as_drawn, partner.as_drawn, *settings) if shape.polygons else None
-        return Solid(shape, plan, tuple(map(float, material_of(unit, shape.body, {}))), *loads)
+        material = tuple(map(float, material_of(unit, shape.body, {})))
+        if shape.body == "piston":
+            return Solid(shape, plan, material)
+        has_seals = shape.has_jacket and mounting.has_seals(unit, varied)
+        clamped, shrunk, expanded = (bool(np.any(load)) for load in mounting.preloads(unit, varied))
+        return Solid(shape, plan, material, has_seals, clamped or shrunk or expanded, shrunk)
 
-    has_seals = cylinder.has_jacket and mounting.has_seals(unit, varied or {})
-    clamped, shrunk, expanded = (bool(np.any(load)) for load in mounting.preloads(unit, varied or {}))
-    is_preloaded = clamped or shrunk or expanded
-    return Pair(solid(piston, cylinder), solid(cylinder, piston, has_seals, is_preloaded, shrunk))
+    piston, cylinder = shapes(unit)
+    return {"piston": solid(piston, cylinder), "cylinder": solid(cylinder, piston)}
+
+
+def solids(unit: Unit, varied: Varied | None = None) -> Pair[Solid]:
+    """The solids of the piston and of the cylinder."""
+    found = solids_by_body(unit, varied)
+    return Pair(found["piston"], found["cylinder"])
 
 
 def material_keys(unit: Unit, body: str) -> list[str]:
@@ -79,18 +96,31 @@ def material_of(unit: Unit, body: str, varied: Varied) -> tuple[Number, ...]:
     return poisson, sleeve_poisson, sleeve_young / young
 
 
-def mesh_of(solid: Solid, times_split: int) -> "Mesh":
-    check_size(solid.shape, solid.plan, max(times_split, 1))  # no result comes from the base mesh alone
-    return split_mesh(solid.shape, solid.plan, times_split)
+def mesh_of(solid: Solid, level: int) -> "Mesh":
+    check_size(solid.shape, solid.plan, max(level, 1))  # no result comes from the base mesh alone
+    return split_mesh(solid.shape, solid.plan, level)
 
 
-def true_mesh(solid: Solid, times_split: int, radius_mm: float) -> "Mesh":
-    """The mesh with its wall moved to the true radius."""
-    mesh = mesh_of(solid, times_split)
-    return moved(mesh, radius_mm - solid.shape.radius_mm, solid.shape.radius_mm, solid.shape.arcs)
+def true_radii_mm(unit: Unit, body: str) -> dict[str, float]:
+    """The mean radius of each of a body's walls, by the kind of the gap's edge."""
+    return {
+        gap.edge: wall.radius_mm
+        for gap in drawn_gaps(unit)
+        for shape, wall in zip(gap.shapes, gap.walls, strict=True)
+        if shape.body == body
+    }
 
 
-def true_meshes(unit: Unit, times_split: int) -> list["Mesh"]:
-    """Of the piston and of the cylinder."""
-    radii = unit.piston.radius_mm, unit.cylinder.radius_mm
-    return [true_mesh(solid, times_split, radius) for solid, radius in zip(solids(unit), radii, strict=True)]
+def true_mesh(solid: Solid, level: int, radii_mm: Mapping[str, float]) -> "Mesh":
+    """A solid's mesh, with its walls moved to their true radii."""
+    mesh = mesh_of(solid, level)
+    for edge, meshed in solid.wall_radii_mm.items():
+        mesh = moved(mesh, radii_mm[edge] - meshed, meshed, solid.shape.arcs)
+    return mesh
+
+
+def true_meshes(unit: Unit, level: int) -> list["Mesh"]:
+    """The meshes of all bodies, with their walls at the true radii."""
+    return [
+        true_mesh(solid, level, true_radii_mm(unit, name)) for name, solid in solids_by_body(unit).items()
+    ]

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import skfem
@@ -13,7 +14,21 @@ from fsi.numerics.arrays import Array, Indices, Mask
 from fsi.solid.substructures import Substructures
 
 COLUMNS_AT_ONCE = 48
-"""Loads to solve for together. Each is as long as the body has unknowns, so this bounds the memory."""
+"""The number of loads to solve for together. Each is as long as the body has unknowns, so this bounds the memory."""
+_GAP_EDGES = "gap", "lower_gap"
+
+
+@skfem.BilinearForm
+def stiffness_form(u: Any, v: Any, w: Any) -> Any:
+    """The weak form of axisymmetric elasticity, ∫ σ(u) : ε(v) r dr dz, with Lamé's constants `lame` and `shear`.
+
+    `ElasticBody.cell_stiffnesses` assembles the same matrices about three times faster, and is tested against it.
+    """
+    r = w.x[0]
+    # Radial, axial and hoop strain, and the engineering shear strain.
+    e, d = ((x.grad[0, 0], x.grad[1, 1], x[0] / r, x.grad[0, 1] + x.grad[1, 0]) for x in (u, v))
+    normal = e[0] * d[0] + e[1] * d[1] + e[2] * d[2]
+    return r * (w.lame * sum(e[:3]) * sum(d[:3]) + w.shear * (2 * normal + e[3] * d[3]))
 
 
 def shape_functions(basis: skfem.CellBasis, point: int) -> tuple[Array, Array]:
@@ -51,7 +66,7 @@ def hookes_law(young: Array, poisson: Array) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class ElasticBody:
-    """A vector holds the radial value of every node, then the axial ones. Young's modulus is 1."""
+    """A meshed body whose Young's modulus is 1. A vector holds the radial value of every node, then the axial ones."""
 
     mesh: skfem.Mesh
     material: tuple[float, ...]
@@ -72,7 +87,7 @@ class ElasticBody:
 
     @property
     def cell_unknowns(self) -> Indices:
-        """A row for each cell."""
+        """The unknowns of each cell, in a row."""
         nodes = self.basis.element_dofs.T.astype(np.intp)
         return np.hstack([nodes, self.basis.N + nodes])
 
@@ -103,15 +118,22 @@ class ElasticBody:
         return np.array([start, self.basis.facet_dofs[0, self.mesh.boundaries[kind]], end])
 
     @cached_property
+    def walls(self) -> dict[str, Indices]:
+        """For each gap's kind of edge that the body has, the nodes of that wall from bottom to top."""
+        found = {
+            edge: np.unique(self.edge_nodes(edge)) for edge in _GAP_EDGES if edge in self.mesh.boundaries
+        }
+        return {edge: nodes[np.argsort(self.basis.doflocs[1, nodes])] for edge, nodes in found.items()}
+
+    @cached_property
     def wall_nodes(self) -> Indices:
-        """The nodes of the gap wall, from entry to exit."""
-        nodes = np.unique(self.edge_nodes("gap"))
-        return np.asarray(nodes[np.argsort(self.basis.doflocs[1, nodes])])
+        """The nodes of all walls, one wall after the other."""
+        return np.concatenate([np.zeros(0, dtype=np.intp), *self.walls.values()])
 
     @property
-    def wall_ends_mm(self) -> Array:
-        """The heights at which the wall's elements meet."""
-        return np.asarray(self.basis.doflocs[1, self.wall_nodes[::2]])
+    def walls_mm(self) -> dict[str, Array]:
+        """For each wall, the heights at which its elements meet."""
+        return {edge: np.asarray(self.basis.doflocs[1, nodes[::2]]) for edge, nodes in self.walls.items()}
 
     def pressure_load(self, kind: str) -> Array:
         """Nodal forces ∫ φ n r ds of a unit pressure on the edges of a kind, with n the inward normal.
@@ -128,7 +150,7 @@ class ElasticBody:
 
     @cached_property
     def free(self) -> Mask:
-        """The axis does not move radially, nor a support axially."""
+        """Whether each unknown can move. The axis does not move radially, nor a support axially."""
         off_axis = self.basis.doflocs[0] >= TOUCHING_MM
         unsupported = ~np.isin(np.arange(self.basis.N), self.edge_nodes("support"))
         return np.concatenate([off_axis, unsupported])
@@ -147,7 +169,7 @@ class ElasticBody:
         return self._condensed.flexibility
 
     def displacement(self, forces: Array) -> Array:
-        """For one load, or one in each column."""
+        """The displacements under one load, or under the load in each column."""
         return self._condensed.solve(forces)
 
     def wall_displacement(self, forces: Array) -> Array:

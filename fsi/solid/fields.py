@@ -1,5 +1,6 @@
 """Displacements and stresses throughout the bodies, under the loads of a solution."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,13 +8,14 @@ import skfem
 
 from fsi.case.mounting import moving_preloads, preloads, seals_mm, thermal_strain
 from fsi.case.unit import Unit
+from fsi.case.varied import number
 from fsi.meshing.cells import in_sleeve
 from fsi.numerics import quadratic
 from fsi.numerics.arrays import Array, Indices
 from fsi.numerics.threads import single_thread
-from fsi.solid.body import solids, splits, true_mesh
+from fsi.solid.body import solids_by_body, splits, true_mesh, true_radii_mm
 from fsi.solid.elasticity import ElasticBody, shape_functions, strains
-from fsi.solid.loads import OuterLoads
+from fsi.solid.loads import BodyLoads
 from fsi.solid.seals import released_forces
 
 
@@ -38,27 +40,31 @@ class Field:
 
 
 @single_thread()
-def fields_of(
-    unit: Unit, z_mm: Array, gap_loads: Array, pressure_MPa: float, jacket_MPa: float
+def fields_under(
+    unit: Unit, film_loads: Mapping[str, tuple[Array, Array]], pressure_MPa: float, jacket_MPa: float
 ) -> list[Field]:
-    """`gap_loads` are the film's nodal loads ∫ φ p dz at the heights `z_mm`."""
+    """The fields of all bodies. For each gap's kind of edge, `film_loads` has heights and their loads ∫ φ p dz."""
     found = []
-    for solid, part in zip(solids(unit), (unit.piston, unit.cylinder), strict=True):
-        body = ElasticBody(true_mesh(solid, splits(unit), part.radius_mm), solid.material)
-        loads = OuterLoads.on(solid, body)
+    for name, solid in solids_by_body(unit).items():
+        radii = true_radii_mm(unit, name)
+        body = ElasticBody(true_mesh(solid, splits(unit), radii), solid.material)
+        loads = BodyLoads.on(solid, body)
         forces = pressure_MPa * body.pressure_load("pressure") + jacket_MPa * _jacket_load(unit, loads)
-        spread = quadratic.interpolation(body.wall_ends_mm, z_mm)
-        forces[body.wall_nodes] += solid.outward * part.radius_mm * (gap_loads @ spread)
-        found += _fields(unit, loads, forces, 1e3 * part.young_modulus_GPa)
+        for edge in body.walls.keys() & film_loads.keys():
+            z_mm, nodal = film_loads[edge]
+            spread = quadratic.interpolation(body.walls_mm[edge], z_mm)
+            forces[body.walls[edge]] += solid.outward * radii[edge] * (nodal @ spread)
+        found += _fields(unit, loads, forces, 1e3 * float(number(unit, {}, f"{name}.young_modulus_GPa")))
     return found
 
 
-def fields_at_rest(unit: Unit) -> list[Field]:
-    """With no pressure: under the clamp, the shrink fit and the temperature alone."""
-    return fields_of(unit, np.zeros(0), np.zeros(0), 0, 0)
+def fields_of(
+    unit: Unit, z_mm: Array, gap_loads: Array, pressure_MPa: float, jacket_MPa: float
+) -> list[Field]:
+    return fields_under(unit, {"gap": (z_mm, gap_loads)}, pressure_MPa, jacket_MPa)
 
 
-def _jacket_load(unit: Unit, loads: OuterLoads) -> Array:
+def _jacket_load(unit: Unit, loads: BodyLoads) -> Array:
     forces = loads.body.pressure_load("jacket")
     if loads.solid.has_seals:
         released = released_forces(loads.jacket_facets(), *seals_mm(unit, loads.solid.shape, {}))
@@ -66,8 +72,8 @@ def _jacket_load(unit: Unit, loads: OuterLoads) -> Array:
     return forces
 
 
-def _fields(unit: Unit, loads: OuterLoads, forces: Array, young_MPa: float) -> list[Field]:
-    """Of one solid. As its Young's modulus is 1, it moves by E times the true displacement."""
+def _fields(unit: Unit, loads: BodyLoads, forces: Array, young_MPa: float) -> list[Field]:
+    """The fields of one solid and its sleeve. With a Young's modulus of 1, it moves E times too far."""
     body, name = loads.body, loads.solid.shape.body
     strained = shown = body.displacement(forces)
     misfit = jump = np.zeros(len(forces))

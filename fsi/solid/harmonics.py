@@ -116,7 +116,7 @@ class HarmonicBody:
 
         Each is spread through the section over half a radius either way, so that it does not dent the wall.
         """
-        basis, ends = self.body.basis, self.body.wall_ends_mm[[0, -1]]
+        basis, ends = self.body.basis, self.body.walls_mm["gap"][[0, -1]]
         width = basis.doflocs[0, self.body.wall_nodes[0]] / 2
         band = skfem.LinearForm(lambda v, w: v * w.x[0] * np.exp(-(((w.x[1] - w.height) / width) ** 2)))
         spread = np.column_stack([band.assemble(basis, height=height) for height in ends])
@@ -128,27 +128,25 @@ class HarmonicBody:
         return np.vstack([radial, 0 * spread, -spread / 2]), shares[:, self.body.wall_nodes]
 
 
-def harmonic_compliance(
-    solid: Solid, times_split: int, m: int, nodes_mm: Array, is_held: bool = False
-) -> Array:
+def harmonic_compliance(solid: Solid, level: int, m: int, nodes_mm: Array, is_held: bool = False) -> Array:
     """The wall's radial displacement times Young's modulus, per nodal load ∫ φ p dz, at these nodes or finer ones."""
-    ends, matrices = _condensed(solid, times_split, m)
+    ends, matrices = _condensed(solid, level, m)
     spread = quadratic.interpolation(ends, nodes_mm)
     return np.asarray(spread @ matrices[is_held] @ spread.T)
 
 
 @lru_cache(maxsize=256)
 @single_thread()
-def _condensed(solid: Solid, times_split: int, m: int) -> tuple[Array, dict[bool, Array]]:
+def _condensed(solid: Solid, level: int, m: int) -> tuple[Array, dict[bool, Array]]:
     """The wall's elements, and its compliance by whether the body is held."""
-    harmonic, scale = HarmonicBody(_body(solid, times_split), m), solid.shape.radius_mm * solid.outward
+    harmonic, scale = HarmonicBody(_body(solid, level), m), solid.shape.radius_mm * solid.outward
     ways = (False, True) if m == 1 and solid.shape.body == "piston" else (False,)
-    return harmonic.body.wall_ends_mm, {
+    return harmonic.body.walls_mm["gap"], {
         is_held: scale * harmonic.wall_flexibility(is_held) for is_held in ways
     }
 
 
 @lru_cache(maxsize=2)
-def _body(solid: Solid, times_split: int) -> ElasticBody:
+def _body(solid: Solid, level: int) -> ElasticBody:
     """All harmonics share its basis."""
-    return ElasticBody(mesh_of(solid, times_split), solid.material)
+    return ElasticBody(mesh_of(solid, level), solid.material)

@@ -59,8 +59,8 @@ def revolved(unit: Unit, fields: list[Field], side: SideLoads, angles: Array) ->
     axisymmetric = {field.body: field for field in fields}
     found = []
     for solid, part in zip(solids(unit), (unit.piston, unit.cylinder), strict=True):
-        body = ElasticBody(true_mesh(solid, splits(unit), part.radius_mm), solid.material)
-        spread = quadratic.interpolation(body.wall_ends_mm, side.z_mm)
+        body = ElasticBody(true_mesh(solid, splits(unit), {"gap": part.radius_mm}), solid.material)
+        spread = quadratic.interpolation(body.walls_mm["gap"], side.z_mm)
         forces = solid.outward * part.radius_mm * (spread.T @ side.loads)
         is_piston = solid.shape.body == "piston"
         ends = 1e3 * part.young_modulus_GPa * side.piston_ends_mm if is_piston else None
@@ -97,7 +97,7 @@ def _harmonics(body: ElasticBody, side: SideLoads, forces: Array, ends: Array | 
 def _rigid_movement(body: ElasticBody, at_ends: Array) -> Array:
     """U, W and V of the offset and tilt that move the wall's two ends by so much."""
     r, z = body.basis.doflocs[:, :, None]
-    entry, exit_ = body.wall_ends_mm[[0, -1]]
+    entry, exit_ = body.walls_mm["gap"][[0, -1]]
     tilt = (at_ends[1] - at_ends[0]) / (exit_ - entry)
     aside = at_ends[0] + tilt * (z - entry)
     return np.array([aside, -tilt * r, -aside])

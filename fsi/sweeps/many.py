@@ -13,8 +13,9 @@ from fsi.model.changes import OPERATING, OUTPUTS, value_of
 from fsi.model.point import Point
 from fsi.numerics.arrays import Array, Mask, Number
 from fsi.parallel.workers import Workers
-from fsi.results.batch_solver import BatchSolver, Solutions
-from fsi.solid.materials import Compliances
+from fsi.results.batch_solver import BatchSolver
+from fsi.results.outputs import Outputs
+from fsi.solid.condenser import EXACT
 
 _SORTED_AT_ONCE = 250_000
 """Points. It bounds the memory of sorting them into batches, and the wait for the first result."""
@@ -22,7 +23,7 @@ _SORTED_AT_ONCE = 250_000
 
 def solve_many(
     solver: BatchSolver, columns: Mapping[str, Array], workers: Workers, wanted: Mask | None = None
-) -> Generator[Solutions, None, None]:
+) -> Generator[Outputs, None, None]:
     """The rows of these columns, a few at a time and in any order.
 
     The batches follow from the columns alone. So a row's result does not depend on the workers, nor on which
@@ -55,7 +56,7 @@ def variations(unit: Unit, point: Point, changes: Sequence[Mapping[str, float]])
     columns = {
         name: np.array([change.get(name, own[name]) for change in changes], dtype=float) for name in names
     }
-    solver, rows = BatchSolver(unit, point.conditions, Compliances(), in_full=False), np.arange(len(changes))
+    solver, rows = BatchSolver(unit, point.conditions, EXACT, in_full=False), np.arange(len(changes))
     solver, columns = _by_ratio(solver, columns)
     solved = solver.solve_all(batches(unit, columns, rows, solver.condenser), len(rows))
     outputs = np.column_stack([solved.numbers[name] for name in OUTPUTS])

@@ -9,29 +9,28 @@ import fsi
 from fsi.case.unit import fluid_law
 from fsi.coupling import equilibrium
 from fsi.flow.laws import flow_law
-from fsi.model.interface import interface_of
+from fsi.model.model import model_of
 from fsi.model.problem import Problem
-from fsi.solid.compliance import condense
 
 from helpers import NO_5, close, grooved_unit, needs_gmsh, tube_case
 
 
-def creep(unit, pressures, times_split=1):
+def creep(unit, pressures, level=1):
     """The fall rate at each pressure, by plain Newton from the last one, until that fails."""
-    interface, rates = interface_of(unit, times_split, condense), []
-    opening = np.zeros((len(interface.grid.nodes), 1))
+    model, rates = model_of(unit, level), []
+    opening = np.zeros((len(model.gaps[0].grid.nodes), 1))
     for pressure in pressures:
-        problem = Problem(interface, flow_law(fluid_law(unit), pressure, 1), 0)
+        problem = Problem(model, flow_law(fluid_law(unit), pressure, 1), 0)
         for _ in range(8):
-            film = problem.film(problem.gap(opening))
-            matrix = np.eye(len(opening)) - interface.gap_compliance[:, :-2] @ film.load_jacobian()
-            step = np.linalg.solve(matrix, problem.opening_under(film.pressure) - opening)
+            films = problem.films(opening)
+            matrix = np.eye(len(opening)) - problem.opening_per_opening(films)
+            step = np.linalg.solve(matrix, problem.opening_under(films) - opening)
             opening = problem.moved(opening, step)
             if abs(step).max() < 1e-12:
                 break
         else:
             break
-        rates.append(film.fall_rate_um_s.item())
+        rates.append(films.fall_rate_um_s.item())
     return dict(zip(pressures, rates, strict=False))
 
 

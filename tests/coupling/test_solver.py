@@ -7,7 +7,7 @@ import pytest
 
 import fsi
 from fsi.coupling import newton
-from fsi.solid.compliance import condense
+from fsi.solid.condensation import condense
 
 from helpers import NO_4, NO_5, ONE_GPA, close, needs_gmsh
 

@@ -47,7 +47,7 @@ def test_displacement_converges_at_third_order_or_better(kind):
 def uniformly_loaded(unit):
     """The fields under one pressure all along the gap, by body."""
     piston = solids(unit).piston
-    z = nodes_of(ElasticBody(mesh_of(piston, splits(unit)), piston.material).wall_ends_mm)
+    z = nodes_of(ElasticBody(mesh_of(piston, splits(unit)), piston.material).walls_mm["gap"])
     weights = np.zeros(len(z))
     for offset, share in enumerate([1 / 6, 4 / 6, 1 / 6]):
         weights[offset : len(z) - 2 + offset : 2] += share * np.diff(z[::2])

@@ -11,7 +11,7 @@ from fsi.flow.potential import vanishing_pressure
 from fsi.model.problem import State
 
 
-class Departure(NamedTuple):
+class Correction(NamedTuple):
     area_mm2: float
     area_zero_mm2: float
     area_rigid_mm2: float
@@ -24,17 +24,16 @@ class Departure(NamedTuple):
         return self.area_mm2 - self.area_zero_mm2
 
 
-def departure_of(state: StateAround) -> Departure:
+def correction_of(state: StateAround) -> Correction:
     problem, film = state.problem, state.film
-    centred, interface = problem.centred, problem.centred.problem.interface
-    piston = interface.rest_piston + centred.piston_displacement()
+    centred = problem.centred
+    piston = centred.gap.rest_piston + centred.piston_displacements[0]
     moved = piston + problem.forms[0] + problem.space.field("wall", state.bore_change - state.change)
-    rest = problem.grid, interface.rest_piston, interface.rest_gap, problem.radius
-    at_rest = RigidFilm(*rest, problem.frame, problem.series, problem.fluid)
-    return Departure(
+    at_rest = RigidFilm(centred.gap, problem.frame, problem.series, problem.fluid)
+    return Correction(
         film.area_excess_mm2(moved) - centred.film.area_excess_mm2(piston).item(),
-        at_rest.area_departure_mm2(vanishing_pressure(problem.fluid.law.exits_to_vacuum)),
-        at_rest.area_departure_mm2(problem.fluid.potential),
+        at_rest.area_correction_mm2(vanishing_pressure(problem.fluid.law.exits_to_vacuum)),
+        at_rest.area_correction_mm2(problem.fluid.potential),
         film.fall_rate_um_s - centred.film.fall_rate_um_s.item(),
         film.torque_N_m() - centred_torque_N_m(centred, problem.frame),
     )
@@ -44,4 +43,4 @@ def centred_torque_N_m(centred: State, frame: Frame) -> float:
     """2π ω r³ ∫ η/h dz."""
     film = centred.film
     shear = film.grid.integral(film.potential.viscosity(film.pressure) / film.gap).item()
-    return float(1e-9 * 2 * np.pi * abs(frame.speed_rad_s) * centred.problem.interface.radius**3 * shear)
+    return float(1e-9 * 2 * np.pi * abs(frame.speed_rad_s) * centred.gap.radius_mm**3 * shear)

@@ -9,13 +9,13 @@ import numpy as np
 from fsi.case.motion import Frame
 from fsi.case.unit import Unit, has_motion
 from fsi.coupling.around import failures
-from fsi.coupling.around.correction import Departure, departure_of
+from fsi.coupling.around.correction import Correction, correction_of
 from fsi.coupling.around.newton import newton
 from fsi.coupling.around.path import REACH, EndAround, from_centre
 from fsi.coupling.around.problem import ProblemAround, StateAround
 from fsi.coupling.around.series import series_to_try
 from fsi.coupling.around.walls import Walls
-from fsi.coupling.equilibrium import Equilibrium
+from fsi.coupling.solution import Solution
 from fsi.errors import NoSolutionError
 from fsi.flow.around.fluid import FilmFluid
 from fsi.model.problem import NotConverged
@@ -31,27 +31,27 @@ _TOLERANCE = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
-class Solution:
+class SolutionAround:
     state: StateAround
     steps: list[float]
-    departure: Departure
+    correction: Correction
 
 
 @dataclass(frozen=True, eq=False)
 class EquilibriumAround:
-    fewer: Solution
+    fewer: SolutionAround
     """On the coarse mesh, with the series before the last."""
-    coarse: Solution
-    fine: Solution
+    coarse: SolutionAround
+    fine: SolutionAround
 
 
-def equilibrium_around(unit: Unit, centred: Equilibrium, fluid: FilmFluid, frame: Frame) -> EquilibriumAround:
-    level = centred.times_split
+def equilibrium_around(unit: Unit, centred: Solution, fluid: FilmFluid, frame: Frame) -> EquilibriumAround:
+    level = centred.level
 
     def on_coarse(series: Series) -> ProblemAround:
         levels = dict.fromkeys(series.orders[1::2].tolist(), level - 1)
         return ProblemAround(
-            centred.coarse, Walls.of(unit, centred.coarse.problem.interface, series, levels), fluid, frame
+            centred.coarse, Walls.of(centred.coarse.problem.model, series, levels), fluid, frame
         )
 
     first, *others = series_to_try(frame, needs_all=has_motion(unit))
@@ -62,22 +62,22 @@ def equilibrium_around(unit: Unit, centred: Equilibrium, fluid: FilmFluid, frame
             break
     if isinstance(coarse, EndAround):
         before = fewer if isinstance(fewer, EndAround) else None
-        raise failures.no_solution(coarse, unit, frame, centred.coarse.problem.grid, before)
+        raise failures.no_solution(coarse, unit, frame, centred.coarse.gap, before)
     if isinstance(fewer, EndAround):
-        raise failures.unresolved(fewer, centred.coarse.problem.grid)
+        raise failures.unresolved(fewer, centred.coarse.gap)
     # The error estimate counts all that the last harmonics do, so their walls need no finer mesh.
     series, resolved = coarse.state.problem.series, fewer.state.problem.series.highest
     levels = {m: level if m <= resolved else level - 1 for m in series.orders[1::2].tolist()}
-    walls = Walls.of(unit, centred.fine.problem.interface, series, levels)
+    walls = Walls.of(centred.fine.problem.model, series, levels)
     fine = _solved(ProblemAround(centred.fine, walls, fluid, frame), coarse)
     if isinstance(fine, EndAround):
-        raise failures.no_solution(fine, unit, frame, centred.fine.problem.grid)
+        raise failures.no_solution(fine, unit, frame, centred.fine.gap)
     return EquilibriumAround(fewer, coarse, fine)
 
 
-def _solved(problem: ProblemAround, near: Solution | EndAround | None) -> Solution | EndAround:
+def _solved(problem: ProblemAround, near: SolutionAround | EndAround | None) -> SolutionAround | EndAround:
     """From the solution on a coarser mesh or with fewer harmonics, or else along its own path."""
-    if isinstance(near, Solution):
+    if isinstance(near, SolutionAround):
         other = near.state.problem
         spread = quadratic.interpolation(other.grid.nodes[::2], problem.grid.nodes)
         change = spread @ problem.series.taken_from(other.series, near.state.change)
@@ -93,22 +93,24 @@ def _solved(problem: ProblemAround, near: Solution | EndAround | None) -> Soluti
         ) from None
 
 
-def _settled(start: StateAround) -> Solution:
+def _settled(start: StateAround) -> SolutionAround:
     state, steps = newton(start, _TOLERANCE, REACH)
-    return Solution(state, steps, departure_of(state))
+    return SolutionAround(state, steps, correction_of(state))
 
 
-def _agree(fewer: Solution | EndAround, more: Solution | EndAround, unit: Unit, enough: float) -> bool:
+def _agree(
+    fewer: SolutionAround | EndAround, more: SolutionAround | EndAround, unit: Unit, enough: float
+) -> bool:
     if isinstance(fewer, EndAround) or isinstance(more, EndAround):
         return (
             isinstance(fewer, EndAround) and isinstance(more, EndAround) and failures.is_certain(fewer, more)
         )
-    problem, departure = more.state.problem, more.departure
-    step = Departure(*np.subtract(departure, fewer.departure).tolist())
+    problem, correction = more.state.problem, more.correction
+    step = Correction(*np.subtract(correction, fewer.correction).tolist())
     usual_lambda = 1 / (2e3 * unit.cylinder.young_modulus_GPa)
     usual_growth = math.pi * problem.radius**2 * problem.fluid.pressure_MPa * usual_lambda
     usual_fall_rate = float(problem.centred.film.fall_rate_um_s.item())
     moved = more.state.change - problem.series.taken_from(fewer.state.problem.series, fewer.state.change)
-    of_lambda = abs(step.growth_mm2) / max(usual_growth, abs(departure.growth_mm2))
-    of_fall_rate = abs(step.fall_rate_um_s) / max(usual_fall_rate, abs(departure.fall_rate_um_s))
+    of_lambda = abs(step.growth_mm2) / max(usual_growth, abs(correction.growth_mm2))
+    of_fall_rate = abs(step.fall_rate_um_s) / max(usual_fall_rate, abs(correction.fall_rate_um_s))
     return max(of_lambda, of_fall_rate, more.state.size_of(moved) / _ENOUGH_FOR_THE_GAP) < enough

@@ -6,15 +6,13 @@ from fsi.case.motion import Frame
 from fsi.case.unit import Unit
 from fsi.coupling.around.path import EndAround
 from fsi.errors import GapClosedError, NoSolutionError
-from fsi.flow.grid import Grid
+from fsi.model.gap import Gap
 
 _CHANGES_TO_COME = 8
 """More harmonics are taken to move an end by at most so many times the last change. It converges slowly where
 the walls of a turning piston flatten against each other."""
 _SETTLED = 0.05
 _LEAST_MARGIN = 0.01
-_NEAR_AN_END = 0.005
-"""Of the gap's length."""
 
 
 def is_certain(fewer: EndAround, more: EndAround) -> bool:
@@ -24,10 +22,10 @@ def is_certain(fewer: EndAround, more: EndAround) -> bool:
 
 
 def no_solution(
-    end: EndAround, unit: Unit, frame: Frame, grid: Grid, fewer: EndAround | None = None
+    end: EndAround, unit: Unit, frame: Frame, gap: Gap, fewer: EndAround | None = None
 ) -> NoSolutionError:
     """`fewer` is the end that a shorter series found."""
-    where = place(end.z_mm, end.angle, grid)
+    where = place(end.z_mm, end.angle, gap)
     what = f"the piston touches the bore at {where}"
     if not end.touches:
         what = f"the film gives way, and the piston moves towards contact at {where}"
@@ -54,17 +52,15 @@ def no_solution(
     )
 
 
-def unresolved(end: EndAround, grid: Grid) -> NoSolutionError:
+def unresolved(end: EndAround, gap: Gap) -> NoSolutionError:
     return NoSolutionError(
-        f"The piston is so near contact at {place(end.z_mm, end.angle, grid)} that the film cannot be resolved. "
+        f"The piston is so near contact at {place(end.z_mm, end.angle, gap)} that the film cannot be resolved. "
         "Lower the side load, or turn the piston faster."
     )
 
 
-def place(z_mm: float, angle: float, grid: Grid) -> str:
-    along = (z_mm - grid.nodes[0]) / (grid.nodes[-1] - grid.nodes[0])
-    name = " (the entry)" if along < _NEAR_AN_END else " (the exit)" if along > 1 - _NEAR_AN_END else ""
-    return f"z = {z_mm:.4g} mm{name}, θ = {math.degrees(angle):.0f}°"
+def place(z_mm: float, angle: float, gap: Gap) -> str:
+    return f"{gap.place(z_mm)}, θ = {math.degrees(angle):.0f}°"
 
 
 def _rounded(force_N: float, digits: int) -> str:

@@ -5,12 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
+from fsi.case.constants import CLOSED_GAP_MM
 from fsi.case.motion import Frame
 from fsi.coupling.around.walls import Walls
 from fsi.flow.around.film import FilmAround
 from fsi.flow.around.fluid import FilmFluid
 from fsi.flow.around.space import Space
-from fsi.model.problem import CLOSED_MM, NotConverged, State
+from fsi.model.problem import NotConverged, State
 from fsi.numerics.arrays import Array
 
 
@@ -31,8 +32,8 @@ class ProblemAround:
 
     def __init__(self, centred: State, walls: Walls, fluid: FilmFluid, frame: Frame) -> None:
         self.centred, self.walls, self.fluid, self.frame = centred, walls, fluid, frame
-        self.grid, self.series = centred.problem.grid, walls.series
-        self.radius = float(centred.problem.interface.radius)
+        self.grid, self.series = centred.gap.grid, walls.series
+        self.radius = float(centred.gap.radius_mm)
         self.space = Space(self.grid, centred.film.gap, self.series)
         self.nodal_gap = self.grid.at_nodes(centred.film.gap)
         self.forms = frame.out_of_round_mm(self.grid.z_inside, self.series.angles)
@@ -47,7 +48,7 @@ class ProblemAround:
     def state(self, change: Array, shares: Shares, guess: Array | None = None) -> "StateAround":
         """With the film of this gap, whether or not the walls agree. `guess` is a nearby film's departure."""
         gap = self.gap(change, shares)
-        if not gap.min() > CLOSED_MM:
+        if not gap.min() > CLOSED_GAP_MM:
             raise NotConverged
         film = FilmAround(self.space, gap, self.radius, self.fluid, self.frame.speed_rad_s, guess)
         if not film.is_settled:
@@ -84,7 +85,7 @@ class ProblemAround:
     @cached_property
     def _line(self) -> Array:
         """From values at entry and exit to the straight line between them."""
-        along = (self.grid.nodes - self.grid.nodes[0]) / np.ptp(self.grid.nodes)
+        along = self.grid.fraction_passed(self.grid.nodes)
         return np.column_stack([1 - along, along])
 
     @cached_property
@@ -92,7 +93,7 @@ class ProblemAround:
         """About the film's softness. It only weights the balance of forces like the other equations."""
         gap, viscosity = np.median(self.nodal_gap), self.fluid.potential.viscosity(np.zeros(1)).item()
         wedge_MPa = 1e-6 * viscosity * abs(self.frame.speed_rad_s) * (self.radius / gap) ** 2
-        return float(gap / (self.radius * np.ptp(self.grid.nodes) * (self.fluid.pressure_MPa + wedge_MPa)))
+        return float(gap / (self.radius * self.grid.length_mm * (self.fluid.pressure_MPa + wedge_MPa)))
 
 
 @dataclass(frozen=True, eq=False)

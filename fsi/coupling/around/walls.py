@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fsi.case.unit import Unit
-from fsi.model.interface import Interface
+from fsi.model.model import Model
 from fsi.numerics.arrays import Array
 from fsi.numerics.fourier import Series
 from fsi.solid.body import solids
@@ -23,20 +22,22 @@ class Walls:
     """With the piston held at entry and exit instead."""
 
     @classmethod
-    def of(cls, unit: Unit, interface: Interface, series: Series, times_split: dict[int, int]) -> "Walls":
-        """`times_split` names the mesh of each m from 1 up. The interface gives m = 0."""
-        nodes = interface.grid.nodes
-        gap = {0: np.asarray(interface.gap_compliance)[:, : len(nodes)]}
-        bore = {0: gap[0] + np.asarray(interface.piston_compliance)[:, : len(nodes)]}
-        for m, level in times_split.items():
+    def of(cls, model: Model, series: Series, levels: dict[int, int]) -> "Walls":
+        """The walls of a model, which gives m = 0. `levels` names the mesh of each m from 1 up."""
+        unit, nodes, films = model.unit, model.gaps[0].grid.nodes, model.columns.films
+        gap, bore = (
+            {0: model.opening_matrix[:, films]},
+            {0: model.displacements["cylinder"].matrix()[:, films]},
+        )
+        for m, level in levels.items():
             piston, bore[m] = (
                 harmonic_compliance(solid, level, m, nodes) / (1e3 * body.young_modulus_GPa)
                 for solid, body in zip(solids(unit), (unit.piston, unit.cylinder), strict=True)
             )
             gap[m] = bore[m] - piston
         held_gap = dict(gap)
-        if 1 in times_split:
-            held = harmonic_compliance(solids(unit).piston, times_split[1], 1, nodes, is_held=True)
+        if 1 in levels:
+            held = harmonic_compliance(solids(unit).piston, levels[1], 1, nodes, is_held=True)
             held_gap[1] = bore[1] - held / (1e3 * unit.piston.young_modulus_GPa)
         return cls(series, gap, bore, held_gap)
 

@@ -8,66 +8,73 @@ from itertools import takewhile
 
 import numpy as np
 
-from fsi.case.geometry import shape_of
+from fsi.case.geometry import keeps_mesh
 from fsi.case.mounting import has_seals, seals_fit
-from fsi.case.unit import BODIES, Unit, fluid_law, gap_mm, is_axisymmetric, shapes
-from fsi.case.varied import Varied, gap_change_mm, radius_change_mm
+from fsi.case.parts import wall_keys
+from fsi.case.unit import Unit, drawn_gaps, fluid_law, is_axisymmetric, shapes
+from fsi.case.varied import Varied, radius_change_mm
 from fsi.case.wall import widest_gap_mm
-from fsi.coupling.batches.grouping import STRENGTH, Batch, coordinates, gap_coordinates, other_coordinates
-from fsi.coupling.equilibrium import NEAR_FOLD, Equilibrium, Finder
-from fsi.coupling.failures import is_pinched
+from fsi.coupling.batches.grouping import Batch, coordinates, gap_coordinates, other_coordinates
+from fsi.coupling.equilibrium import NEAR_FOLD, Finder
+from fsi.coupling.solution import Solution
 from fsi.errors import FsiError, WallsTouchError
 from fsi.model.changes import apply
 from fsi.model.point import Point
+from fsi.model.variables import BATCH_LOG_WIDTH
 from fsi.numerics.arrays import Mask
-from fsi.solid.materials import Compliances
+from fsi.solid.condenser import Condenser
 
-_LEAST_FIRMNESS = 0.6
-"""A path has about this much left at 15 % below a fold."""
+_LEAST_DETERMINANT_RATIO = 0.6
+"""A path has about this determinant ratio left at 15 % below a fold."""
 _LEAST_DIP = 0.6
-"""A gap that falls below this share of both its first and its last width may close for a neighbour."""
+"""A gap that falls below this fraction of both its first and its last width may close for a neighbour."""
 
 
 @dataclass(frozen=True, eq=False)
 class Anchor:
+    """The point of a batch that follows its own path from rest."""
+
     batch: Batch
     index: int
     unit: Unit
     point: Point
-    found: Equilibrium
+    solution: Solution
 
     @classmethod
     def of(
-        cls, unit: Unit, conditions: Mapping[str, float], batch: Batch, condenser: Compliances, find: Finder
-    ) -> "Anchor":
-        """The point nearest the batch's middle. It raises what a solve of that point raises."""
+        cls, unit: Unit, conditions: Mapping[str, float], batch: Batch, condenser: Condenser, find: Finder
+    ) -> "Anchor | None":
+        """Solve the point nearest the batch's middle. None if arrays cannot hold its film.
+
+        It raises what a solve of that point raises.
+        """
         places = coordinates(unit, batch.varied).reshape(-1, len(batch))
         middle = (places.min(axis=1, keepdims=True) + places.max(axis=1, keepdims=True)) / 2
         index = int(np.abs(places - middle).sum(axis=0).argmin())
         unit, point = apply(unit, conditions, batch.changes(index))
-        return cls(batch, index, unit, point, find(unit, point, condenser))
+        return cls(batch, index, unit, point, find(unit, point, condenser)) if is_axisymmetric(unit) else None
 
-    def least_vouched_gap_mm(self) -> float:
-        """A solution near the anchor's lies on its own path from rest if its gap is wider than this.
+    def least_safe_gap_mm(self) -> float | None:
+        """The gap above which a solution near the anchor's lies on its own path from rest. None if there is none.
 
         Each coordinate acts like a factor on the load. So the whole batch is safe if the anchor's own path keeps far
         from any fold up to the product of those factors. If that path ends where the mesh no longer resolves a
         pinched exit, the points are safe that are less pinched.
         """
-        if not is_axisymmetric(self.unit):  # arrays hold the film along one generator only
-            return math.inf
-        if self.found.fold_ahead or self.found.fineness != self.unit.mesh.fineness:
-            return math.inf
-        pressure, coarse = self.point.pressure_MPa, self.found.coarse
-        stages, end = self.found.path.up_to(NEAR_FOLD * math.exp(STRENGTH * self._extent()) * pressure)
-        narrowest = [float(coarse.problem.nodal_gap(stage.opening).min()) for stage in stages]
+        if self.solution.fold_ahead or self.solution.fineness != self.unit.mesh.fineness:
+            return None
+        pressure, coarse = self.point.pressure_MPa, self.solution.coarse
+        stages, end = self.solution.path.up_to(
+            NEAR_FOLD * math.exp(BATCH_LOG_WIDTH * self._extent()) * pressure
+        )
+        narrowest = [float(coarse.problem.nodal_width(stage.opening).min()) for stage in stages]
         so_far = [gap for gap, stage in zip(narrowest, stages, strict=True) if stage.pressure_MPa < pressure]
-        if min(so_far) < _LEAST_DIP * min(so_far[0], coarse.film.gap.min()):
-            return math.inf
-        firm = list(takewhile(lambda stage: stage.firmness > _LEAST_FIRMNESS, stages))
-        if len(firm) == len(stages):
+        if min(so_far) < _LEAST_DIP * min(so_far[0], coarse.films.least_width.item()):
+            return None
+        far = list(takewhile(lambda stage: stage.determinant_ratio > _LEAST_DETERMINANT_RATIO, stages))
+        if len(far) == len(stages):
             return 0.0
-        return narrowest[len(firm) - 1] if end and is_pinched(end, coarse.problem.grid) else math.inf
+        return narrowest[len(far) - 1] if end and end.is_pinched else None
 
     def _extent(self) -> float:
         """The distance of the furthest point, summed over the coordinates."""
@@ -80,9 +87,12 @@ class Anchor:
     def peers(self) -> Mask:
         """The points whose cases are valid, and have the anchor's meshes and kind of A0."""
         varied = self.batch.varied
-        radius = self.unit.piston.radius_mm + radius_change_mm(self.unit, varied, "piston")
-        gap = gap_mm(self.unit) + gap_change_mm(self.unit, varied)
-        is_peer = np.ones(len(self.batch), dtype=bool) & (gap < widest_gap_mm(radius))
+        is_peer = np.ones(len(self.batch), dtype=bool)
+        for gap in drawn_gaps(self.unit):
+            piston, bore = (
+                wall.radius_mm + radius_change_mm(self.unit, varied, wall.body) for wall in gap.walls
+            )
+            is_peer &= bore - piston < widest_gap_mm(piston)
         if has_seals(self.unit, varied):  # their order, and a jacket in several parts, make no interval
             is_peer &= seals_fit(self.unit, shapes(self.unit).cylinder, varied)
         extremes = ({key: float(pick(column)) for key, column in varied.items()} for pick in (np.min, np.max))
@@ -94,7 +104,7 @@ class Anchor:
         return is_peer
 
     def _furthest(self, key: str, values: list[float]) -> float:
-        """Of values that lead away from the anchor's, the last that is allowed. A key allows one interval."""
+        """The last allowed one of some values that lead away from the anchor's. A key allows one interval."""
 
         def is_refused(value: float) -> bool:
             # Whether the walls touch depends on the other keys too, and is checked point by point.
@@ -107,17 +117,13 @@ class Anchor:
     def _allows(self, changes: dict[str, float], may_touch: bool) -> bool:
         as_columns = {key: np.array([value]) for key, value in changes.items()}
         try:
-            if not all(self._keeps_mesh(body, as_columns) for body in BODIES):
+            if not all(self._keeps_mesh(wall, as_columns) for wall in wall_keys(self.unit)):
                 return False
             changed, _ = apply(self.unit, self.point.conditions, changes)
             return fluid_law(changed).exits_to_vacuum == fluid_law(self.unit).exits_to_vacuum
         except FsiError as error:
             return may_touch and isinstance(error, WallsTouchError)
 
-    def _keeps_mesh(self, name: str, change: Varied) -> bool:
-        body, widening = getattr(self.unit, name), float(np.sum(radius_change_mm(self.unit, change, name)))
-        if not widening:
-            return True
-        wider = body.model_copy(update={"radius_mm": body.radius_mm + widening})
-        drawn = [shape.as_drawn for shape in shapes(self.unit)]
-        return shape_of(name, wider, self.unit.sleeve if name == "cylinder" else None) in drawn
+    def _keeps_mesh(self, wall: str, change: Varied) -> bool:
+        widening = float(np.sum(radius_change_mm(self.unit, change, wall)))
+        return not widening or keeps_mesh(self.unit, wall, widening)

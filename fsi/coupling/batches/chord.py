@@ -8,56 +8,63 @@ The polynomial is only a start: a point counts as solved when its own residual i
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
+from fsi.case.constants import CLOSED_GAP_MM
 from fsi.coupling.newton import Jacobian
 from fsi.flow.grid import least
-from fsi.model.model import Family
-from fsi.model.problem import CLOSED_MM, Problem, State
+from fsi.model.model import Model
+from fsi.model.point import Point
+from fsi.model.problem import Problem, State
 from fsi.numerics.arrays import Array, Indices, Mask
 from fsi.numerics.polynomial import Polynomial
 
 _WAVES = 16, 96, 512
 """The numbers of points after which the polynomial is fitted anew."""
 _WAVES_TO_LEARN_LOADS = 2
+"""After this many waves, the compliances are made quicker for loads like those seen so far."""
 _VALUES_AT_ONCE = 160_000
-"""Of a field. With fewer, Python's overhead shows; more gain nothing."""
+"""The size of the fields that step together. With fewer values, Python's overhead shows; more gain nothing."""
 _STEPS = 8
+"""The most steps in one turn, after which the points that are still unsettled are grouped anew."""
 _TURNS = 4
+"""A point that has not settled after this many turns is left to a narrower batch, which has a nearer Jacobian."""
 _STRAGGLERS = 0.3
-"""Points stop stepping together when only this share is unsettled. Those go on in the next turn."""
-_REACH = 0.7
-"""By how much the logarithm of any gap may differ from the anchor's."""
-_NARROWEST_MM = 10 * CLOSED_MM
+"""Points stop stepping together when only this fraction of them is unsettled. Those go on in the next turn."""
+_TRUST_RADIUS = 0.7
+"""By how much the logarithm of any gap may differ from the anchor's. Other solutions differ severalfold."""
+_NARROWEST_MM = 10 * CLOSED_GAP_MM
 """Whether a narrower gap is open, at rest or under load, is for a solve of its own to say."""
 
 
 @dataclass(frozen=True, eq=False)
 class Settled:
+    """Some points after a turn of steps. The state holds all of them, solved or not."""
+
     rows: Indices
     state: State
-    """Of all these rows, solved or not."""
     is_solved: Mask
     evaluations: Indices
 
 
 class Chord:
-    """Around the solution of one point, the anchor."""
+    """The chord method for the points of a model, with the Jacobian of one solved point, the anchor."""
 
-    def __init__(self, family: Family, anchor: State) -> None:
-        self._family, self._tolerance = family, family.tolerance
-        self._gap = anchor.problem.nodal_gap(anchor.opening)
+    def __init__(self, model: Model, point: Point, anchor: State, tolerance: float) -> None:
+        self._model, self._point, self._tolerance = model, point, tolerance
+        self._gap = anchor.problem.nodal_width(anchor.opening)
         # The Jacobian differs least between points when it takes residuals over the gap plus the walls' largest
         # movement, their stroke, and gives changes of the gap's logarithm.
         stroke = np.abs(anchor.opening).max()
         self._stroke_per_MPa = stroke / anchor.problem.pressure_MPa
         self._inverse = (
-            Jacobian(anchor.problem, anchor.film).solve(np.diagflat(self._gap + stroke)) / self._gap
+            Jacobian(anchor.problem, anchor.films).solve(np.diagflat(self._gap + stroke)) / self._gap
         )
 
     def solve(self, coordinates: Array) -> Iterator[Settled]:
-        """`coordinates` has a column for each point, and the solution is smooth in them."""
+        """Solve all points. `coordinates` has a column for each, and the solution is smooth in them."""
         count = coordinates.shape[1]
         order = np.random.default_rng(0).permutation(count)  # so that each wave is spread over all points
         # ln(h/h_anchor) at the nodes
@@ -66,12 +73,10 @@ class Chord:
         loads: list[Array] = []
         for index, wave in enumerate(waves):
             if index == _WAVES_TO_LEARN_LOADS and is_solved.sum() > _WAVES[0]:
-                self._family.expect(np.hstack(loads))
+                self._model = self._model.expecting(np.hstack(loads), self._tolerance / 2)
             for settled in self._settle(wave, widening, coordinates, is_solved):
                 if index < _WAVES_TO_LEARN_LOADS:
-                    loads.append(
-                        settled.state.problem.loads(settled.state.film.pressure)[:, settled.is_solved]
-                    )
+                    loads.append(settled.state.loads[:, settled.is_solved])
                 yield settled
             if not is_solved.any():
                 return
@@ -79,22 +84,24 @@ class Chord:
     def _settle(
         self, rows: Indices, widening: Array, coordinates: Array, is_solved: Mask
     ) -> Iterator[Settled]:
-        """One wave. It updates `widening` and `is_solved` as it goes."""
+        """Solve one wave of points. It updates `widening` and `is_solved` as it goes."""
         if is_solved.any():
             guess = Polynomial.through(coordinates[:, is_solved], widening[is_solved])
             widening[rows] = guess.at(coordinates[:, rows])
         evaluations = np.zeros(len(widening), dtype=np.intp)
-        at_once = max(1, _VALUES_AT_ONCE // self._family.grid.z.size)
+        at_once = max(1, _VALUES_AT_ONCE // sum(gap.grid.z.size for gap in self._model.gaps))
         for turn in range(1, _TURNS + 1):
             stragglers = _STRAGGLERS if turn < _TURNS and len(rows) > at_once else 0
             unsettled = []
             for part in np.array_split(rows, math.ceil(len(rows) / at_once)):
-                problem = self._family.problem(part)
+                problem = Problem.of(self._model.at(part), self._point)
                 state, is_settled, ahead = self._iterate(problem, widening[part].T.copy(), stragglers)
                 widening[part] = ahead.T
                 evaluations[part] += len(state.residuals)
-                is_near = np.abs(ahead).max(axis=0) < _REACH
-                narrowest = np.minimum(least(state.film.gap), least(problem.interface.rest_gap))
+                is_near = np.abs(ahead).max(axis=0) < _TRUST_RADIUS
+                narrowest = reduce(
+                    np.minimum, [least(gap.rest_width) for gap in problem.model.gaps], state.films.least_width
+                )
                 is_solved[part] = is_settled & is_near & (narrowest > _NARROWEST_MM)
                 unsettled.append(part[is_near & ~is_settled])
                 yield Settled(part, state, is_solved[part], evaluations[part])
@@ -103,20 +110,19 @@ class Chord:
                 break
 
     def _iterate(self, problem: Problem, widening: Array, stragglers: float) -> tuple[State, Mask, Array]:
-        """The last state, which of its points are settled, and the widening one step further."""
+        """The state once most points have settled, which of them have, and the widening one step further."""
         residuals: list[float] = []
-        interface, stroke = problem.interface, self._stroke_per_MPa * problem.pressure_MPa
-        film = None
+        model, stroke = problem.model, self._stroke_per_MPa * problem.pressure_MPa
+        films = None
         while True:
             nodal_gap = self._gap * np.exp(widening)
-            opening = nodal_gap - interface.nodal_rest_gap
-            film = problem.film(problem.gap(opening), near=film)
-            loads = problem.loads(film.pressure)
-            piston = interface.piston_compliance @ loads
-            change = interface.bore_compliance @ loads - piston - opening
+            opening = nodal_gap - model.nodal_rest_width
+            films = problem.films(opening, near=films)
+            piston, opened = model.walls_under(problem.loads(films))
+            change = opened - opening
             mismatch = problem.mismatch(opening, change)
             residuals.append(float(mismatch.max()))
             widening = widening + self._inverse @ (change / (nodal_gap + stroke))
             is_settled = mismatch < self._tolerance
             if len(residuals) == _STEPS or 1 - is_settled.mean() <= stragglers:
-                return State(problem, opening, film, residuals, piston), is_settled, widening
+                return State(problem, opening, films, residuals, piston), is_settled, widening

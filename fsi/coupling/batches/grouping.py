@@ -6,40 +6,34 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fsi.case.constants import CLOSED_GAP_MM
 from fsi.case.fluid import array_keys
-from fsi.case.mounting import CLAMP, INTERFERENCE, SEALS, moving_preloads, thermal_strain
-from fsi.case.unit import BODIES, Unit, gap_length_mm, gap_mm, shapes, walls
-from fsi.case.varied import Varied, at_rows, gap_change_mm, radius_change_mm
+from fsi.case.gaps import DrawnGap
+from fsi.case.mounting import moving_preloads, thermal_strain
+from fsi.case.unit import Unit, drawn_gaps
+from fsi.case.varied import Varied, at_rows, radius_change_mm
 from fsi.model.changes import Value
-from fsi.model.model import form_changes
-from fsi.model.mounted import moved_at_rest_mm
+from fsi.model.gap import form_changes
+from fsi.model.rest import moved_at_rest_mm
+from fsi.model.variables import BATCH_LOG_WIDTH, batch_coordinate, variable
 from fsi.numerics.arrays import Array, Indices, Number
-from fsi.solid.body import material_keys, solids, splits
-from fsi.solid.materials import Compliances
+from fsi.solid.body import material_keys, solids_by_body, splits
+from fsi.solid.condenser import Condenser
 
-STRENGTH = 0.5
-"""A unit of any coordinate changes the solution about as much as a factor of e^0.5 in the pressure."""
-_WIDTHS = {"jacket_ratio": 0.06, "poisson_ratio": 0.05, "temperature_C": 15, "ambient_pressure_kPa": 100}
-_WIDTHS |= {"viscosity_pressure_exponent": 0.2}
-_LOG_WIDTHS = {"pressure_MPa": STRENGTH, "young_modulus_GPa": STRENGTH}
-_RAREFIED_LOG_WIDTHS = {
-    "viscosity_factor": 1,
-    "viscosity_Pa_s": 1,
-    "density_factor": 2,
-    "molar_mass_g_mol": 2,
-}
-"""These only scale a viscous flow, but they change δ, which goes as √M/η."""
 _SAME_MESH = 2e-3
-"""Radii that differ by this share have different meshes."""
-_FEWEST = 3
-_MOST = 16384
-"""Points of a batch. Fewer do not repay its set-up, and more would keep a progress bar waiting."""
+"""Radii that differ by this fraction have different meshes."""
+_FEWEST, _MOST = 3, 16384
+"""The points of a batch. Fewer do not repay its set-up, and more would keep a progress bar waiting."""
 _MOST_HALVINGS = 3
+"""Points that have been left over more often than this are solved alone."""
 _ABSURD = 1e6
+"""A point with a larger value is solved alone, so that it cannot stretch a batch."""
 
 
 @dataclass(frozen=True, eq=False)
 class Batch:
+    """Operating points that have the same values of the `fixed` keys, and a column for each `varied` one."""
+
     rows: Indices
     """Its points' places among all points."""
     fixed: dict[str, Value]
@@ -57,8 +51,8 @@ class Batch:
         return self.fixed | {name: float(column[index]) for name, column in self.varied.items()}
 
 
-def batches(unit: Unit, columns: Mapping[str, Array], rows: Indices, condenser: Compliances) -> list[Batch]:
-    """Points share a batch if they differ a little, and only in what arrays can hold.
+def batches(unit: Unit, columns: Mapping[str, Array], rows: Indices, condenser: Condenser) -> list[Batch]:
+    """Sort points into batches. Points share a batch if they differ a little, and only in what arrays can hold.
 
     Batches that share finite-element work follow each other.
     """
@@ -78,7 +72,7 @@ def batches(unit: Unit, columns: Mapping[str, Array], rows: Indices, condenser: 
 
 
 def narrower(unit: Unit, left_over: Batch) -> list[Batch]:
-    """Points that their batch did not solve get batches of half the width, and in the end one each."""
+    """Batches of half the width for the points that their batch did not solve. In the end each point has its own."""
     return divided(unit, replace(left_over, halvings=left_over.halvings + 1))
 
 
@@ -88,44 +82,34 @@ def coordinates(unit: Unit, varied: Varied) -> Array:
 
 
 def other_coordinates(unit: Unit, varied: Varied) -> list[Array]:
-    log_widths = _LOG_WIDTHS | (_RAREFIED_LOG_WIDTHS if unit.fluid.rarefied else {})
-    found = []
-    for key, column in varied.items():
-        name = key.rpartition(".")[2]
-        if key in SEALS:
-            found.append(column / _seal_width_mm(unit))
-        elif name in _WIDTHS:
-            found.append(column / _WIDTHS[name])
-        elif name in log_widths:
-            found.append(np.log(np.maximum(column, 1e-9)) / log_widths[name])
-    return found
-
-
-def _seal_width_mm(unit: Unit) -> float:
-    """The bore feels a band of jacket pressure over about the cylinder's outer radius, and the film sums along it."""
-    outer_radius = max(start[0] for start, _, _ in shapes(unit).cylinder.edges())
-    return max(outer_radius / 4, gap_length_mm(unit) / 10)
+    """The coordinates of the keys that have a batch width of their own."""
+    found = (batch_coordinate(unit, key, column) for key, column in varied.items())
+    return [coordinate for coordinate in found if coordinate is not None]
 
 
 def gap_coordinates(unit: Unit, varied: Varied) -> list[Array]:
-    """The logarithm of the gap at rest, at as many of exit, entry and middle as the varied keys can set apart."""
-    names = {key.rpartition(".")[2] for key in varied}
-    is_bent = "bow_nm" in names or any(map(np.ndim, _nonzero(moving_preloads(unit, varied))))
-    count = 3 if is_bent else 2 if "taper_nm_per_mm" in names else 1
-    expands = any(map(np.ndim, _nonzero([thermal_strain(unit, varied, body) for body in BODIES])))
-    if not (is_bent or expands or names & {"taper_nm_per_mm", "radius_mm", "shift_nm"}):
-        return []
-    piston, bore = walls(unit)
+    """The logarithm of each gap at rest, at as many of exit, entry and middle as the varied keys can set apart."""
+    bodies = {shape.body for gap in drawn_gaps(unit) for shape in gap.shapes}
+    count = max((variable(key).gap_heights for key in varied), default=0)
+    if any(map(np.ndim, _nonzero([thermal_strain(unit, varied, body) for body in bodies]))):
+        count = max(count, 1)
+    if any(map(np.ndim, _nonzero(moving_preloads(unit, varied)))):
+        count = 3
+    return [width for gap in drawn_gaps(unit) if count for width in _log_widths(unit, varied, gap, count)]
+
+
+def _log_widths(unit: Unit, varied: Varied, gap: DrawnGap, count: int) -> Array:
+    piston, bore = gap.walls
     z = np.linspace(piston.entry_mm, piston.exit_mm, 99)
-    own = gap_mm(unit) + bore.form_mm(z) - piston.form_mm(z)
+    own = gap.width_mm + bore.form_mm(z) - piston.form_mm(z)
     narrowest = own.reshape(3, -1).min(axis=1)[[2, 0, 1]] if count > 1 else own.min(keepdims=True)
-    heights = z[[-1, 0, 49][:count], None]
-    # Near enough to sort by.
-    moved_piston, moved_bore = moved_at_rest_mm(unit, heights, varied, times_split=0)
-    gaps = narrowest[:count, None] + gap_change_mm(unit, varied) + (moved_bore - moved_piston)
+    heights = z[[-1, 0, 49][:count]]
+    moved = moved_at_rest_mm(unit, gap, heights, varied, level=0)  # near enough to sort by
+    widths = narrowest[:count, None] + (moved.cylinder - moved.piston)
     for sign, wall in (-1, piston), (1, bore):
-        gaps = gaps + sign * sum(form * weight for form, weight in form_changes(unit, varied, wall, heights))
-    return list(np.log(np.maximum(gaps, 1e-7)) / STRENGTH)
+        forms = sum(form * weight for form, weight in form_changes(unit, varied, wall, heights[:, None]))
+        widths = widths + sign * (radius_change_mm(unit, varied, wall.body) + forms)
+    return np.asarray(np.log(np.maximum(widths, CLOSED_GAP_MM)) / BATCH_LOG_WIDTH)
 
 
 def _nonzero(numbers: Iterable[Number]) -> list[Number]:
@@ -133,13 +117,15 @@ def _nonzero(numbers: Iterable[Number]) -> list[Number]:
 
 
 def divided(unit: Unit, batch: Batch) -> list[Batch]:
-    """Cut in two across the widest coordinate, again and again."""
+    """Cut a batch in two across its widest coordinate, again and again, until each piece is narrow enough."""
     if len(batch) < _FEWEST or batch.halvings > _MOST_HALVINGS:
         return _singles(batch)
     is_sane = (np.abs([np.zeros(len(batch)), *batch.varied.values()]) < _ABSURD).all(axis=0)
     found = _singles(batch.part(np.flatnonzero(~is_sane)))
     radii = [
-        radius_change_mm(unit, batch.varied, body) / (_SAME_MESH * unit.piston.radius_mm) for body in BODIES
+        radius_change_mm(unit, batch.varied, wall.body) / (_SAME_MESH * gap.walls.piston.radius_mm)
+        for gap in drawn_gaps(unit)
+        for wall in gap.walls
     ]
     with np.errstate(all="ignore"):
         in_turn = 1e-12 * np.arange(len(batch))  # so that equal points can be halved too
@@ -167,26 +153,16 @@ def _singles(batch: Batch) -> list[Batch]:
     return [batch.part(np.array([index])) for index in range(len(batch))]
 
 
-def _array_keys(unit: Unit, columns: Mapping[str, Array], condenser: Compliances) -> set[str]:
+def _array_keys(unit: Unit, columns: Mapping[str, Array], condenser: Condenser) -> set[str]:
     """The varied keys that need no case and no finite elements of their own."""
-    found = {"pressure_MPa", "jacket_ratio"}
-    if "fluid.name" not in columns:
-        found |= array_keys(unit.fluid)
-    else:
-        found |= {"fluid.viscosity_factor", "fluid.density_factor"}
-    found |= {*SEALS, CLAMP, INTERFERENCE} | {f"{part}.expansion_per_C" for part in (*BODIES, "sleeve")}
-    for solid, wall in zip(solids(unit, columns), walls(unit), strict=True):
-        found |= {
-            f"{wall.body}.{key}" for key in ("radius_mm", "taper_nm_per_mm", "bow_nm", "young_modulus_GPa")
-        }
-        radius, shift = f"{wall.body}.radius_mm", f"{wall.body}.profile.shift_nm"
-        if radius in columns and shift in columns:
-            found.remove(radius)
-        elif wall.measured and wall.measured.mean_radius_mm:
-            found.add(shift)
-        of_material = set(material_keys(unit, wall.body))
-        if of_material & columns.keys() and condenser.interpolates(solid, splits(unit)):
-            found |= of_material
-        else:
+    of_fluid = set() if "fluid.name" in columns else array_keys(unit.fluid)
+    found = {key for key in columns if variable(key).held in ("in arrays", "as material") or key in of_fluid}
+    for body, solid in solids_by_body(unit, columns).items():
+        of_material = found & set(material_keys(unit, body))
+        if of_material and not condenser.interpolates(solid, splits(unit)):
             found -= of_material
-    return found & columns.keys()
+    for wall in (wall for gap in drawn_gaps(unit) for wall in gap.walls):
+        radius, shift = f"{wall.body}.radius_mm", f"{wall.body}.profile.shift_nm"
+        if {radius, shift} <= found or not (wall.measured and wall.measured.mean_radius_mm):
+            found -= {radius, shift} if shift in found else set()
+    return found

@@ -1,0 +1,172 @@
+"""One gap of a model: its grid, its radius, its shape at rest and its direction of flow."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from fsi.case.constants import CLOSED_GAP_MM, REFERENCE_C
+from fsi.case.gaps import DrawnGap
+from fsi.case.mounting import INTERFERENCE, causes_at_rest, thermal_strain
+from fsi.case.pair import Pair
+from fsi.case.unit import Unit, drawn_gaps
+from fsi.case.varied import Varied, change, radius_change_mm
+from fsi.case.wall import Wall
+from fsi.errors import WallsTouchError
+from fsi.flow.grid import Grid
+from fsi.numerics.arrays import Array, Indices, Number, of_rows
+from fsi.numerics.weighted_sum import Term, WeightedSum, of_points
+
+_NEAR_AN_END = 0.005
+"""Within this fraction of the gap's length, a message calls a place the entry or the exit."""
+
+
+@dataclass(frozen=True, eq=False)
+class Gap:
+    """The gap that one film flows through, at one operating point or at many. Lengths are in mm.
+
+    Its grid runs from the entry to the exit, upwards or downwards.
+    """
+
+    drawn: DrawnGap
+    grid: Grid
+    nodes: slice
+    """Where its wall nodes stand among those of all gaps."""
+    is_alone: bool
+    """Whether it is the unit's only gap."""
+    radius_mm: Number
+    """The piston's mean radius at rest, with its thermal expansion."""
+    piston_form: WeightedSum
+    given_width: WeightedSum
+    """The width between the walls as the case gives them, before anything moves them at rest."""
+    expansion_mm: Pair[Number]
+    """By how much the temperature widens each wall."""
+    bore_strain_mm: Array | None
+    """By how much the clamp and the sleeve move the bore's nodes at rest, if they do."""
+
+    @classmethod
+    def of(
+        cls,
+        unit: Unit,
+        varied: Varied,
+        drawn: DrawnGap,
+        grid: Grid,
+        nodes: slice,
+        bore_strain_mm: Array | None,
+    ) -> "Gap":
+        z, (piston, bore) = grid.z_inside, drawn.walls
+        own_piston, own_bore = piston.form_mm(z), bore.form_mm(z)
+        of_piston, of_bore = (form_changes(unit, varied, wall, z) for wall in drawn.walls)
+        piston_change, bore_change = (radius_change_mm(unit, varied, wall.body) for wall in drawn.walls)
+        width = [
+            (drawn.width_mm + own_bore - own_piston, 1.0),
+            (np.ones(z.shape), bore_change - piston_change),
+        ]
+        width += of_bore + [(-form, weight) for form, weight in of_piston]
+        expansion = expansions_mm(unit, varied, drawn)
+        return cls(
+            drawn,
+            grid,
+            nodes,
+            len(drawn_gaps(unit)) == 1,
+            piston.radius_mm + piston_change + expansion.piston,
+            WeightedSum.of([(own_piston, 1.0), *of_piston]),
+            WeightedSum.of(width),
+            expansion,
+            bore_strain_mm,
+        )
+
+    def at(self, rows: Indices) -> "Gap":
+        """The gap at some of the operating points."""
+        return replace(
+            self,
+            radius_mm=of_rows(self.radius_mm, rows),
+            piston_form=self.piston_form.at(rows),
+            given_width=self.given_width.at(rows),
+            expansion_mm=Pair(*(of_rows(each, rows) for each in self.expansion_mm)),
+            bore_strain_mm=None if self.bore_strain_mm is None else of_points(self.bore_strain_mm, rows),
+        )
+
+    @property
+    def name(self) -> str:
+        """What a message calls it."""
+        return "the gap" if self.is_alone else "the upper gap" if self.sign > 0 else "the lower gap"
+
+    @property
+    def length_mm(self) -> float:
+        return self.drawn.length_mm
+
+    @property
+    def flows_upwards(self) -> bool:
+        return self.drawn.flows_upwards
+
+    @property
+    def sign(self) -> int:
+        """1 if the pressure on this gap's section lifts the piston, and −1 if it pushes the piston down."""
+        return -1 if self.drawn.edge == "lower_gap" else 1
+
+    @cached_property
+    def moved_at_rest(self) -> Pair[Number]:
+        """By how much the piston, and the bore as a field, are wider at rest than the case gives them."""
+        piston, bore = self.expansion_mm
+        return Pair(
+            piston, bore if self.bore_strain_mm is None else bore + self.grid.field(self.bore_strain_mm)
+        )
+
+    @cached_property
+    def rest_piston(self) -> Array:
+        """The piston's radius at rest less its mean, as a field."""
+        return self.piston_form.field()
+
+    @cached_property
+    def rest_width(self) -> Array:
+        """The gap at rest, as a field."""
+        width, moved = self.given_width.field(), self.moved_at_rest.cylinder - self.moved_at_rest.piston
+        return width + moved if np.any(moved) else width
+
+    @cached_property
+    def nodal_rest_width(self) -> Array:
+        return self.grid.at_nodes(self.rest_width)
+
+    def place(self, z_mm: float) -> str:
+        """A height in the words of a message, like "z = 62 mm (the exit)"."""
+        passed = self.grid.fraction_passed(z_mm)
+        end = " (the entry)" if passed < _NEAR_AN_END else " (the exit)" if passed > 1 - _NEAR_AN_END else ""
+        return f"z = {z_mm:.4g} mm{end}"
+
+    def check_open(self, unit: Unit) -> None:
+        """Refuse walls that touch at rest, for a single operating point."""
+        given, z = self.given_width.field(), self.grid.z
+        if given.min() <= 0:  # a spline can dip between the points that loading checks
+            raise WallsTouchError(
+                f"The walls touch at rest at z = {z.flat[given.argmin()]:.5g} mm. Check the profiles."
+            )
+        if self.rest_width.min() < CLOSED_GAP_MM and (causes := causes_at_rest(unit)):
+            message = (
+                f"The walls touch at rest at z = {z.flat[self.rest_width.argmin()]:.5g} mm, where the gap is "
+                f"{self.rest_width.min() * 1e6:.3g} nm because of {', '.join(causes)}. The radii are those of the "
+                f"unclamped parts at {REFERENCE_C:g} °C. Check them and these keys."
+            )
+            if any(INTERFERENCE in cause for cause in causes):
+                message += " If the bore was measured in its sleeve, set sleeve.radii = 'after-assembly'."
+            raise WallsTouchError(message)
+
+
+def form_changes(unit: Unit, varied: Varied, wall: Wall, z: Array) -> list[Term]:
+    """What each operating point's taper and bow add to the unit's own wall."""
+    keys = f"{wall.body}.taper_nm_per_mm", f"{wall.body}.bow_nm"
+    if not any(key in varied for key in keys):
+        return []
+    return [(form, change(unit, varied, key)) for form, key in zip(wall.unit_forms_mm(z), keys, strict=True)]
+
+
+def expansions_mm(unit: Unit, varied: Varied, gap: DrawnGap) -> Pair[Number]:
+    """By how much the temperature widens the piston and the bore, where nothing hinders them."""
+
+    def expansion(wall: Wall, body: str) -> Number:
+        strain = thermal_strain(unit, varied, body)
+        return (
+            (wall.radius_mm + radius_change_mm(unit, varied, wall.body)) * strain if np.any(strain) else 0.0
+        )
+
+    return Pair(*(expansion(wall, shape.body) for wall, shape in zip(gap.walls, gap.shapes, strict=True)))

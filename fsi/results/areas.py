@@ -1,0 +1,67 @@
+"""The effective areas that follow from a state's films, as arrays over its operating points."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from fsi.model.films import Films
+from fsi.model.problem import Problem, State
+from fsi.numerics.arrays import Array, Number
+
+
+@dataclass(frozen=True, eq=False)
+class Areas:
+    """Each gap's effective area at zero pressure, and by how much the pressure changes it, in mm²."""
+
+    films: Films
+    at_zero: list[Array]
+    growth: list[Array]
+
+    @classmethod
+    def of(cls, state: State) -> "Areas":
+        """The areas of the deformed unit."""
+        return cls._between(state.problem, state.films, state.piston_displacements)
+
+    @classmethod
+    def rigid(cls, problem: Problem) -> "Areas":
+        """The areas of the undeformed unit. With form errors, the fluid's law shifts them with the pressure."""
+        gaps = problem.model.gaps
+        films = Films.flowing(problem.flow, gaps, [gap.rest_width for gap in gaps])
+        return cls._between(problem, films, [0.0] * len(gaps))
+
+    @classmethod
+    def _between(cls, problem: Problem, films: Films, piston_displacements: Sequence[Number]) -> "Areas":
+        # A and A0 agree to nine digits at low pressure, so π r² is kept out of their difference.
+        at_zero, growth = [], []
+        at_rest = Films.at_rest(problem.flow, films.gaps)
+        for gap, film, still, moved in zip(films.gaps, films, at_rest, piston_displacements, strict=True):
+            excess = still.area_excess_mm2(gap.rest_piston)
+            at_zero.append(np.pi * gap.radius_mm**2 + excess)
+            growth.append(film.area_excess_mm2(gap.rest_piston + moved) - excess)
+        return cls(films, at_zero, growth)
+
+    @cached_property
+    def zero_mm2(self) -> Array:
+        """A0 of the whole piston."""
+        return self._net(self.at_zero)
+
+    @cached_property
+    def growth_mm2(self) -> Array:
+        """A − A0 of the whole piston."""
+        return self._net(self.growth)
+
+    @cached_property
+    def lambdas_per_MPa(self) -> list[Array]:
+        """The distortion coefficient of each gap's own area."""
+        return [
+            grown / (zero * self.pressure_MPa) for grown, zero in zip(self.growth, self.at_zero, strict=True)
+        ]
+
+    @property
+    def pressure_MPa(self) -> Array:
+        return self.films[0].potential.pressure_MPa
+
+    def _net(self, areas: list[Array]) -> Array:
+        return np.asarray(sum(gap.sign * area for gap, area in zip(self.films.gaps, areas, strict=True)))

@@ -1,0 +1,79 @@
+"""The finite-element work that turns a body into its compliance."""
+
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+
+from fsi.meshing.cells import moved
+from fsi.numerics.arrays import Array
+from fsi.numerics.threads import single_thread
+from fsi.solid.body import Solid, mesh_of
+from fsi.solid.compliance import DISPLACEMENT, JOINT_PRESSURE, Compliance, per_radius
+from fsi.solid.elasticity import ElasticBody
+from fsi.solid.loads import BodyLoads
+from fsi.solid.seals import on_finer_rings
+
+_RADIUS_STEP = 1e-5  # of the radius: small against the finest cell, and large against the nodes' rounding
+
+
+@lru_cache(maxsize=32)
+@single_thread()
+def condense(solid: Solid, level: int) -> Compliance:
+    """One body's part of C, a and b in h = h_rest + C p + P a + Pj b, on its base mesh split `level` times."""
+    # The derivatives multiply a shift of about 0.1 % at most, so the base mesh's are good enough.
+    base = condense(solid, 0) if level else None
+    body = ElasticBody(mesh_of(solid, level), solid.material)
+    loads = BodyLoads.on(solid, body)
+    to_films = body.wall_flexibility() * loads.film_forces
+    matrices = {DISPLACEMENT: np.hstack([to_films, *map(body.wall_displacement, loads.outer_blocks())])}
+    joint_mm = np.zeros(0)
+    if solid.is_shrunk:
+        joint_mm, matrices[JOINT_PRESSURE] = _joint_pressures(loads)
+    found = Compliance(body.walls_mm, loads.columns, matrices, loads.jacket_facets(), joint_mm)
+    for edge in body.walls:
+        matrices[per_radius(edge)] = _refined(base, found, edge) if base else _per_radius(loads, edge)
+    return found
+
+
+def _joint_pressures(loads: BodyLoads) -> tuple[Array, Array]:
+    """The heights of the joint's bands, and their pressures under each load.
+
+    A band's pressure is m · (K⁻¹ f + g). K is symmetric, so one solve for m serves every load f.
+    """
+    body, (heights, means) = loads.body, loads.joint.bands()
+    influence = body.displacement(means).T
+    to_films = influence[:, body.wall_nodes] * loads.film_forces
+    pressures = np.hstack([to_films, *(influence @ forces for forces in loads.outer_blocks())])
+    pressures[:, loads.columns.preloads] += means.T @ loads.misfits()
+    return heights, pressures
+
+
+def _per_radius(loads: BodyLoads, edge: str) -> Array:
+    """The displacements' derivative by one wall's radius. K u = f gives K du = df − dK u, with the same factors."""
+    solid, body = loads.solid, loads.body
+    radius = solid.wall_radii_mm[edge]
+    step = _RADIUS_STEP * radius
+    meshes = (moved(body.mesh, shift, radius, solid.shape.arcs) for shift in (step / 2, -step / 2))
+    wider, narrower = (replace(body, mesh=mesh) for mesh in meshes)
+    stiffening = body.assembled(wider.cell_stiffnesses() - narrower.cell_stiffnesses()) / step
+
+    def slope(forces: Array, force_slopes: Array) -> Array:
+        return body.wall_displacement(force_slopes - stiffening @ body.displacement(forces))
+
+    # The film's force on a node is in proportion to the radius of its own wall.
+    on_this_wall = np.isin(np.arange(len(body.free)), body.walls[edge])[:, None]
+    of_films = [slope(forces, forces * on_this_wall / radius) for forces in loads.film_blocks()]
+    blocks = zip(*(loads.on_moved(each).outer_blocks() for each in (body, wider, narrower)), strict=True)
+    return np.hstack(of_films + [slope(forces, (above - below) / step) for forces, above, below in blocks])
+
+
+def _refined(base: Compliance, finer: Compliance, edge: str) -> Array:
+    """The base mesh's derivative by a radius, in the rows and columns of a finer mesh."""
+    name = per_radius(edge)
+    spread = replace(base, matrices={name: base.matrices[name]}).on(finer.walls_mm)
+    matrix, rings = spread.matrices[name], spread.columns.rings
+    if not base.columns.ring_count:
+        return matrix
+    finer_rings = on_finer_rings(matrix[:, rings], base.jacket_facets, finer.jacket_facets)
+    return np.hstack([matrix[:, : rings.start], finer_rings])
