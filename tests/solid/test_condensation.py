@@ -8,7 +8,7 @@ import skfem
 from scipy.sparse.linalg import splu
 
 from fsi.solid.body import mesh_of, solids
-from fsi.solid.elasticity import ElasticBody
+from fsi.solid.elasticity import ElasticBody, stiffness_form
 
 from helpers import NO_5, ONE_GPA, close
 
@@ -32,6 +32,19 @@ def test_wall_flexibility_is_a_solve_for_each_wall_node(solid):
     expected = solved_directly(body, forces)
     assert body.displacement(forces) == close(expected, abs=1e-10 * np.abs(expected).max())
     assert body.wall_displacement(forces) == close(body.displacement(forces)[body.wall_nodes])
+
+
+@pytest.mark.parametrize("mesh_kind", [skfem.MeshTri, skfem.MeshQuad])
+def test_the_fast_assembly_equals_the_weak_form(mesh_kind):
+    mesh = mesh_kind.init_tensor(np.array([0, 0.3, 1, 4]), np.array([0, 0.01, 2, 9]))
+    body = ElasticBody(mesh.with_subdomains({"sleeve": lambda x: x[0] > 1}), (0.21, 0.3, 0.33))
+    young, poisson = np.where(mesh.p[0, mesh.t].mean(axis=0) > 1, [[0.33], [0.3]], [[1], [0.21]])[..., None]
+    lame, shear = young * poisson / ((1 + poisson) * (1 - 2 * poisson)), young / (2 + 2 * poisson)
+    basis = body.basis.with_element(skfem.ElementVector(body.basis.elem))
+    cells = stiffness_form.elemental(basis, lame=lame, shear=shear).tolocal()
+    radial_first = np.arange(cells.shape[1]).reshape(-1, 2).T.ravel()  # scikit-fem's unknowns alternate
+    expected = cells[:, radial_first][:, :, radial_first]
+    assert body.cell_stiffnesses() == close(expected, abs=1e-14 * expected.max())
 
 
 def test_a_coarse_wall_on_a_fine_body_needs_little_memory():
