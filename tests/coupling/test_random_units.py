@@ -81,7 +81,8 @@ def test_random_outlines_stay_within_their_error_estimates(seed):
 def test_a_heavily_loaded_support_that_ends_on_a_flat_face():
     text = case_text("thick", 14.8, 1, 100, 102, "re-entrant", ("steel", "tungsten-carbide"), "dehs")
     default, fine = (
-        fsi.solve(fsi.load(tomllib.loads(text)).replace({"mesh.fineness": x}), 12) for x in (1, 3)
+        fsi.solve(fsi.load(tomllib.loads(text)).replace({"assumed": []}).replace({"mesh.fineness": x}), 12)
+        for x in (1, 3)
     )
     assert default.lambda_per_MPa == close(fine.lambda_per_MPa, abs=2e-10)
     assert default.fall_rate_um_s == close(fine.fall_rate_um_s, rel=5e-4)
