@@ -46,11 +46,10 @@ def contents(budget: Budget) -> Contents:
 
 
 def _results(budget: Budget) -> list[Table]:
-    result, k = budget.result, budget.expanded["coverage_factor"]
-    rows = [Expanded(key, getattr(result, key), budget.expanded[f"U_{key}"], k) for key in _SHARE_OF]
-    note = (
-        f"U is the standard uncertainty u times k = {k:g}, which covers about 95 % of a normal distribution."
-    )
+    result, expanded = budget.result, budget.expanded
+    factors = {key: expanded.get(f"coverage_factor_{key}", expanded["coverage_factor"]) for key in _SHARE_OF}
+    rows = [Expanded(key, getattr(result, key), expanded[f"U_{key}"], k) for key, k in factors.items()]
+    note = "The expanded uncertainty U is k times the standard uncertainty u. It covers about 95 %."
     title = f"{conditions(result)}, {result.pressure_MPa:g} MPa"
     main = replace(results_table(rows, note), title=title, notes=[note, *sheet_notes(result.unit)])
     return [main, _monte_carlo_table(budget.monte_carlo)] if budget.monte_carlo else [main]

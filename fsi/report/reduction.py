@@ -89,9 +89,8 @@ def _rows(result: Reduction, as_readings: bool) -> list[Table]:
 
 
 def _results(result: Reduction) -> list[Table]:
-    freedoms = result.effective_degrees_of_freedom
     rows = [
-        Expanded(key, e.value, e.expanded, e.coverage_factor, freedoms[key])
+        Expanded(key, e.value, e.expanded, e.coverage_factor, e.freedom)
         for key, e in result._estimates.items()
     ]
     note = (

@@ -17,7 +17,7 @@ IN_PPM = "area_zero_mm2", "area_zero_simulated_mm2", "area_mm2", "pressure_MPa",
 
 
 class Expanded(NamedTuple):
-    """A result with its expanded uncertainty."""
+    """A result with its expanded uncertainty. The degrees of freedom are None if the table leaves them out."""
 
     key: str
     value: float
@@ -36,7 +36,7 @@ def results_table(results: Sequence[Expanded], note: str) -> Table:
     """A row for each result, rounded as a certificate rounds it."""
     rows = []
     for key, value, expanded, factor, freedom in results:
-        label, count = label_of(key), "∞"
+        label, count = label_of(key), "" if freedom is None else "∞"
         if freedom is not None and freedom <= _AS_IF_INFINITE:
             count = significant(freedom, 3 if freedom > 100 else 2)
         relative = in_ppm(expanded, value) if key in IN_PPM else ""
