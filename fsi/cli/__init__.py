@@ -81,7 +81,11 @@ def _dispatch(words: list[str]) -> None:
         command = commands.add_parser(name, help=summary, description=summary, epilog=rest)
         command.set_defaults(run=module.run)
         module.arguments(command)
-    args = parser.parse_args(words)
+    try:
+        args = parser.parse_args(words)
+    except SystemExit:  # after --help or --version
+        require_printed()
+        raise
     if "run" in args:
         args.run(args)
     else:

@@ -48,7 +48,7 @@ def contents(comparison: Comparison) -> Contents:
     caption = _CAPTIONS["participant" if "participant" in kinds else "computed"]
     keys = ["lambda_per_MPa", "fall_rate_um_s"] if kinds != {"measured"} else ["fall_rate_um_s"]
     return Contents(
-        title=f"Comparison with published values: {unit.name}",
+        title="Comparison with published values",
         identity=unit_identity(unit.name, unit.serial_number),
         results=tables(comparison),
         warnings=comparison.warnings,

@@ -43,21 +43,21 @@ def results_table(results: Sequence[Expanded], note: str) -> Table:
         numbers = with_uncertainty(value, expanded)
         rows.append([label.words, label.symbol, *numbers, label.unit, f"{factor:.2f}", count, relative])
     header = ["Quantity", "Symbol", "Value", "U", "Unit", "k", "ν(eff)", "Relative U\nppm"]
-    return Table("", *_without_empty_columns(header, rows), [note], text_columns=2)
+    header, rows = _without_empty_columns(header, rows)
+    return Table("", header, rows, [note], text_columns=header.index("Value"))
 
 
 def values_table(title: str, values: Mapping[str, Any], notes: Sequence[str] = ()) -> list[Table]:
     """A row for each value, which may be a mapping with its standard uncertainty. No values give no table."""
     rows = []
     for key, value in values.items():
-        label, u = label_of(key), ""
-        unit = label.unit
+        label = label_of(key)
+        scale, unit = (1e6, "ppm") if key.endswith("repeatability") and not label.unit else (1, label.unit)
         if isinstance(value, Mapping) and value.keys() == {"value", "u"}:
-            u = shown(float(value["u"]), "u_") if value["u"] else ""
-            value = significant(value["value"], 10)
-        if key.endswith("repeatability") and value is not None:
-            value, unit = in_ppm(_number_of(values[key]), 1), "ppm"
-        rows.append([label.name, shown(value, key), u, unit])
+            u = shown(float(scale * value["u"]), "u_") if value["u"] else ""
+            rows.append([label.name, significant(scale * value["value"], 10 if scale == 1 else 2), u, unit])
+        else:
+            rows.append([label.name, shown(value, key) if scale == 1 else in_ppm(value, 1), "", unit])
     header = ["Quantity", "Value", "u", "Unit"]
     return [Table(title, *_without_empty_columns(header, rows), notes, text_columns=1)] if rows else []
 
@@ -100,10 +100,6 @@ def not_covered_table(sentences: Sequence[str]) -> list[Table]:
 def is_records(value: object) -> bool:
     """Whether a value is a table: a list with a mapping for each row."""
     return isinstance(value, list) and bool(value) and isinstance(value[0], dict)
-
-
-def _number_of(value: Any) -> float:
-    return float(value["value"] if isinstance(value, Mapping) else value)
 
 
 def _has_ppm(key: str) -> bool:

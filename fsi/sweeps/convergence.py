@@ -130,13 +130,17 @@ def mesh_convergence(
         else:
             rows[row["nodes"]] = row  # a user's mesh is never coarsened, so two levels can be one
     table = list(rows.values())
+    has_three = _doubles([row["fineness"] for row in table])
+    if not has_three:
+        warnings.append(
+            "The results are not from three meshes whose fineness doubles, so each limit is the last value. "
+            "A mesh file is never made coarser, nor is a mesh that would close the gap. Choose finer meshes."
+        )
     order, limit = {}, {}
     for key, error_key in ERROR_KEYS.items():
         values = [row[key] for row in table]
-        order[key], limit[key] = (
-            _extrapolate(values) if _doubles([r["fineness"] for r in table]) else (None, values[-1])
-        )
-        if order[key] is None:
+        order[key], limit[key] = _extrapolate(values) if has_three else (None, values[-1])
+        if has_three and order[key] is None:
             warnings.append(
                 f"The {label_of(key).in_sentence} does not converge steadily on the last three meshes, so its "
                 "limit is the last value. Try finer meshes."
