@@ -5,7 +5,6 @@ from typing import Any
 
 from fsi.case.unit import Unit, input_files, resolved_inputs, sheet_notes
 from fsi.files.writing import document
-from fsi.lab.reduction import records
 from fsi.report.case import DEFAULTS_NOTE, case_tables, conditions, operating_point
 from fsi.report.contents import Contents, csv_rows, unit_identity
 from fsi.report.numbers import shown, with_error
@@ -70,9 +69,9 @@ def contents(results: Sequence[Result]) -> Contents:
         for r in results
     ]
     profiles = [
-        {"measured_pressure_MPa": r.pressure_MPa, **row}
-        for r in results
-        for row in records(**r.profile.to_dict())
+        [result.pressure_MPa, *map(float, row)]
+        for result in results
+        for row in zip(*result.profile.to_dict().values(), strict=True)
     ]
     solved_by = [["Solved by", f"fsi {first.version}"]] if isinstance(first, StoredResult) else []
     return Contents(
@@ -85,7 +84,10 @@ def contents(results: Sequence[Result]) -> Contents:
         inputs=case_tables(content["inputs"], with_uncertainties=False, notes=[DEFAULTS_NOTE]),
         files=input_files(unit) + [result._source_file for result in stored],
         document=content,
-        csv_files={"results": csv_rows(rows), "profiles": csv_rows(profiles)},
+        csv_files={
+            "results": csv_rows(rows),
+            "profiles": [["measured_pressure_MPa", *first.profile.to_dict()], *profiles],
+        },
         with_fields=[] if stored else results,
     )
 
