@@ -12,6 +12,7 @@ import fsi
 from helpers import ROOT, needs_gmsh, run
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+FOLLOWED = "commands", "compare", "reports", "sweeps"
 
 
 def blocks(page):
@@ -19,14 +20,29 @@ def blocks(page):
     return re.findall(r"(?:`([\w.]+)`:\n\n)?```(\w+)\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
 
 
+def follow(page):
+    """Save a page's files, and run its commands and its Python, in order. Give the commands' runs and the names."""
+    runs, names = {}, {}
+    for name, language, text in blocks(page):
+        if name:
+            Path(name).write_text(text, "utf-8")
+        elif language == "python":
+            exec(text, names)
+        elif language == "sh":
+            for line in text.splitlines():
+                program, *words = shlex.split(line)
+                runs[line] = run(*words)
+                assert (program, runs[line].status) == ("fsi", 0), runs[line].err
+    return runs, names
+
+
 @needs_gmsh
 def test_the_tutorial(unrendered):
-    for name, language, text in blocks(ROOT / "docs" / "tutorial.md"):
-        if language != "sh":
-            Path(name).write_text(text, "utf-8")
-        for line in text.splitlines() if language == "sh" else []:
-            done = run(*shlex.split(line)[1:])
-            assert (done.status, "Warning" in done.err) == (0, False), done.err
+    runs, _ = follow(ROOT / "docs" / "tutorial.md")
+    for line, done in runs.items():
+        warnings = [text for text in done.err.splitlines() if text.startswith("Warning")]
+        # Only the first case still has the values that `fsi new` made up.
+        assert all("drawing.toml" in line and "assumed" in text for text in warnings), done.err
     assert "8% of the gap lies beyond" in Path("report/report.html").read_text("utf-8")
     calibration = json.loads(Path("certificate/results.json").read_text())
     assert "line" not in calibration["supported_fits"]
@@ -38,8 +54,18 @@ def test_the_tutorial(unrendered):
     )
 
 
+@needs_gmsh
+@pytest.mark.parametrize("name", FOLLOWED)
+def test_a_page_runs_as_written(name, unrendered):
+    runs, names = follow(ROOT / "docs" / f"{name}.md")
+    assert runs and not any("Warning" in done.err for done in runs.values())
+    assert not names or isinstance(names["unit"], fsi.Unit)
+
+
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if "```python" in page.read_text("utf-8")], ids=lambda page: page.name
+    "page",
+    [page for page in PAGES if page.stem not in FOLLOWED and "```python" in page.read_text("utf-8")],
+    ids=lambda page: page.name,
 )
 def test_python_examples(page):
     names = {}

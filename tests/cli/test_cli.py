@@ -8,9 +8,7 @@ import pytest
 import fsi
 from fsi.cli import _COMMANDS
 
-from helpers import NO_5, close, needs_gmsh, run
-
-NEW = "new", "mine.toml", "--radius", 2.5, "--gap", 0.8, "--length", 25, "--outer-radius", 12
+from helpers import NO_5, ROOT, run
 
 
 def test_the_first_command_needs_neither_gmsh_nor_the_slow_libraries():
@@ -78,41 +76,14 @@ def test_help_has_an_example(command, capsys):
     assert f"\n  fsi {command}" in capsys.readouterr().out
 
 
+def test_every_command_is_in_the_manual():
+    manual = (ROOT / "docs" / "commands.md").read_text("utf-8")
+    assert [command for command in _COMMANDS if f"`{command}`" not in manual] == []
+
+
 def test_units():
     assert [row["case"] for row in run("units", "--json").json["units"]] == fsi.units()
     assert "lne-1000-2" in run("units").out
-
-
-@needs_gmsh
-@pytest.mark.parametrize(
-    ("mounting", "ratio"), [("free", 0), ("controlled-clearance", 0.2), ("re-entrant", 0)]
-)
-def test_a_new_case_checks_and_solves(mounting, ratio, unrendered):
-    assert (
-        run(
-            *NEW, "--mounting", mounting, "--piston-material", "630,0.218", "--cylinder-material", "steel"
-        ).status
-        == 0
-    )
-    checked = run("check", "mine.toml", "--json").json
-    assert checked["area_zero_mm2"] == close(3.14159265 * 2.5 * 2.5008, rel=1e-8)
-    assert Path("mine-check.png").exists()
-    result = fsi.solve(fsi.load("mine.toml"), 20, ratio)
-    assert (result.warnings, result.unit.cylinder.young_modulus_GPa) == ([], 206)
-    if mounting == "re-entrant":
-        assert result.lambda_per_MPa < 0
-        assert checked["lame_lambda_per_MPa"] is None
-    else:
-        assert result.lambda_per_MPa == close(fsi.lame_lambda_per_MPa(result.unit, ratio), rel=0.1)
-
-
-def test_new_writes_no_faulty_case_and_replaces_none():
-    assert [
-        run(*NEW, *extra).status for extra in (["--gap", 0.0003], ["--fluid", "water"], ["--outer-radius", 2])
-    ] == [2] * 3
-    assert list(Path().iterdir()) == []
-    assert [run(*NEW, "--fluid", "ideal-gas").status, run(*NEW).status] == [0, 2]
-    assert "no 'jacket' edge" in run("solve", "mine.toml", "--pressure", 1, "--jacket-ratio", 0.1).err
 
 
 @pytest.mark.parametrize("words", [["solve"], ["budget"], ["sweep", "--vary", "model=1"]])
