@@ -16,6 +16,7 @@ from fsi.version import __version__
 
 _ON_CASES = "units", "new", "check", "mesh", "solve", "sweep", "compare", "convergence", "budget", "fit"
 _ON_READINGS = (
+    "sheet",
     "pressure",
     "masses",
     "clearance",

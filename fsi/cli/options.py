@@ -19,12 +19,9 @@ def add_case(parser: ArgumentParser) -> None:
     _add_set(parser)
 
 
-def add_sheet(parser: ArgumentParser) -> None:
-    parser.add_argument(
-        "sheet",
-        metavar="SHEET",
-        help="a CSV, TSV, text, xlsx, xls or ods file; book.xlsx#Name for one worksheet",
-    )
+def add_sheet(parser: ArgumentParser, required: bool = True, metavar: str = "SHEET") -> None:
+    formats = "a CSV, TSV, text, xlsx, xls or ods file; book.xlsx#Name for one worksheet"
+    parser.add_argument("sheet", nargs=None if required else "?", metavar=metavar, help=formats)
     add_column(parser)
 
 

@@ -32,7 +32,7 @@ def read_loads(sheet: Sheet, balance: Balance, may_be_idle: bool = False) -> lis
     prefix = _prefix(balance)
     sheet.read_as("absolute" if balance.setup.is_absolute else "gauge", "whole")
     masses, pieces = _masses_and_pieces(sheet, balance, may_be_idle)
-    trims = _zero_where_empty(sheet, f"{prefix}trim_mass_kg", *TRIM_KG)
+    trims = trim_masses_kg(sheet, prefix)
     tares = balance.setup.by_row(f"{balance.section}.tare_kg", sheet)
     if (trims.any() or any(tare.x for tare in tares)) and sheet.has(f"{prefix}total_mass_kg"):
         sheet.warn(
@@ -50,6 +50,24 @@ def read_loads(sheet: Sheet, balance: Balance, may_be_idle: bool = False) -> lis
             problem = f"{prefix}trim_mass_kg takes off more than the load. Check its unit."
             raise checks.in_row(sheet, row, InputError(problem if trims[row] else "the load is empty."))
     return loads
+
+
+def pieces_key(sheet: Sheet, prefix: str, has_mass_set: bool) -> str | None:
+    """The key of the column that lists the pieces. One headed `Weights` does, if it holds more than numbers."""
+    if sheet.has(f"{prefix}pieces") and (has_mass_set or not sheet.has(f"{prefix}mass_kg")):
+        return f"{prefix}pieces"
+    weights = sheet.offer(f"{prefix}weights") if has_mass_set else None
+    if weights and any("+" in str(cell)[1:] or not holds_value(cell) for cell in sheet.raw(weights.index)):
+        masses = sheet.offer(f"{prefix}mass_kg")
+        return None if masses and masses.index == weights.index else f"{prefix}weights"
+    return None
+
+
+def trim_masses_kg(sheet: Sheet, prefix: str) -> Array:
+    """Each row's trim mass, which is 0 where its cell is empty or a dash, or where there is no such column."""
+    if sheet.finder.find(key := f"{prefix}trim_mass_kg") is None:
+        return np.zeros(len(sheet))
+    return np.nan_to_num(sheet.column(key, *TRIM_KG, blanks=True))
 
 
 def read_jackets(sheet: Sheet, prefix: str) -> list[Jacket]:
@@ -86,25 +104,12 @@ def own_shares(sheet: Sheet, balance: Balance, loads: list[Load]) -> Array | Non
 
 def _own_u(sheet: Sheet, key: str) -> Array:
     """A column of uncertainties. That of a trim mass may be empty, as the trim mass may."""
-    return (
-        _zero_where_empty(sheet, key, checks.FROM_ZERO)
-        if "trim" in key
-        else sheet.column(key, checks.FROM_ZERO)
-    )
-
-
-def _zero_where_empty(sheet: Sheet, key: str, above: float, below: float = np.inf) -> Array:
-    """An optional column in which an empty cell or a dash means none."""
-    return (
-        np.nan_to_num(sheet.column(key, above, below, blanks=True))
-        if sheet.has(key)
-        else np.zeros(len(sheet))
-    )
+    return np.nan_to_num(sheet.column(key, checks.FROM_ZERO, blanks="trim" in key))
 
 
 def _masses_and_pieces(sheet: Sheet, balance: Balance, may_be_idle: bool) -> tuple[Array, list[list[Piece]]]:
     """Each row's mass or else its pieces. Without a mass set, a column of pieces beside the masses is not read."""
-    key = _pieces_key(sheet, balance)
+    key = pieces_key(sheet, _prefix(balance), "mass_set" in balance)
     if key is None:
         return _masses(sheet, balance, may_be_idle), [[]] * len(sheet)
     known, pieces = balance.mass_set.pieces, []
@@ -120,18 +125,6 @@ def _masses_and_pieces(sheet: Sheet, balance: Balance, may_be_idle: bool) -> tup
         except InputError as error:
             raise checks.in_row(sheet, row, error) from None
     return np.zeros(len(sheet)), pieces
-
-
-def _pieces_key(sheet: Sheet, balance: Balance) -> str | None:
-    """The key of the column that lists the pieces. One headed `Weights` does, if it holds more than numbers."""
-    prefix = _prefix(balance)
-    if sheet.has(f"{prefix}pieces") and ("mass_set" in balance or not sheet.has(f"{prefix}mass_kg")):
-        return f"{prefix}pieces"
-    weights = sheet.offer(f"{prefix}weights") if "mass_set" in balance else None
-    if weights and any("+" in str(cell)[1:] or not holds_value(cell) for cell in sheet.raw(weights.index)):
-        masses = sheet.offer(f"{prefix}mass_kg")
-        return None if masses and masses.index == weights.index else f"{prefix}weights"
-    return None
 
 
 def _masses(sheet: Sheet, balance: Balance, may_be_idle: bool) -> Array:

@@ -1,0 +1,73 @@
+"""What was understood of each column of a sheet, for its user to check."""
+
+import re
+from typing import Any
+
+from fsi.errors import InputError
+from fsi.files.quantities import split_key
+from fsi.files.sheets.matching import Match
+from fsi.files.sheets.sheet import Sheet
+from fsi.files.sheets.values import is_empty
+
+FIRST_ROWS = 3
+_UNIT_SIGNS = {
+    "c": "°C",
+    "f": "°F",
+    "k": "K",
+    "percent": "%",
+    "pa_s": "Pa·s",
+    "mpa_s": "mPa·s",
+    "upa_s": "µPa·s",
+    "n_m": "N·m",
+    "mn_m": "mN·m",
+    "mpa": "MPa",
+    "gpa": "GPa",
+    "kpa": "kPa",
+    "hpa": "hPa",
+    "pa": "Pa",
+}
+
+
+def column_records(sheet: Sheet) -> list[dict[str, Any]]:
+    """For each filled column: its header, the key that it gives, its unit, and its first cells and values."""
+    keys = {found.index: key for key, found in sheet.matches.items()}
+    unused, records = sheet.ledger.unused(sheet.raw), []
+    for index in sorted({*keys, *unused}):
+        cells = ["" if is_empty(cell) else str(cell).strip() for cell in sheet.raw(index)[:FIRST_ROWS]]
+        record: dict[str, Any] = {
+            "header": sheet.ledger.name_of(index),
+            "key": keys.get(index),
+            "unit": None,
+            "cells": cells,
+        }
+        if index in keys:
+            found = sheet.matches[keys[index]]
+            record |= {"unit": _unit(found), "values": _first_values(sheet, found), "status": "used"}
+        elif index in sheet.finder.ignored:
+            record |= {"values": None, "status": "ignored"}
+        else:
+            record |= {"values": None, "status": "doubtful" if unused[index] else "harmless"}
+        records.append(record)
+    return records
+
+
+def _unit(found: Match) -> str | None:
+    """The unit in which the cells are read, as people write it."""
+    if found.unit is None:
+        return "in the cells"
+    written = (
+        re.sub(r"^u(?=[mgi])", "µ", found.unit).replace("_", "/").replace("m2", "m²").replace("m3", "m³")
+    )
+    per = "1/" if split_key(found.key)[0].endswith("_per") else ""
+    return per + _UNIT_SIGNS.get(found.unit, written) or None
+
+
+def _first_values(sheet: Sheet, found: Match) -> list[float | None] | None:
+    """The first numbers in the unit of the key; None for a column of text."""
+    if not split_key(found.key)[1]:
+        return None
+    try:
+        values = sheet.numbers(found, blanks=True)[:FIRST_ROWS].tolist()
+    except InputError:  # time stamps
+        return None
+    return [None if value != value else value for value in values]
