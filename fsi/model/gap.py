@@ -128,6 +128,10 @@ class Gap:
     def nodal_rest_width(self) -> Array:
         return self.grid.at_nodes(self.rest_width)
 
+    def height_of_least(self, field: Array) -> Array:
+        """For each operating point, the height at which a field has its least value."""
+        return np.asarray(self.grid.z.ravel()[field.reshape(self.grid.z.size, -1).argmin(axis=0)])
+
     def place(self, z_mm: float) -> str:
         """A height in the words of a message, like "z = 62 mm (the exit)"."""
         passed = self.grid.fraction_passed(z_mm)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fsi.case.mounting import INTERFERENCE, moving_preloads, preloads, seals_mm
+from fsi.case.mounting import moving_preloads, preloads, seals_mm
 from fsi.case.unit import Unit, drawn_gaps
 from fsi.case.varied import Varied, number, radius_change_mm
 from fsi.model.response import Response
@@ -53,14 +53,13 @@ class MountedBody:
                 if np.any(change):
                     corrections.append((slope, weight * softness * change))
             terms += [(matrix, weight * softness), *corrections]
-        return self._response(_above(tolerance, terms), moving_preloads(self.unit, self.varied))
+        return self._response(_above(tolerance, terms), moving_preloads(self.unit, self.varied, self.name))
 
     def joint_pressure(self) -> Response:
         """The pressure in a shrink fit's joint, in MPa. At rest it is NaN for a point with no interference."""
         terms = [(term.matrices[JOINT_PRESSURE], weight) for term, weight in self.terms]
-        clamp, interference, excess = preloads(self.unit, self.varied)
-        is_shrunk = number(self.unit, self.varied, INTERFERENCE) > 0
-        return self._response(terms, (clamp, np.where(is_shrunk, interference, np.nan), excess))
+        clamp, interference, excess = preloads(self.unit, self.varied, self.name)
+        return self._response(terms, (clamp, np.where(interference > 0, interference, np.nan), excess))
 
     @property
     def _young_MPa(self) -> Number:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from fsi.case.unit import Unit, is_axisymmetric, require_unit, shapes
+from fsi.case.unit import Unit, drawn_gaps, is_axisymmetric, require_unit
 from fsi.checks import named_number, whole_number
 from fsi.errors import InputError, suggest
 
@@ -64,7 +64,7 @@ class Point:
         else:
             raise InputError(BOTH_JACKETS)
         point = cls(pressure, ratio, whole_number("model", model, 1, 3), method, jacket)
-        if ratio and not shapes(unit).cylinder.has_jacket:
+        if ratio and not any(gap.shapes.cylinder.has_jacket for gap in drawn_gaps(unit)):
             raise InputError(f"{name} is not 0, but the cylinder has no 'jacket' edge for it to act on.")
         if not is_axisymmetric(unit):
             check_film_around(unit, point.model, method)

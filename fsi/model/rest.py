@@ -48,7 +48,7 @@ def moved_at_rest_mm(
 
 
 def _bore_strain_mm(unit: Unit, varied: Varied, gap: DrawnGap, z: Array, level: int) -> Array | None:
-    if not any(map(np.any, moving_preloads(unit, varied))):
+    if not any(map(np.any, moving_preloads(unit, varied, gap.shapes.cylinder.body))):
         return None
     solid = solids_by_body(unit, varied)[gap.shapes.cylinder.body]
     body = MountedBody(unit, varied, solid, EXACT.terms(solid, level, solid.material))

@@ -25,12 +25,12 @@ from fsi.numerics.threads import single_thread
 from fsi.results.areas import Areas
 from fsi.results.outputs import (
     MAIN_OUTPUTS,
-    SCALARS,
     Outputs,
     free_numbers,
     main_outputs,
     outputs_of,
     rigid_numbers,
+    scalars_of,
 )
 from fsi.results.solve import solve_main, solve_point
 from fsi.solid.condenser import Condenser
@@ -52,7 +52,7 @@ class BatchSolver:
 
     @property
     def outputs(self) -> tuple[str, ...]:
-        return SCALARS if self.in_full else MAIN_OUTPUTS
+        return scalars_of(self.unit) if self.in_full else MAIN_OUTPUTS
 
     @single_thread()
     def __call__(self, batch: Batch) -> tuple[Outputs, list[Batch]]:

@@ -7,8 +7,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fsi.case.level import reference_level_mm
+from fsi.case.unit import Unit
 from fsi.coupling.solution import Solution
 from fsi.errors import FsiError
+from fsi.flow.grid import least
 from fsi.model.problem import State
 from fsi.numerics.arrays import Array, Indices, Mask, Number
 from fsi.results.areas import Areas
@@ -49,7 +51,17 @@ SCALARS = (
 )
 """The numbers of a result, in the order of its JSON and of a sweep's columns."""
 
+_SIDES = "upper", "lower"
+_OF_EACH_GAP = "min_gap_um", "min_gap_z_mm", "leak_share", "lambda_per_MPa"
+OF_TWO_GAPS = tuple(f"{side}_{name}" for name in _OF_EACH_GAP for side in _SIDES)
+"""The further numbers of a differential piston."""
+
 Numbers = Mapping[str, Number]
+
+
+def scalars_of(unit: Unit) -> tuple[str, ...]:
+    """The names of the numbers that this unit's results have."""
+    return SCALARS + OF_TWO_GAPS if unit.lower else SCALARS
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,6 +137,7 @@ def outputs_of(solution: Solution, around: "AroundCorrection | None" = None) -> 
         **(around.motion_numbers if around else {}),
         "joint_pressure_at_rest_MPa": joint.at_rest_MPa,
         "joint_pressure_MPa": joint.loaded_MPa,
+        **(_of_each_gap(areas) if len(model.gaps) > 1 else {}),
     }
     return Outputs.of(
         numbers, warnings_of(solution, numbers, joint.warnings, around.warnings if around else [])
@@ -146,6 +159,16 @@ def free_numbers(numbers: Numbers, free_lambda_per_MPa: Number) -> dict[str, Num
     free = np.where(is_free, own, free_lambda_per_MPa)
     coefficient = (free - own) / np.where(is_free, np.nan, numbers["jacket_ratio"])
     return {"lambda_free_per_MPa": free, "jacket_coefficient_per_MPa": coefficient}
+
+
+def _of_each_gap(areas: Areas) -> dict[str, Number]:
+    numbers: dict[str, Number] = {}
+    for index, (side, film) in enumerate(zip(_SIDES, areas.films, strict=True)):
+        numbers[f"{side}_min_gap_um"] = 1e3 * least(film.gap)
+        numbers[f"{side}_min_gap_z_mm"] = areas.films.gaps[index].height_of_least(film.gap)
+        numbers[f"{side}_leak_share"] = areas.films.fall_rate_parts_um_s[index] / areas.films.fall_rate_um_s
+        numbers[f"{side}_lambda_per_MPa"] = areas.lambdas_per_MPa[index]
+    return numbers
 
 
 def _main_numbers(areas: Areas, around: "AroundCorrection | None") -> dict[str, Number]:

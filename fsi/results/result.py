@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from fsi.case.unit import Unit
 from fsi.numerics.arrays import Array
 from fsi.results.outputs import SCALARS as SCALARS
-from fsi.results.outputs import Numbers, Outputs, free_numbers, rigid_numbers
+from fsi.results.outputs import Numbers, Outputs, free_numbers, rigid_numbers, scalars_of
 from fsi.results.profile import Profile as Profile
 from fsi.text.printable import Printable
 
@@ -69,6 +69,11 @@ class Result(Printable):
     profile : Profile
         The pressure, the gap and the displacements along the film. Where the film varies around the piston,
         these are its means.
+    lower_profile : Profile or None
+        The lower film of a differential piston, whose upper film is `profile`. It is None for a plain unit.
+    upper_min_gap_um, upper_min_gap_z_mm, upper_leak_share, upper_lambda_per_MPa : float or None
+        For a differential piston's upper gap: its narrowest width and the height of that, its fraction of the leak,
+        and the λ of its own area. The same four with `lower_` describe the lower gap. All are None for a plain unit.
     around : Around or None
         The unrolled film, or None if the unit is round and has no `motion` key.
     fields, fields_at_rest : list of Field
@@ -106,6 +111,15 @@ class Result(Printable):
     around: "Around | None" = None
     joint_pressure_at_rest_MPa: float | None = None
     joint_pressure_MPa: float | None = None
+    lower_profile: Profile | None = None
+    upper_min_gap_um: float | None = None
+    lower_min_gap_um: float | None = None
+    upper_min_gap_z_mm: float | None = None
+    lower_min_gap_z_mm: float | None = None
+    upper_leak_share: float | None = None
+    lower_leak_share: float | None = None
+    upper_lambda_per_MPa: float | None = None
+    lower_lambda_per_MPa: float | None = None
     jacket_pressure_MPa: float = field(kw_only=True)
     reference_level_mm: float = field(kw_only=True)
     _film_loads: Mapping[str, tuple[Array, Array]] = field(kw_only=True)
@@ -169,12 +183,13 @@ class Result(Printable):
         >>> fsi.solve(fsi.load("lne-200-5"), pressure_MPa=200).to_dict()["pressure_MPa"]
         200.0
         """
+        profiles = {"profile": self.profile, "lower_profile": self.lower_profile}
         return {
-            **{key: getattr(self, key) for key in SCALARS},
+            **{key: getattr(self, key) for key in scalars_of(self.unit)},
             "method": self.method,
             "warnings": list(self.warnings),
             "residuals": list(self.residuals),
-            "profile": {key: values.tolist() for key, values in self.profile.to_dict().items()},
+            **{name: _lists(profile) for name, profile in profiles.items() if profile},
         }
 
     @cached_property
@@ -195,6 +210,10 @@ class Result(Printable):
 def holds_jacket_pressure(results: Sequence[Result]) -> bool:
     """Whether a series shares its jacket pressure, and not its jacket ratio."""
     return len({r.jacket_pressure_MPa for r in results}) == 1 < len({r.jacket_ratio for r in results})
+
+
+def _lists(profile: Profile) -> dict[str, list[float]]:
+    return {key: values.tolist() for key, values in profile.to_dict().items()}
 
 
 def _plain(numbers: Numbers) -> dict[str, float | None]:

@@ -114,6 +114,7 @@ def solve_point(unit: Unit, point: Point, condenser: Condenser = EXACT, with_gro
         jacket_pressure_MPa=point.jacket_MPa,
         residuals=tuple(around.residuals if around else state.residuals),
         profile=around.mean_profile(profiles[0]) if around else profiles[0],
+        lower_profile=profiles[1] if unit.lower else None,
         around=around.film.shown() if around else None,
         _film_loads=around.film_loads if around else loads,
         _rigid_growth_mm2=partial(

@@ -20,28 +20,29 @@ from fsi.version import FORMAT
 
 _LIMIT_MB = 256
 _NUMBERS = "pressure_MPa", "jacket_ratio", "lambda_per_MPa", "fall_rate_um_s", "area_zero_mm2", "area_mm2"
-"""Every release wrote these."""
+"""The numbers that every release wrote."""
 _PYTHON_FUNCTION = "<Python function>"
 
 
 class _StoredProfile(Profile):
-    """With the columns that the file has."""
+    """A profile with the columns that the file has."""
 
-    def __init__(self, columns: Mapping[str, Array]) -> None:
-        vars(self).update(columns)
+    def __init__(self, columns: Mapping[str, Sequence[float]]) -> None:
+        vars(self).update({key: np.array(column, dtype=float) for key, column in columns.items()})
 
     def to_dict(self) -> dict[str, Array]:
         return dict(vars(self))
 
 
 class StoredResult(Result):
-    """Has every key of the file as an attribute, and None for those that came later and do not follow from it."""
+    """A result read from a file. A number that the file lacks, and that does not follow from it, is None."""
 
     def __init__(self, stored: Mapping[str, Any], document: Mapping[str, Any], file: SourceFile) -> None:
         values: dict[str, Any] = dict.fromkeys(SCALARS) | _implied(stored) | dict(stored)
         values |= {key: float(stored[key]) for key in _NUMBERS}
-        columns = {key: np.array(column, dtype=float) for key, column in stored["profile"].items()}
-        values |= {"profile": _StoredProfile(columns), "residuals": tuple(stored["residuals"])}
+        values |= {"profile": _StoredProfile(stored["profile"]), "residuals": tuple(stored["residuals"])}
+        if "lower_profile" in stored:
+            values["lower_profile"] = _StoredProfile(stored["lower_profile"])
         values |= {"warnings": list(stored["warnings"]), "_stored": stored, "_document": document}
         vars(self).update(values, _source_file=file)
 
@@ -55,7 +56,7 @@ class StoredResult(Result):
 
     @property
     def version(self) -> str:
-        """Of the fsi that solved it."""
+        """The version of fsi that solved it."""
         return str(self._document.get("version"))
 
     @property
@@ -64,7 +65,7 @@ class StoredResult(Result):
 
     @cached_property
     def unit(self) -> Unit:
-        """As it was solved. It can be solved again if its data files are still there, and unchanged."""
+        """The unit as it was solved. It can be solved again if its data files are still there, and unchanged."""
         case = self.inputs["case"]
         case.pop("format", None)
         for key, sha256 in self.inputs.get("sha256", {}).items():
@@ -90,7 +91,30 @@ class StoredResult(Result):
 
 
 def read_results(path: PathLike) -> list[Result]:
-    """The results in the `results.json` of `fsi solve`, or in the folder that holds it."""
+    """Read the results that `fsi solve --out` or `fsi.write_report` stored. Nothing is solved again.
+
+    Parameters
+    ----------
+    path : str or os.PathLike
+        A `results.json`, or the folder that holds it.
+
+    Returns
+    -------
+    list of Result
+        One for each stored operating point. They have no `fields`.
+
+    Raises
+    ------
+    InputError
+        If the file is missing or damaged, or holds the output of another command.
+
+    Examples
+    --------
+    >>> import fsi
+    >>> _ = fsi.write_report(fsi.solve(fsi.load("lne-200-5"), pressure_MPa=200), "report")
+    >>> [result.pressure_MPa for result in fsi.read_results("report")]
+    [200.0]
+    """
     file = SourceFile.read(Path(path, "results.json") if Path(path).is_dir() else path, _LIMIT_MB)
     try:
         document = json.loads(file.text())
@@ -120,7 +144,7 @@ def _implied(stored: Mapping[str, Any]) -> dict[str, float | None]:
 
 
 class _LostFile(SourceFile):
-    """Stands for a data file by its name and checksum, and says what became of it when it is read."""
+    """A stand-in for a data file that is gone or changed. It says what became of the file when it is read."""
 
     def __init__(self, path: Path, sha256: str, fate: str) -> None:
         vars(self).update(path=path, sha256=sha256, fate=fate)

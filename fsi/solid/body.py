@@ -9,7 +9,8 @@ import numpy as np
 
 from fsi.case import mounting
 from fsi.case.pair import Pair
-from fsi.case.unit import Unit, drawn_gaps, shapes
+from fsi.case.parts import sleeve_key
+from fsi.case.unit import Unit, all_shapes, drawn_gaps
 from fsi.case.varied import Varied, number
 from fsi.meshing.cells import moved
 from fsi.meshing.shape import Shape
@@ -45,7 +46,7 @@ class Solid:
     @property
     def wall_radii_mm(self) -> dict[str, float]:
         """The meshed radius of each of its walls, by the kind of the gap's edge."""
-        return {"gap": self.shape.radius_mm}
+        return {edge.kind: edge.radius_mm for edge in self.shape.gap_edges}
 
     def __hash__(self) -> int:
         return hash((self.shape, self.material))  # a plan is long, and mostly follows from the shape
@@ -63,17 +64,17 @@ def solids_by_body(unit: Unit, varied: Varied | None = None) -> dict[str, Solid]
         varied or {},
     )
 
-    def solid(shape: Shape, partner: Shape) -> Solid:
-        plan = plan_mesh(shape.as_drawn, partner.as_drawn, *settings) if shape.polygons else None
+    def solid(shape: Shape) -> Solid:
+        others = tuple(other.as_drawn for other in all_shapes(unit) if other is not shape)
+        plan = plan_mesh(shape.as_drawn, others, *settings) if shape.polygons else None
         material = tuple(map(float, material_of(unit, shape.body, {})))
-        if shape.body == "piston":
-            return Solid(shape, plan, material)
-        has_seals = shape.has_jacket and mounting.has_seals(unit, varied)
-        clamped, shrunk, expanded = (bool(np.any(load)) for load in mounting.preloads(unit, varied))
+        has_seals = shape.body != "piston" and shape.has_jacket and mounting.has_seals(unit, varied)
+        clamped, shrunk, expanded = (
+            bool(np.any(load)) for load in mounting.preloads(unit, varied, shape.body)
+        )
         return Solid(shape, plan, material, has_seals, clamped or shrunk or expanded, shrunk)
 
-    piston, cylinder = shapes(unit)
-    return {"piston": solid(piston, cylinder), "cylinder": solid(cylinder, piston)}
+    return {shape.body: solid(shape) for shape in all_shapes(unit)}
 
 
 def solids(unit: Unit, varied: Varied | None = None) -> Pair[Solid]:
@@ -84,11 +85,18 @@ def solids(unit: Unit, varied: Varied | None = None) -> Pair[Solid]:
 
 def material_keys(unit: Unit, body: str) -> list[str]:
     """The keys that a solid's `material` depends on."""
-    of_sleeve = ["sleeve.poisson_ratio", "sleeve.young_modulus_GPa", "cylinder.young_modulus_GPa"]
-    return [f"{body}.poisson_ratio", *(of_sleeve if body == "cylinder" and unit.sleeve else [])]
+    if sleeve := sleeve_key(unit, body):
+        return [
+            f"{body}.poisson_ratio",
+            f"{sleeve}.poisson_ratio",
+            f"{sleeve}.young_modulus_GPa",
+            f"{body}.young_modulus_GPa",
+        ]
+    return [f"{body}.poisson_ratio"]
 
 
 def material_of(unit: Unit, body: str, varied: Varied) -> tuple[Number, ...]:
+    """A solid's `material` at each operating point."""
     values = [number(unit, varied, key) for key in material_keys(unit, body)]
     if len(values) == 1:
         return tuple(values)

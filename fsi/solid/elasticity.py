@@ -9,13 +9,12 @@ import skfem
 from scipy.sparse import csr_matrix
 
 from fsi.meshing.cells import directed_facets, in_sleeve
-from fsi.meshing.outline import TOUCHING_MM
+from fsi.meshing.outline import GAP_KINDS, SAME_POINT_MM
 from fsi.numerics.arrays import Array, Indices, Mask
 from fsi.solid.substructures import Substructures
 
 COLUMNS_AT_ONCE = 48
 """The number of loads to solve for together. Each is as long as the body has unknowns, so this bounds the memory."""
-_GAP_EDGES = "gap", "lower_gap"
 
 
 @skfem.BilinearForm
@@ -47,9 +46,9 @@ def strains(r: Array, value: Array, slopes: Array) -> Array:
     zero = np.zeros_like(value)
     radial = [by_r, zero]  # ∂u/∂r
     axial = [zero, by_z]  # ∂w/∂z
-    on_axis = r[:, None] < TOUCHING_MM
+    on_axis = r[:, None] < SAME_POINT_MM
     hoop = [
-        np.where(on_axis, by_r, value / r[:, None].clip(TOUCHING_MM)),
+        np.where(on_axis, by_r, value / r[:, None].clip(SAME_POINT_MM)),
         zero,
     ]  # u/r, which is ∂u/∂r on the axis
     shear = [by_z, by_r]  # ∂u/∂z + ∂w/∂r
@@ -120,9 +119,7 @@ class ElasticBody:
     @cached_property
     def walls(self) -> dict[str, Indices]:
         """For each gap's kind of edge that the body has, the nodes of that wall from bottom to top."""
-        found = {
-            edge: np.unique(self.edge_nodes(edge)) for edge in _GAP_EDGES if edge in self.mesh.boundaries
-        }
+        found = {edge: np.unique(self.edge_nodes(edge)) for edge in GAP_KINDS if edge in self.mesh.boundaries}
         return {edge: nodes[np.argsort(self.basis.doflocs[1, nodes])] for edge, nodes in found.items()}
 
     @cached_property
@@ -151,7 +148,7 @@ class ElasticBody:
     @cached_property
     def free(self) -> Mask:
         """Whether each unknown can move. The axis does not move radially, nor a support axially."""
-        off_axis = self.basis.doflocs[0] >= TOUCHING_MM
+        off_axis = self.basis.doflocs[0] >= SAME_POINT_MM
         unsupported = ~np.isin(np.arange(self.basis.N), self.edge_nodes("support"))
         return np.concatenate([off_axis, unsupported])
 

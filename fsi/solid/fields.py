@@ -7,6 +7,7 @@ import numpy as np
 import skfem
 
 from fsi.case.mounting import moving_preloads, preloads, seals_mm, thermal_strain
+from fsi.case.parts import sleeve_key
 from fsi.case.unit import Unit
 from fsi.case.varied import number
 from fsi.meshing.cells import in_sleeve
@@ -79,7 +80,7 @@ def _fields(unit: Unit, loads: BodyLoads, forces: Array, young_MPa: float) -> li
     misfit = jump = np.zeros(len(forces))
     if loads.solid.is_preloaded:
         sizes, shown_sizes = (
-            np.array(each(unit, {})) * [1, young_MPa, young_MPa] for each in (preloads, moving_preloads)
+            np.array(each(unit, {}, name)) * [1, young_MPa, young_MPa] for each in (preloads, moving_preloads)
         )
         by_preloads = body.displacement(loads.preloads())
         strained, shown = strained + by_preloads @ sizes, shown + by_preloads @ shown_sizes
@@ -88,7 +89,10 @@ def _fields(unit: Unit, loads: BodyLoads, forces: Array, young_MPa: float) -> li
     expansion_mm = thermal_strain(unit, {}, name) * np.array([r, z - z[body.edge_nodes("support")].mean()])
     found = []
     # Stress jumps at a bonded joint, so the two sides keep their own nodes.
-    for part, chosen, is_sleeve in (name, ~in_sleeve(body.mesh), 0), ("sleeve", in_sleeve(body.mesh), 1):
+    for part, chosen, is_sleeve in (
+        (name, ~in_sleeve(body.mesh), 0),
+        (sleeve_key(unit, name) or "", in_sleeve(body.mesh), 1),
+    ):
         if chosen.any():
             stress = _stress_by_cell(body, strained + is_sleeve * misfit)[:, chosen]
             moved_mm = (shown + is_sleeve * jump).reshape(2, -1) / young_MPa + expansion_mm

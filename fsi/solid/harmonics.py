@@ -9,7 +9,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 import skfem
 
-from fsi.meshing.outline import TOUCHING_MM
+from fsi.meshing.outline import SAME_POINT_MM
 from fsi.numerics import quadratic
 from fsi.numerics.arrays import Array, Indices, Mask
 from fsi.numerics.threads import single_thread
@@ -23,7 +23,7 @@ def harmonic_strains(m: int, r: Array, value: Array, slopes: Array) -> Array:
     by_r, by_z = slopes
     zero = np.zeros_like(value)
     # On the axis, what is divided by r vanishes, and the quotient is its slope.
-    over_r = np.where(r[:, None] < TOUCHING_MM, by_r, value / r[:, None].clip(TOUCHING_MM))
+    over_r = np.where(r[:, None] < SAME_POINT_MM, by_r, value / r[:, None].clip(SAME_POINT_MM))
     strains = (
         [by_r, zero, zero],  # U_r
         [zero, by_z, zero],  # W_z
@@ -58,7 +58,7 @@ class HarmonicBody:
 
     @cached_property
     def _on_axis(self) -> Mask:
-        return np.asarray(self.body.basis.doflocs[0] < TOUCHING_MM)
+        return np.asarray(self.body.basis.doflocs[0] < SAME_POINT_MM)
 
     def cell_stiffnesses(self) -> Array:
         """K = ∫ Bᵀ D B r dr dz. For m = 1 the axis moves sideways as a whole, so U there brings V = −U."""

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.sparse import csr_matrix
 
 from fsi.meshing.cells import in_sleeve
-from fsi.meshing.outline import TOUCHING_MM
+from fsi.meshing.outline import SAME_POINT_MM
 from fsi.numerics.arrays import Array, Indices, Mask
 from fsi.solid.elasticity import COLUMNS_AT_ONCE, ElasticBody
 
@@ -62,7 +62,7 @@ class Joint:
     def _directions(self) -> Mask:
         """Whether each of the joint's facets keeps its r, and whether its z (rows)."""
         start, _, end = self.body.basis.doflocs[:, self.body.edge_nodes("bonded")].swapaxes(0, 1)
-        return np.asarray(np.abs(end - start) < TOUCHING_MM)
+        return np.asarray(np.abs(end - start) < SAME_POINT_MM)
 
     def _nodes_within(self, facets: Mask) -> Indices:
         nodes = self.body.edge_nodes("bonded")

@@ -63,7 +63,8 @@ def revolved(unit: Unit, fields: list[Field], side: SideLoads, angles: Array) ->
         spread = quadratic.interpolation(body.walls_mm["gap"], side.z_mm)
         forces = solid.outward * part.radius_mm * (spread.T @ side.loads)
         is_piston = solid.shape.body == "piston"
-        ends = 1e3 * part.young_modulus_GPa * side.piston_ends_mm if is_piston else None
+        bottom_first = np.argsort(side.z_mm[[0, -1]])
+        ends = 1e3 * part.young_modulus_GPa * side.piston_ends_mm[bottom_first] if is_piston else None
         moved, stress = _harmonics(body, side, forces, ends)
         for name, chosen in (solid.shape.body, ~in_sleeve(body.mesh)), ("sleeve", in_sleeve(body.mesh)):
             if chosen.any():

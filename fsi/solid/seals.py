@@ -7,7 +7,7 @@ its normal, at its start, middle and end. Moving a seal changes their sizes, and
 import numpy as np
 
 from fsi.case.mounting import is_sealed_in
-from fsi.meshing.outline import TOUCHING_MM
+from fsi.meshing.outline import SAME_POINT_MM
 from fsi.numerics import quadratic
 from fsi.numerics.arrays import Array, Number, Points
 
@@ -18,7 +18,7 @@ def released_forces(facets: Points, lower_mm: Number, upper_mm: Number) -> Array
     """What the seals take from the ring forces of a unit pressure on all facets, as (rings, operating points)."""
     start, end = facets[:, :, None]
     lower, upper = np.broadcast_arrays(np.atleast_1d(lower_mm), upper_mm)
-    is_flat = np.abs((end - start).imag) < TOUCHING_MM
+    is_flat = np.abs((end - start).imag) < SAME_POINT_MM
     rise = np.where(is_flat, 1, (end - start).imag)
     first, last = np.sort([((height - start.imag) / rise).clip(0, 1) for height in (lower, upper)], axis=0)
     first, last = np.where(is_flat, 0, first), np.where(is_flat, is_sealed_in(start.imag, lower, upper), last)

@@ -62,6 +62,7 @@ def test_random_outlines_stay_within_their_error_estimates(seed):
     )
     materials = tuple(random.choice(["steel", "tungsten-carbide"], 2))
     unit = fsi.load(tomllib.loads(case_text("random", *dimensions, mounting, materials, "dehs")))
+    unit = unit.replace({"assumed": []})
     point = (
         random.uniform(50, 800) / radius**1.5,
         random.uniform(0, 0.3) * (mounting == "controlled-clearance"),
@@ -81,7 +82,7 @@ def test_random_outlines_stay_within_their_error_estimates(seed):
 def test_a_heavily_loaded_support_that_ends_on_a_flat_face():
     text = case_text("thick", 14.8, 1, 100, 102, "re-entrant", ("steel", "tungsten-carbide"), "dehs")
     default, fine = (
-        fsi.solve(fsi.load(tomllib.loads(text)).replace({"assumed": []}).replace({"mesh.fineness": x}), 12)
+        fsi.solve(fsi.load(tomllib.loads(text)).replace({"assumed": [], "mesh.fineness": x}), 12)
         for x in (1, 3)
     )
     assert default.lambda_per_MPa == close(fine.lambda_per_MPa, abs=2e-10)

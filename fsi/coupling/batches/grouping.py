@@ -93,7 +93,7 @@ def gap_coordinates(unit: Unit, varied: Varied) -> list[Array]:
     count = max((variable(key).gap_heights for key in varied), default=0)
     if any(map(np.ndim, _nonzero([thermal_strain(unit, varied, body) for body in bodies]))):
         count = max(count, 1)
-    if any(map(np.ndim, _nonzero(moving_preloads(unit, varied)))):
+    if any(map(np.ndim, _nonzero(load for body in bodies for load in moving_preloads(unit, varied, body)))):
         count = 3
     return [width for gap in drawn_gaps(unit) if count for width in _log_widths(unit, varied, gap, count)]
 
