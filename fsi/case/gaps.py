@@ -55,8 +55,7 @@ def gaps_of(case: Case) -> tuple[DrawnGap, ...]:
     }
     for prefix in gap_prefixes(case):
         check_facing(walls[f"{prefix}piston"], walls[f"{prefix}cylinder"], _advice_on_heights(case))
-    piston, *cylinders = drawn.values()
-    placed = dict(zip(drawn, lifted(piston, tuple(cylinders), case.mounting.lift_mm), strict=True))
+    placed = _lifted(case, drawn)
 
     def gap(prefix: str) -> DrawnGap:
         names = [prefix + side for side in BODIES]
@@ -68,6 +67,19 @@ def gaps_of(case: Case) -> tuple[DrawnGap, ...]:
         return DrawnGap(GAP_EDGES[prefix], Pair(*shapes), Pair(*in_place))
 
     return tuple(map(gap, gap_prefixes(case)))
+
+
+def exact_shapes(case: Case) -> dict[str, Shape]:
+    """Each body's shape with its walls at their true radii, so that it is smooth in every dimension of the case.
+
+    A user's own mesh keeps the radius at which it was made.
+    """
+    return _lifted(case, {body: drawn_shape(case, body, is_exact=True) for body in bodies(case)})
+
+
+def _lifted(case: Case, drawn: dict[str, Shape]) -> dict[str, Shape]:
+    piston, *cylinders = drawn.values()
+    return dict(zip(drawn, lifted(piston, tuple(cylinders), case.mounting.lift_mm), strict=True))
 
 
 def _advice_on_heights(case: Case) -> str:

@@ -1,10 +1,8 @@
 """Which keys describe a body's shape together."""
 
-from typing import Any
-
 from fsi.case.dimensions import names_in, outline_of
 from fsi.case.parts import LOWER, body_of, gap_prefixes, parts, prefix_of, sleeve_key, wall_radii_mm
-from fsi.case.schema import Body, Case, Part
+from fsi.case.schema import Case, Part
 from fsi.errors import InputError
 from fsi.meshing.edge_kinds import NEEDS_LOWER
 from fsi.meshing.outline import RADIUS_NAMES, Outline, fillet_mm
@@ -19,8 +17,11 @@ _FOLLOWED = 1e-4
 as the ratio of two radii to a power of 0.2, so leaving them behind costs less than a tenth of its mesh error."""
 
 
-def drawn_shape(case: Case, body: str, radii: Radii | None = None) -> Shape:
-    """The shape of `piston`, `cylinder` or `lower.cylinder`, perhaps with its walls at other radii."""
+def drawn_shape(case: Case, body: str, radii: Radii | None = None, is_exact: bool = False) -> Shape:
+    """The shape of `piston`, `cylinder` or `lower.cylinder`, perhaps with its walls at other radii.
+
+    The radii of an outline's walls are rounded, unless it `is_exact`.
+    """
     radii, part, sleeve = radii or _radii(case, body), parts(case)[body], sleeve_key(case, body)
     if (part.outline_mm is None) == (part.mesh is None):
         raise InputError(f"{body} needs either outline_mm or mesh, and not both.")
@@ -31,7 +32,7 @@ def drawn_shape(case: Case, body: str, radii: Radii | None = None) -> Shape:
         raise InputError(f"The {body} has an outline, so the {sleeve} needs outline_mm too, and no mesh.")
     rows, sleeve_rows = _rows(case, body, radii), outline_of(case, sleeve) if sleeve else None
     try:
-        return outlined_shape(body, rows, radii, sleeve_rows, upwards)
+        return outlined_shape(body, rows, radii, sleeve_rows, upwards, is_exact)
     except InputError as error:
         raise InputError(f"{error}{dimensions_in(case, body)}") from None
 
@@ -122,21 +123,3 @@ def keeps_mesh(case: Case, wall: str, widening_mm: float) -> bool:
     if RADIUS_NAMES[kind] in names_in(case, of_side) and abs(widening_mm) > _FOLLOWED * radii[kind]:
         return False
     return drawn_shape(case, body, {**radii, kind: radii[kind] + widening_mm}) == drawn_shape(case, body)
-
-
-def shape_of(name: str, body: Body, sleeve: Part | None = None) -> Shape:
-    """The shape of a body whose outline has no dimensions. `keeps_mesh` takes its place."""
-    sections: dict[str, Any] = {
-        "piston": body,
-        "cylinder": body,
-        "sleeve": sleeve,
-        "dimensions": {},
-        "lower": None,
-    }
-    case = Case.model_construct(None, **sections)
-    radii, upwards = _radii(case, name), None if name == "piston" else True
-    if body.mesh:
-        return _meshed(case, name, radii, upwards)
-    return outlined_shape(
-        name, _rows(case, name, radii), radii, outline_of(case, "sleeve") if sleeve else None, upwards
-    )

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fsi.case.constants import REFERENCE_C as REFERENCE_C
+from fsi.case.constants import REFERENCE_C
 from fsi.case.geometry import drawn_shape
 from fsi.case.overrides import look_up
 from fsi.case.parts import bodies, parts

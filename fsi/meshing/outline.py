@@ -15,7 +15,6 @@ GAP_KINDS = tuple(RADIUS_NAMES)
 MAX_POINTS = 1000
 MAX_RADIUS_MM, MAX_HEIGHT_MM = 2000, 5000  # beyond any balance, so probably not in mm
 SAME_POINT_MM = 1e-6  # points nearer than 1 nm are one
-TOUCHING_MM = SAME_POINT_MM  # its former name
 SHORTEST_EDGE_MM = 1e-4  # the finest cells that still solve well
 
 Row = tuple[float | str, float, str] | tuple[float | str, float, str, float]

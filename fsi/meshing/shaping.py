@@ -30,15 +30,22 @@ def same_wall_mm(radius_mm: float) -> float:
 
 
 def outlined_shape(
-    body: str, rows: Outline, radii: Radii, sleeve_rows: Outline | None, upwards: bool | None
+    body: str,
+    rows: Outline,
+    radii: Radii,
+    sleeve_rows: Outline | None,
+    upwards: bool | None,
+    is_exact: bool = False,
 ) -> Shape:
-    """The shape of an outline, with rounded radii, so that a change of the gap's width keeps the shape and its mesh.
+    """The shape of an outline.
 
+    Unless it `is_exact`, its radii are rounded, so that a change of the gap's width keeps the shape and its mesh.
     `upwards` is the direction of the flow in `gap`, or None to find it from the wetted end.
     """
     rows = _on_walls(rows, radii)
-    rounded = tuple((kind, _rounded(f"{body}.outline_mm", rows, radii, kind)) for kind in radii)
-    return _outlined(body, rows, rounded, sleeve_rows, upwards)
+    if not is_exact:
+        radii = {kind: _rounded(f"{body}.outline_mm", rows, radii, kind) for kind in radii}
+    return _outlined(body, rows, tuple(radii.items()), sleeve_rows, upwards)
 
 
 def _on_walls(rows: Outline, radii: Radii) -> Outline:

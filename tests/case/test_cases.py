@@ -9,7 +9,7 @@ import pytest
 import fsi
 from fsi.meshing import mesher
 from fsi.solid.body import solids
-from fsi.solid.compliance import condense
+from fsi.solid.condensation import condense
 
 from helpers import NO_5, ONE_GPA, ROOT, close, needs_gmsh, run
 

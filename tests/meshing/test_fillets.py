@@ -7,7 +7,7 @@ import fsi
 from fsi.case.unit import shapes
 from fsi.meshing.cells import area_mm2
 from fsi.solid.body import true_meshes
-from fsi.solid.fields import fields_of
+from fsi.solid.fields import fields_under
 
 from helpers import NO_5, close, needs_gmsh, run, tube_case
 
@@ -23,7 +23,7 @@ def notched(radius_mm):
 
 def piston_under_load(unit):
     """With 100 MPa on its foot, and no film."""
-    return fields_of(unit, np.array([0.0, 8.0]), np.zeros(2), 100, 0)[0]
+    return fields_under(unit, {"gap": (np.array([0.0, 8.0]), np.zeros(2))}, 100, 0)[0]
 
 
 def peak_MPa(unit, fineness):
