@@ -13,6 +13,7 @@ from helpers import ROOT, needs_gmsh, run
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 FOLLOWED = "commands", "compare", "reports", "sweeps"
+TESTED_ELSEWHERE = ("own-unit",)  # in test_examples.py
 
 
 def blocks(page):
@@ -64,7 +65,11 @@ def test_a_page_runs_as_written(name, unrendered):
 
 @pytest.mark.parametrize(
     "page",
-    [page for page in PAGES if page.stem not in FOLLOWED and "```python" in page.read_text("utf-8")],
+    [
+        page
+        for page in PAGES
+        if page.stem not in (*FOLLOWED, *TESTED_ELSEWHERE) and "```python" in page.read_text("utf-8")
+    ],
     ids=lambda page: page.name,
 )
 def test_python_examples(page):
