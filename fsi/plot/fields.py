@@ -8,7 +8,7 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import Normalize
 from matplotlib.tri import Triangulation
 
-from fsi.case.unit import shapes
+from fsi.case.unit import all_shapes
 from fsi.numerics.arrays import Array, Indices
 from fsi.plot import style
 from fsi.plot.geometry import section_axes
@@ -140,7 +140,7 @@ def _far_half(result: Result) -> PolyCollection:
     Seen from in front and above, the point (r, θ, z) appears at (r cos θ, z + tilt · r sin θ).
     """
     edges = np.array(
-        [(a, b) for shape in shapes(result.unit) for a, b, kind in shape.edges() if kind != "axis"]
+        [(a, b) for shape in all_shapes(result.unit) for a, b, kind in shape.edges() if kind != "axis"]
     )
     angles = np.linspace(0, np.pi, _PATCHES_AROUND + 1)
     # The four corners of the patch that each edge sweeps between two angles.
@@ -171,7 +171,7 @@ def _on_shape(
     for field, part in zip(result.fields, values, strict=True):
         _paint(ax, field, field.points_mm + 1e-3 * (times or 0) * field.displacement_um, part, colours)
     if times:
-        at_rest = [(a, b) for shape in shapes(result.unit) for a, b, _ in shape.edges()]
+        at_rest = [(a, b) for shape in all_shapes(result.unit) for a, b, _ in shape.edges()]
         ax.add_collection(
             LineCollection(at_rest, colors="0.45", linewidths=0.6, linestyles="dashed", zorder=3)
         )

@@ -5,18 +5,22 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from fsi.case import unit as case
+from fsi.case.gaps import DrawnGap
 from fsi.case.wall import kinks_mm
-from fsi.model.mounted import moved_at_rest_mm
+from fsi.model.rest import moved_at_rest_mm
 from fsi.numerics.arrays import Array
 from fsi.plot import style
-from fsi.results.result import Result
+from fsi.results.result import Profile, Result
 
 _CURVE_POINTS = 400
+_WALLS = ("piston", style.BLUE), ("bore", style.VERMILION)
 _BELOW_ROUNDING = 1e-17  # stands for a mismatch of zero, which a logarithmic axis cannot show
 
 
 def profile(result: Result, ax: Axes | None = None) -> Axes:
     """Plot the pressure and the width of the gap against the height. The gap has the right axis.
+
+    A differential piston shows both of its films.
 
     Parameters
     ----------
@@ -29,11 +33,12 @@ def profile(result: Result, ax: Axes | None = None) -> Axes:
     -------
     matplotlib.axes.Axes
     """
-    ax, along = style.axes(ax, style.describe(result), "Height z (mm)", "Pressure (MPa)"), result.profile
+    ax = style.axes(ax, style.describe(result), "Height z (mm)", "Pressure (MPa)")
     right = ax.twinx()
     right.set_ylabel("Gap (µm)")
-    lines = ax.plot(along.z_mm, along.pressure_MPa, color=style.BLUE, label="pressure")
-    lines += right.plot(along.z_mm, along.gap_um, "--", color=style.VERMILION, label="gap")
+    for along in _profiles(result):
+        lines = ax.plot(along.z_mm, along.pressure_MPa, color=style.BLUE, label="pressure")
+        lines += right.plot(along.z_mm, along.gap_um, "--", color=style.VERMILION, label="gap")
     for side in (ax, right):
         side.set_ylim(bottom=0)
     style.legend(ax, lines, ["pressure", "gap"])
@@ -54,14 +59,14 @@ def walls(result: Result, ax: Axes | None = None) -> Axes:
     -------
     matplotlib.axes.Axes
     """
-    ax, z = _wall_axes(ax, style.describe(result), result.unit), result.profile.z_mm
-    rest = _rest_um(result.unit, z)
-    moved = np.array([result.profile.piston_displacement_um, result.profile.cylinder_displacement_um])
-    loaded = _given_um(result.unit, z) + moved
-    ax.fill_between(z, *loaded, color=style.ORANGE, alpha=0.2, linewidth=0, label="fluid")
-    for name, colour, before, after in zip(("piston", "bore"), style.COLOURS, rest, loaded, strict=False):
-        ax.plot(z, after, color=colour, label=name)
-        ax.plot(z, before, ":", color=colour, label=f"{name} at rest")
+    ax = _wall_axes(ax, style.describe(result), result.unit)
+    for gap, along in zip(case.drawn_gaps(result.unit), _profiles(result), strict=True):
+        z, moved = along.z_mm, np.array([along.piston_displacement_um, along.cylinder_displacement_um])
+        loaded = _given_um(gap, z) + moved
+        ax.fill_between(z, *loaded, color=style.ORANGE, alpha=0.2, linewidth=0, label="fluid")
+        for (name, colour), before, after in zip(_WALLS, _rest_um(result.unit, gap, z), loaded, strict=True):
+            ax.plot(z, after, color=colour, label=name)
+            ax.plot(z, before, ":", color=colour, label=f"{name} at rest")
     style.legend(ax)
     return ax
 
@@ -86,16 +91,16 @@ def rest_walls(unit: case.Unit, ax: Axes | None = None) -> Axes:
         If `unit` is no unit.
     """
     case.require_unit(unit)
-    ax, pair = _wall_axes(ax, f"{unit.name}, at rest", unit), case.walls(unit)
-    z = np.union1d(np.linspace(pair[0].entry_mm, pair[0].exit_mm, _CURVE_POINTS), kinks_mm(*pair))
-    for name, colour, wall, radius in zip(
-        ("piston", "bore"), style.COLOURS, pair, _rest_um(unit, z), strict=False
-    ):
-        low, high = wall.measured.span_mm if wall.measured else (-np.inf, np.inf)
-        beyond = (z < low) | (z > high)
-        ax.plot(z, np.where(beyond, np.nan, radius), color=colour, linewidth=1, label=name)
-        if beyond.any():
-            ax.plot(z, np.where(beyond, radius, np.nan), ":", color=colour, label=f"{name}, extrapolated")
+    ax = _wall_axes(ax, f"{unit.name}, at rest", unit)
+    for gap in case.drawn_gaps(unit):
+        ends = gap.walls.piston.bottom_mm, gap.walls.piston.top_mm
+        z = np.union1d(np.linspace(*ends, _CURVE_POINTS), kinks_mm(*gap.walls))
+        for (name, colour), wall, radius in zip(_WALLS, gap.walls, _rest_um(unit, gap, z), strict=True):
+            low, high = wall.measured.span_mm if wall.measured else (-np.inf, np.inf)
+            beyond = (z < low) | (z > high)
+            ax.plot(z, np.where(beyond, np.nan, radius), color=colour, linewidth=1, label=name)
+            if beyond.any():
+                ax.plot(z, np.where(beyond, radius, np.nan), ":", color=colour, label=f"{name}, extrapolated")
     style.legend(ax)
     return ax
 
@@ -123,17 +128,24 @@ def residuals(result: Result, ax: Axes | None = None) -> Axes:
     return ax
 
 
+def _profiles(result: Result) -> list[Profile]:
+    """The profile of each film, in the order of the unit's gaps."""
+    return [result.profile, result.lower_profile] if result.lower_profile else [result.profile]
+
+
 def _wall_axes(ax: Axes | None, title: str, unit: case.Unit) -> Axes:
-    return style.axes(ax, title, "Height z (mm)", f"Radius − {unit.piston.radius_mm:.7g} mm (µm)")
+    origin = "the piston's radius in that gap" if unit.lower else f"{unit.piston.radius_mm:.7g} mm"
+    return style.axes(ax, title, "Height z (mm)", f"Radius − {origin} (µm)")
 
 
-def _rest_um(unit: case.Unit, z: Array) -> Array:
+def _rest_um(unit: case.Unit, gap: DrawnGap, z: Array) -> Array:
     """The radii of both walls at rest, with what the clamp, the shrink fit and the temperature do to them."""
-    piston, bore = moved_at_rest_mm(unit, z[:, None])
-    return _given_um(unit, z) + 1e3 * np.array([piston + 0 * z, np.ravel(bore) + 0 * z])
+    moved = [np.ravel(wall) + 0 * z for wall in moved_at_rest_mm(unit, gap, z)]
+    return np.asarray(_given_um(gap, z) + 1e3 * np.array(moved))
 
 
-def _given_um(unit: case.Unit, z: Array) -> Array:
+def _given_um(gap: DrawnGap, z: Array) -> Array:
+    """The radii of both walls as the case gives them, less the piston's mean radius."""
     return 1e3 * np.array(
-        [wall.radius_mm - unit.piston.radius_mm + wall.form_mm(z) for wall in case.walls(unit)]
+        [wall.radius_mm - gap.walls.piston.radius_mm + wall.form_mm(z) for wall in gap.walls]
     )

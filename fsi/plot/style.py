@@ -74,9 +74,14 @@ def axes(ax: Axes | None, title: str, x: str, y: str) -> Axes:
 
 def legend(ax: Axes, *arguments: Any, **options: Any) -> None:
     """Add a legend below the axes, where it hides nothing. An option `loc` puts it elsewhere."""
+    if not arguments and "handles" not in options:  # each label once, though two gaps each have a curve of it
+        handles, names = ax.get_legend_handles_labels()
+        by_name = dict(zip(names, handles, strict=True))
+        arguments = list(by_name.values()), list(by_name)
     if "loc" not in options:
-        names = arguments[1] if arguments else ax.get_legend_handles_labels()[1]
-        longest = max(map(len, names), default=0) + 8  # the sample of the line is as wide as eight letters
+        longest = (
+            max(map(len, arguments[1] if arguments else ()), default=0) + 8
+        )  # the sample of the line is as wide as eight letters
         down = ScaledTranslation(0, -_LEGEND_BELOW_INCHES, ax.figure.dpi_scale_trans)
         options |= {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": ax.transAxes + down}
         options |= {"ncols": max(1, _LEGEND_LINE // longest), "frameon": False, "borderaxespad": 0}
@@ -93,10 +98,7 @@ def describe(result: Result, separator: str = ", ") -> str:
 def png(*drawings: Drawing, across: bool = False) -> bytes:
     """A PNG file of the drawings, one above the other or side by side. It leaves no figure open in pyplot."""
     rows, columns = (1, len(drawings)) if across else (len(drawings), 1)
-    width, height = (
-        _SIZE_INCHES[0] * columns**0.5,
-        _SIZE_INCHES[1] * rows**0.5,
-    )  # several drawings may each be smaller
+    width, height = _SIZE_INCHES[0] * columns**0.5, _SIZE_INCHES[1] * rows  # drawings side by side are narrow
     figure, stream = Figure((width, height), layout="constrained"), io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # a name in a script that the font lacks

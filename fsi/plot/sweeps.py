@@ -8,7 +8,8 @@ from matplotlib.axes import Axes
 
 from fsi.model.changes import OPERATING
 from fsi.plot import style
-from fsi.results.result import SCALARS, Result, holds_jacket_pressure
+from fsi.results.outputs import OF_TWO_GAPS, SCALARS
+from fsi.results.result import Result, holds_jacket_pressure
 from fsi.sweeps.convergence import ERROR_KEYS, Convergence
 
 if TYPE_CHECKING:
@@ -41,7 +42,7 @@ def against_pressure(results: Sequence[Result], key: str = "lambda_per_MPa", ax:
     InputError
         If a result has no such number.
     """
-    style.check_key(key, SCALARS)
+    style.check_key(key, SCALARS + OF_TWO_GAPS)
     curves: dict[str, list[Result]] = {}
     by_pressure = holds_jacket_pressure(results)
     for result in sorted(results, key=lambda result: result.pressure_MPa):
@@ -106,7 +107,7 @@ def sweep(
         ax.plot(table[x], table[y], linestyle="none", **style.series(0))
         return ax
     for index, (values, group) in enumerate(groups):
-        shown = ", ".join(value if isinstance(value, str) else f"{value:.9g}" for value in values)
+        shown = "; ".join(value if isinstance(value, str) else f"{value:.9g}" for value in values)
         ordered = group.sort_values(x)
         ax.plot(
             ordered[x],
@@ -116,7 +117,7 @@ def sweep(
             **style.series(index),
         )
     if 1 < len(groups) <= _MOST_IN_LEGEND:
-        style.legend(ax, title=", ".join(map(style.label, others)), title_fontsize=9)
+        style.legend(ax, title="; ".join(map(style.label, others)), title_fontsize=9)
     return ax
 
 

@@ -7,22 +7,22 @@ import numpy as np
 from skfem import Mesh
 
 from fsi.case.mounting import is_strained_at_rest
+from fsi.case.unit import drawn_gaps
 from fsi.files.writing import whole
 from fsi.meshing.cells import in_sleeve
+from fsi.numerics.arrays import Array
+from fsi.report.export_3d import BODIES, write_vtu_3d
 from fsi.results.result import Result
 
-_BODIES = ("piston", "cylinder", "sleeve")
 _STRESSES = ("radial", "axial", "hoop", "shear")
 
 
 def write_vtu(result: Result, path: Path) -> None:
     """Write a result's displacements and stresses as a VTU file, for ParaView.
 
-    x is r and y is z, in mm. The cell value `body` is 0 for the piston, 1 for the cylinder and 2 for the sleeve.
+    x is r and y is z, in mm. A differential piston also has its two films, as lines.
     """
     if result.around:
-        from fsi.report.export_3d import write_vtu_3d
-
         return write_vtu_3d(result, result.around, path)
     fields = result.fields
     starts = np.cumsum([0, *(len(field.points_mm) for field in fields)])
@@ -42,9 +42,29 @@ def write_vtu(result: Result, path: Path) -> None:
         data["von_mises_at_rest_MPa"] = np.concatenate(
             [field.von_mises_MPa for field in result.fields_at_rest]
         )
-    bodies = {"body": [np.full(len(field.cells), _BODIES.index(field.body)) for field in fields]}
+    bodies = {"body": [np.full(len(field.cells), BODIES.index(field.body)) for field in fields]}
+    if result.lower_profile:
+        for gap, film in zip(drawn_gaps(result.unit), (result.profile, result.lower_profile), strict=True):
+            nodes = len(points) + np.arange(len(film.z_mm))
+            cells.append(("line", np.column_stack([nodes[:-1], nodes[1:]])))
+            bodies["body"].append(np.full(len(nodes) - 1, BODIES.index("film")))
+            data = _joined(data, {"film_pressure_MPa": film.pressure_MPa, "gap_um": film.gap_um})
+            on_wall = np.column_stack([np.full(len(nodes), gap.walls.piston.radius_mm), film.z_mm])
+            points = np.concatenate([points, on_wall])
     with whole(path) as scratch:
         meshio.vtu.write(scratch, meshio.Mesh(np.pad(points, ((0, 0), (0, 1))), cells, data, bodies))
+
+
+def _joined(first: dict[str, Array], second: dict[str, Array]) -> dict[str, Array]:
+    """The values at two sets of points, one after the other. A field that one set lacks is 0 there."""
+
+    def column(values: dict[str, Array], name: str, example: Array) -> Array:
+        return values.get(name, np.zeros((len(next(iter(values.values()))), *example.shape[1:])))
+
+    return {
+        name: np.concatenate([column(values, name, example) for values in (first, second)])
+        for name, example in (first | second).items()
+    }
 
 
 def write_msh(mesh: Mesh, path: Path) -> None:

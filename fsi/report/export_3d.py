@@ -13,7 +13,8 @@ from fsi.results.result import Result
 from fsi.results.unrolled import Around
 from fsi.solid.revolved import Revolved, revolved
 
-_PARTS = ("piston", "cylinder", "sleeve", "film")
+BODIES = "piston", "cylinder", "sleeve", "film", "lower.cylinder", "lower.sleeve"
+"""The cell value `body` of a VTU file is the index in this list."""
 _STRESSES = ("radial", "axial", "hoop", "shear", "radial_hoop", "hoop_axial")
 _FEWEST_ANGLES = 24
 _ANGLES_IN_A_WAVE = 4
@@ -48,7 +49,7 @@ def write_vtu_3d(result: Result, around: Around, path: Path) -> None:
         )
         for name, example in (parts[0].values | parts[-1].values).items()
     }
-    bodies = {"body": [np.full(len(part.cells), _PARTS.index(part.name)) for part in parts]}
+    bodies = {"body": [np.full(len(part.cells), BODIES.index(part.name)) for part in parts]}
     points = np.concatenate([part.points_mm for part in parts])
     with whole(path) as scratch:
         meshio.vtu.write(scratch, meshio.Mesh(points, cells, data, bodies))

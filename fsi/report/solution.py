@@ -3,19 +3,19 @@
 from collections.abc import Sequence
 from typing import Any
 
-from fsi.case.unit import Unit, input_files, resolved_inputs, sheet_notes
+from fsi.case.unit import Unit, all_walls, input_files, resolved_inputs, sheet_notes
 from fsi.files.writing import document
 from fsi.report.case import DEFAULTS_NOTE, case_tables, conditions, operating_point
 from fsi.report.contents import Contents, csv_rows, unit_identity
 from fsi.report.numbers import shown, with_error
 from fsi.report.rounding import significant
 from fsi.report.tables import heading, values_table
-from fsi.results.result import SCALARS, Result, holds_jacket_pressure
+from fsi.results.outputs import scalars_of
+from fsi.results.result import Result, holds_jacket_pressure
 from fsi.results.stored import StoredResult
 from fsi.text.labels import label_of
 from fsi.text.table import Table
 
-_STRESSES = "piston_stress_MPa", "cylinder_stress_MPa", "sleeve_stress_MPa"
 _ROUNDING = 1e-8
 """Arithmetic leaves less than this of the eccentricity and of the film's force on a centred piston."""
 _STORED_ACROSS = 4
@@ -55,7 +55,7 @@ def results_tables(results: Sequence[Result]) -> list[Table]:
     """The tables of results that differ in pressure only."""
     if isinstance(results[0], StoredResult):
         return _stored_tables(results[0], [result.to_dict() for result in results])
-    return [_main_table(results), *_further_table(results), *_around_table(results)]
+    return [_main_table(results), *_gaps_table(results), *_further_table(results), *_around_table(results)]
 
 
 def contents(results: Sequence[Result]) -> Contents:
@@ -65,13 +65,12 @@ def contents(results: Sequence[Result]) -> Contents:
     stored = [result for result in results if isinstance(result, StoredResult)]
     numerics = {key: [getattr(result, key) for result in results] for key in ("mesh_fineness", "iterations")}
     rows = [
-        {"unit": unit.name, **{key: getattr(r, key) for key in SCALARS}, "warnings": " ".join(r.warnings)}
+        {
+            "unit": unit.name,
+            **{key: getattr(r, key) for key in scalars_of(unit)},
+            "warnings": " ".join(r.warnings),
+        }
         for r in results
-    ]
-    profiles = [
-        [result.pressure_MPa, *map(float, row)]
-        for result in results
-        for row in zip(*result.profile.to_dict().values(), strict=True)
     ]
     solved_by = [["Solved by", f"fsi {first.version}"]] if isinstance(first, StoredResult) else []
     return Contents(
@@ -86,10 +85,23 @@ def contents(results: Sequence[Result]) -> Contents:
         document=content,
         csv_files={
             "results": csv_rows(rows),
-            "profiles": [["measured_pressure_MPa", *first.profile.to_dict()], *profiles],
+            "profiles": _profile_rows(results),
         },
         with_fields=[] if stored else results,
     )
+
+
+def _profile_rows(results: Sequence[Result]) -> list[list[object]]:
+    """The rows of `profiles.csv`. For a differential piston, a last column says which gap a row belongs to."""
+    has_two = results[0].lower_profile is not None
+    rows: list[list[object]] = [
+        ["measured_pressure_MPa", *results[0].profile.to_dict(), *(["gap"] if has_two else [])]
+    ]
+    for result in results:
+        for side, profile in ("upper", result.profile), ("lower", result.lower_profile):
+            for row in zip(*profile.to_dict().values(), strict=True) if profile else ():
+                rows.append([result.pressure_MPa, *map(float, row), *([side] if has_two else [])])
+    return rows
 
 
 def _main_table(results: Sequence[Result]) -> Table:
@@ -111,15 +123,29 @@ def _main_table(results: Sequence[Result]) -> Table:
         f"The pressure holds at the reference level, z = {significant(round(first.reference_level_mm, 6), 4)} mm.",
         "'± mesh' is the error of the mesh alone. 'fsi budget' gives the uncertainty from the inputs.",
     ]
-    if unit.piston.profile or unit.cylinder.profile:
+    if any(wall.measured for wall in all_walls(unit)):
         notes.append(f"{first.extrapolated_fraction:.0%} of the gap lies beyond the measured points.")
     notes += [*filter(None, [unit.note]), *sheet_notes(unit)]
     return Table(conditions(first, holds_jacket_pressure(results)), header, rows, notes)
 
 
+def _gaps_table(results: Sequence[Result]) -> list[Table]:
+    """The numbers of each gap of a differential piston."""
+    if not results[0].unit.lower:
+        return []
+    keys = "min_gap_um", "min_gap_z_mm", "leak_share", "lambda_per_MPa"
+    rows = [
+        [side, f"{r.pressure_MPa:g}", *(_computed(getattr(r, f"{side}_{key}"), key) for key in keys)]
+        for r in results
+        for side in ("upper", "lower")
+    ]
+    note = "The effective area is the upper gap's area less the lower gap's. Each λ here is that of one gap's area."
+    return [Table("The two gaps", ["Gap", _PRESSURE, *map(heading, keys)], rows, [note], text_columns=1)]
+
+
 def _further_table(results: Sequence[Result]) -> list[Table]:
     """The results that only some units or conditions have, and the stresses."""
-    keys, notes = [], []
+    first, keys, notes = results[0], [], []
     if any(result.jacket_ratio for result in results):
         keys += ["lambda_free_per_MPa", "jacket_coefficient_per_MPa"]
         notes.append("λ includes the effect of the jacket. Without a jacket pressure, it would be λ free.")
@@ -128,10 +154,14 @@ def _further_table(results: Sequence[Result]) -> list[Table]:
         notes.append(
             "With these walls, even a rigid unit's area depends on pressure. λ elastic leaves that out."
         )
-    if (at_rest := results[0].joint_pressure_at_rest_MPa) is not None:
+    if (at_rest := first.joint_pressure_at_rest_MPa) is not None:
         keys.append("joint_pressure_MPa")
         notes.append(f"At rest, the least pressure in the shrink fit is {significant(at_rest, 4)} MPa.")
-    keys += [key for key in _STRESSES if getattr(results[0], key, None) is not None]
+    keys += [
+        key
+        for key in scalars_of(first.unit)
+        if key.endswith("_stress_MPa") and getattr(first, key) is not None
+    ]
     return [_table_by_pressure("Further results", results, keys, notes)] if keys else []
 
 
@@ -169,7 +199,7 @@ def _computed(value: object, key: str) -> str:
         return shown(value, key)
     if key in ("eccentricity", "film_force_N", "reference_level_mm") and abs(value) < _ROUNDING:
         return "0"
-    return significant(value, 3 if key in _STRESSES else 4, keep_zeros=key.endswith("_per_MPa"))
+    return significant(value, 3 if key.endswith("_stress_MPa") else 4, keep_zeros=key.endswith("_per_MPa"))
 
 
 def _causes_around(unit: Unit) -> list[str]:

@@ -6,6 +6,7 @@ from typing import Any
 
 from fsi import plot
 from fsi.case.mounting import is_strained_at_rest
+from fsi.case.unit import all_walls
 from fsi.report.contents import Figure
 from fsi.results.result import Result
 from fsi.results.stored import StoredResult
@@ -43,7 +44,7 @@ def figures(results: Sequence[Result]) -> list[Figure]:
             of_result += [plot.film_pressure, plot.film_gap, plot.bent_axis]
         if is_strained_at_rest(top.unit):
             of_result.append(plot.von_mises_at_rest)
-        if top.unit.piston.profile or top.unit.cylinder.profile:
+        if any(wall.measured for wall in all_walls(top.unit)):
             of_unit.append(plot.rest_walls)
     drawings = {view.__name__: partial(view, top) for view in of_result}
     drawings |= {view.__name__: partial(view, top.unit) for view in of_unit}

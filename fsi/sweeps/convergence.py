@@ -6,14 +6,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from fsi.case.unit import Unit, resolved_inputs
+from fsi.case.unit import Unit, drawn_gaps, resolved_inputs
 from fsi.coupling.equilibrium import forget_kept_work
 from fsi.errors import InputError, NoSolutionError
 from fsi.files.writing import document
 from fsi.model.point import Point
 from fsi.results.result import Result
 from fsi.results.solve import solve_point
-from fsi.solid.body import mesh_of, solids, splits
+from fsi.solid.body import mesh_of, solids_by_body, splits
 from fsi.text.labels import label_of
 from fsi.text.printable import Printable
 
@@ -162,12 +162,14 @@ def _solved(unit: Unit, point: Point) -> tuple[Result, dict[str, Any]]:
     result = solve_point(unit, point)
     seconds = time.perf_counter() - started
     unit = unit.replace({"mesh.fineness": result.mesh_fineness})
-    meshes = [mesh_of(solid, splits(unit)) for solid in solids(unit)]
+    meshes = [mesh_of(solid, splits(unit)) for solid in solids_by_body(unit).values()]
     return result, {
         "fineness": result.mesh_fineness,
         "nodes": sum(int(mesh.nvertices + mesh.nfacets) for mesh in meshes),
         "elements": sum(int(mesh.nelements) for mesh in meshes),
-        "gap_nodes": max(2 * len(mesh.boundaries["gap"]) + 1 for mesh in meshes),
+        "gap_nodes": sum(
+            max(2 * len(mesh.boundaries.get(gap.edge, ())) + 1 for mesh in meshes) for gap in drawn_gaps(unit)
+        ),
         "seconds": seconds,
         **{key: getattr(result, key) for pair in ERROR_KEYS.items() for key in pair},
     }

@@ -17,8 +17,8 @@ from fsi.model.changes import OPERATING, condenser_for
 from fsi.model.point import BOTH_JACKETS, HIGHEST_MPA, Point
 from fsi.parallel.progress import progress_bar
 from fsi.parallel.workers import Workers
-from fsi.results.batch_solver import BatchSolver, Solutions
-from fsi.results.result import SCALARS
+from fsi.results.batch_solver import BatchSolver
+from fsi.results.outputs import Outputs, scalars_of
 from fsi.sweeps.journal import Journal, Row
 from fsi.sweeps.many import solve_many
 from fsi.sweeps.points import Points, Vary, points_of
@@ -121,7 +121,12 @@ def sweep_rows(
     points = points_of(unit, vary, headers, ignore)
     conditions = _fixed_conditions(unit, conditions, points.names)
     kinds = {name: type(value) for name, value in zip(points.names, points.rows[0], strict=True)}
-    kinds |= dict.fromkeys(SCALARS, float) | {"model": int, "iterations": int, "warnings": str, "error": str}
+    kinds |= dict.fromkeys(scalars_of(unit), float) | {
+        "model": int,
+        "iterations": int,
+        "warnings": str,
+        "error": str,
+    }
     if out is None:
         return list(kinds), _solved(unit, points, conditions, kinds, {}, None, workers, progress)
     inputs = resolved_inputs(unit, **conditions, varied=list(points.names), points=len(points.rows))
@@ -172,7 +177,7 @@ def _solved(
 
 
 def _rows(
-    part: Solutions, points: Points, conditions: dict[str, float], kinds: dict[str, type]
+    part: Outputs, points: Points, conditions: dict[str, float], kinds: dict[str, type]
 ) -> Iterator[tuple[int, Row]]:
     """The rows of a batch, each with its place in the table. A point that failed still shows its conditions."""
     indices = part.rows.tolist()

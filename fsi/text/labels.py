@@ -58,6 +58,10 @@ NAMES = {
     "piston_stress": "Largest stress in the piston",
     "cylinder_stress": "Largest stress in the cylinder",
     "sleeve_stress": "Largest stress in the sleeve",
+    "min_gap_z": "Height of the smallest gap",
+    "leak_share": "Share of the leak",
+    "lower_cylinder_stress": "Largest stress in the lower cylinder",
+    "lower_sleeve_stress": "Largest stress in the lower sleeve",
     "min_gap": "Smallest gap",
     "slope": "Slope of the gap with pressure",
     "extrapolated_fraction": "Share of the wall that is extrapolated",
@@ -178,6 +182,9 @@ def label_of(key: str) -> Label:
     stem = last.removesuffix(f"_{ending}") if ending else last
     if stem not in NAMES and stem.startswith("reference_") and stem.removeprefix("reference_") in NAMES:
         owners, stem = [*owners, "reference"], stem.removeprefix("reference_")
+    side, _, rest = stem.partition("_")
+    if stem not in NAMES and side in ("upper", "lower") and rest in NAMES and not owners:
+        owners, stem = [f"{side} gap"], rest
     words, symbol, unit, *_ = (NAMES.get(stem, _spelt(stem)) + "||").split("|")
     label = Label(words, symbol, unit or UNITS.get(ending, ""))
     if not owners:

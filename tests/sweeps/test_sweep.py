@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 import fsi
-from fsi.results.result import SCALARS
-from fsi.solid.compliance import condense
+from fsi.results.outputs import SCALARS
+from fsi.solid.condensation import condense
 
 from helpers import NO_5, ONE_GPA, close, needs_gmsh, run, write_sheet
 
