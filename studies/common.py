@@ -61,6 +61,8 @@ def beside(rows, keys):
 
 
 class Output:
+    """The folder of a study. Tables are printed, and stored there beside the figures."""
+
     def __init__(self, folder):
         self.folder = Path(folder)
         self.folder.mkdir(parents=True, exist_ok=True)

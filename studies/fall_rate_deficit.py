@@ -35,7 +35,7 @@ def computed(name, ratio, pressure, t, gap_um, exponent):
 
 
 def misses(points, values):
-    """Predicted less measured, in standard uncertainties of the measurement."""
+    """The predicted fall rates less the measured ones, in standard uncertainties of the measurement."""
     gap_um, factor, exponent, leak = (NEUTRAL | values).values()
     conditions = points[["unit", "jacket_ratio", "pressure_MPa", "temperature_C"]].itertuples(index=False)
     through_gap = np.array([computed(*row, gap_um, exponent) for row in conditions]) / factor
@@ -53,7 +53,7 @@ def fitted(points, names):
 
 
 def jacket_points(measured):
-    """Table 2.31 gives no uncertainties: these are No. 5's relative ones, interpolated in the jacket ratio."""
+    """The fall rates of Table 2.31. It gives no uncertainties, so they get No. 5's relative ones, interpolated in the jacket ratio."""
     table = published("jacket_variation_lne_200_5")
     names = ["pressure_MPa", "jacket_ratio", "temperature_C", "fall_rate_um_s"]
     halves = [
@@ -80,7 +80,7 @@ def rms(values):
 
 
 def own_misses(points):
-    """In the uncertainties of the measurements alone."""
+    """The predicted fall rates less the measured ones, in uncertainties that leave out the part for the viscosity."""
     return points.miss_u * points.u_fall_rate_um_s / without_viscosity(points)
 
 
@@ -117,7 +117,9 @@ def study(out):
         for marker, ((unit, ratio), rows) in zip(
             "os^vD<>", unseen.groupby(["unit", "jacket_ratio"]), strict=True
         ):
-            left.plot(rows.pressure_MPa, rows.miss_u, f"{marker}-", ms=4, label=f"{unit}, k = {ratio:g}")
+            left.plot(
+                rows.pressure_MPa, rows.miss_u, f"{marker}-", ms=4, label=f"{unit}, jacket ratio {ratio:g}"
+            )
         for marker, (pressure, rows) in zip("os^v", jacketed.groupby("pressure_MPa"), strict=True):
             right.plot(rows.jacket_ratio, rows.miss_u, f"{marker}-", ms=4, label=f"{pressure} MPa")
         for ax, label, test in (

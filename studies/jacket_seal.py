@@ -25,7 +25,7 @@ TRIED = {
 
 
 def clamped(unit):
-    """The thesis shows no nut. This one presses on the end face that is farthest from the support."""
+    """The unit with a nut on the end face that is farthest from the support. The thesis shows no nut."""
     part, point = ("sleeve", 14) if unit.sleeve else ("cylinder", 4)
     rows = [list(row) for row in getattr(unit, part).outline_mm]
     rows[point - 1][2] = "clamp"
@@ -33,7 +33,7 @@ def clamped(unit):
 
 
 def mounted(name, key, value):
-    """The gap was measured on the mounted unit. So a clamp or a sleeve may bend the bore, but keeps its mean."""
+    """The unit with one change of its mounting, and with the mean gap that was measured on the mounted unit."""
     unit = clamped(load(name)) if key == CLAMP else load(name)
     if key not in (CLAMP, INTERFERENCE):
         return unit.replace({key: value})
@@ -75,7 +75,7 @@ def predictions(name, unit, measured):
 
 
 def jacket_variation(unit):
-    """Table 2.31: each row is a step between two jacket ratios."""
+    """Our values beside Table 2.31, in which each row is a step between two jacket ratios."""
     table, names = (
         published("jacket_variation_lne_200_5"),
         ["pressure_MPa", "jacket_ratio", "fluid.temperature_C"],

@@ -35,7 +35,7 @@ def measured_points():
 
 
 def effect(point, changes):
-    """Against the centred, round unit. The row has no numbers where the piston touches."""
+    """The effect of a change on the centred, round unit. The row has no numbers where the piston touches."""
     conditions = point.pressure_MPa, point.jacket_ratio
     centred = fsi.solve(load(point.unit), *conditions)
     row = {"unit": point.unit, "pressure_MPa": point.pressure_MPa, "jacket_ratio": point.jacket_ratio}
@@ -68,7 +68,7 @@ def summary(table):
 
 
 def heaviest_tilts(points):
-    """Of the tilts that each turning piston carries, the one that raises its fall rate most."""
+    """For each turning piston, the tilt that raises its fall rate most among those that it can carry."""
     rows = []
     for point in points.itertuples():
         carried = []

@@ -42,7 +42,7 @@ FORMS = {
 
 
 def changes(variant, reading, unit, base):
-    """From `base` to `unit`, beside the thesis's change from its linear interpolation."""
+    """The change of the results from `base` to `unit`, beside the thesis's change from its linear interpolation."""
     table = published("form_errors_lne_200_4").set_index(["variant", "pressure_MPa"])
     for pressure in PRESSURES:
         before, after = fsi.solve(base, pressure), fsi.solve(unit, pressure)
@@ -59,7 +59,7 @@ def changes(variant, reading, unit, base):
 
 
 def measured_units(out):
-    """Table 4.6's diameters alone, and with a made-up trace that stops 1 mm short of both ends."""
+    """Units with Table 4.6's diameters: alone, and with a made-up trace that stops 1 mm short of both ends."""
     alone, traced, noise = {}, {}, np.random.default_rng(1)
     for body, rows in published("diameters_lne_200_4").groupby("body"):
         diameters = out.store(

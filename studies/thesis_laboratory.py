@@ -13,7 +13,7 @@ GRAVITY_M_S2, EXPANSION_PER_C = 9.8093, 9e-6
 
 
 def from_loads():
-    """The steps before the printed areas, as far as the tables allow."""
+    """Cross-floats from the printed loads in place of the printed areas, as far as the tables allow."""
     rows = []
     for table, name, fit, key, printed in [
         ("2.26", "cross_float_lne_200_5", "tare", "area_zero_mm2", 50.27182),

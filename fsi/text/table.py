@@ -91,7 +91,7 @@ class _Column:
 
 
 def _for_terminal(text: str) -> str:
-    """Symbols are spelt out before the widths are measured, so that the columns stay aligned."""
+    """The text as the terminal will show it, so that its width can be measured."""
     return readable(with_plain_numbers(text))
 
 
