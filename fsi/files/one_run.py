@@ -41,7 +41,7 @@ def replacing_run(folder: Path, without_list: Callable[[Path], Written]) -> Iter
     busy = f"Another run is writing in {folder}. Wait until it ends, or choose another folder."
     workplace = folder / _WORKPLACE
     new, old = workplace / "new", workplace / "old"
-    with locked(folder / "fsi", busy):
+    with locked(folder / FILE_LIST, busy):
         try:
             with explaining_failure(folder):
                 shutil.rmtree(workplace, ignore_errors=True)  # left by a run that was killed

@@ -29,7 +29,7 @@ def files_of_unlisted_report(folder: Path) -> Written:
     if "combined" in document:
         names = ["budget.csv", "draws.csv"] if document.get("monte_carlo") else ["budget.csv"]
     if f"fsi {document['version']}".encode() not in page:
-        return {"results.json": True}
+        return {}
     latest = page_file.stat().st_mtime + _COPYING_S
     files = [folder / name for name in ["results.json", "report.html", *names]]
     written = {file.name: file.stat().st_mtime <= latest for file in files if file.is_file()}
