@@ -51,7 +51,11 @@ def _results(budget: Budget) -> list[Table]:
     rows = [Expanded(key, getattr(result, key), expanded[f"U_{key}"], k) for key, k in factors.items()]
     note = "The expanded uncertainty U is k times the standard uncertainty u. It covers about 95 %."
     title = f"{conditions(result)}, {result.pressure_MPa:g} MPa"
-    main = replace(results_table(rows, note), title=title, notes=[note, *sheet_notes(result.unit)])
+    main = replace(
+        results_table(rows, note),
+        title=title,
+        notes=[note, *filter(None, [result.unit.note]), *sheet_notes(result.unit)],
+    )
     return [main, _monte_carlo_table(budget.monte_carlo)] if budget.monte_carlo else [main]
 
 

@@ -69,7 +69,9 @@ def constants(inputs: Mapping[str, Any]) -> list[Table]:
         tables.append(Table("Mass sets", [], [], notes))
     simulated = [inputs[key] for section in SECTIONS if (key := f"{section}.unit") in inputs]
     for unit in [*_own_units(inputs), *simulated]:
-        tables += case_tables(unit, with_uncertainties=True)
+        tables += case_tables(
+            unit, with_uncertainties=True, notes=[*filter(None, [unit["case"].get("note")])]
+        )
     return [*tables, Table("", [], [], [DEFAULTS_NOTE])] if tables else []
 
 

@@ -180,6 +180,8 @@ def label_of(key: str) -> Label:
             return Label(f"{symbol}({inner.symbol or _lower(inner.words)})", "", inner.unit)
     ending = next((ending for ending in UNITS if last.endswith(f"_{ending}")), "")
     stem = last.removesuffix(f"_{ending}") if ending else last
+    if owners == ["dimensions"]:  # the user chose this name
+        return Label(f"Dimension '{stem}'", "", UNITS.get(ending, ""))
     if stem not in NAMES and stem.startswith("reference_") and stem.removeprefix("reference_") in NAMES:
         owners, stem = [*owners, "reference"], stem.removeprefix("reference_")
     side, _, rest = stem.partition("_")
@@ -189,7 +191,8 @@ def label_of(key: str) -> Label:
     label = Label(words, symbol, unit or UNITS.get(ending, ""))
     if not owners:
         return label
-    return replace(label, words=f"{_spelt(', '.join(owners))}: {_lower(words)}")
+    owner = ", ".join(owners).replace("lower, ", "lower ")
+    return replace(label, words=f"{_spelt(owner)}: {_lower(words)}")
 
 
 def _spelt(stem: str) -> str:

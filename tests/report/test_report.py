@@ -154,6 +154,8 @@ def test_rounding_as_the_gum_advises(value, expanded, expected):
         ("piston.young_modulus_GPa", "Piston: Young's modulus E (GPa)"),
         ("U_lambda_per_MPa", "U(λ) (1/MPa)"),
         ("reference_area_zero_mm2", "Reference: effective area at zero pressure A₀ (mm²)"),
+        ("dimensions.head_mm", "Dimension 'head' (mm)"),
+        ("lower.piston.radius_mm", "Lower piston: radius (mm)"),
         ("some_new_torque_N_m", "Some new torque (N·m)"),
     ],
 )
