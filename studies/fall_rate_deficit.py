@@ -53,7 +53,7 @@ def fitted(points, names):
 
 
 def jacket_points(measured):
-    """The fall rates of Table 2.31. It gives no uncertainties, so they get No. 5's relative ones, interpolated in the jacket ratio."""
+    """The fall rates of Table 2.31, with No. 5's relative uncertainties, interpolated in the jacket ratio."""
     table = published("jacket_variation_lne_200_5")
     names = ["pressure_MPa", "jacket_ratio", "temperature_C", "fall_rate_um_s"]
     halves = [
