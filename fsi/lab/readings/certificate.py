@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fsi.errors import InputError
+from fsi.files.quantities import plain
 from fsi.files.sheets.cell_units import holds_value
 from fsi.files.sheets.sheet import Sheet
 from fsi.lab.readings import checks
@@ -15,18 +16,20 @@ from fsi.lab.readings.certified_uncertainties import standard_uncertainties
 from fsi.numerics.arrays import Array
 
 MOST_PIECES = 500
-HEADER_KEYS = "mass_kg", "conventional_mass_kg", "true_mass_kg", *NOMINAL_KEYS
+HEADER_KEYS = "mass_kg", "conventional_mass_kg", "true_mass_kg", "conventional_kg", *NOMINAL_KEYS
 """One of these marks the header row of a certificate."""
 DENSITY_KG_M3 = 1000, 23_000
 _LIGHTEST_METAL_KG_M3 = 1700  # magnesium has 1740
 
 # In order of preference: a marking goes before a running number.
 _NAME_KEYS = (
-    "piece piece_id piece_name name id mass_id marking mass_marking marquage marque repere kennzeichnung kennung "
-    "markierung identification identifier identifiant ident label designation bezeichnung description "
-    "gewichtsstuck massestuck stuck disc disk disque scheibe item piece_no piece_number mass_no mass_number "
-    "mass_nr serial_no serial_number serial no nr n number numero nummer weight"
+    "piece piece_id piece_name name id mass_id marking label piece_no no weight mass_marking marquage marque repere "
+    "kennzeichnung kennung markierung identification identifier identifiant ident gewichtsstuck massestuck stuck disc "
+    "disk disque scheibe piece_number piece_n mass_no mass_number mass_nr mass_n designation bezeichnung nom "
+    "description serial_no serial_number serial item nr n number numero nummer"
 )
+_DESCRIBING_KEYS = "designation", "bezeichnung", "description"
+"""These may say `Disc` in many rows, and then name no piece."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,6 +94,10 @@ def _names(sheet: Sheet) -> list[str]:
 
 def _has_names(sheet: Sheet, key: str) -> bool:
     """Whether the key's column can name the pieces. One headed `Weight` may instead give masses, like `5 kg`."""
+    if key == "nom":  # the French for name, which would also match `Nominal`
+        return any(plain(header) == key for header in sheet.header) and sheet.has(key)
+    if key in _DESCRIBING_KEYS and (found := sheet.offer(key)):
+        return len(set(map(str, sheet.raw(found.index)))) == len(sheet)
     if key != "weight":
         return sheet.has(key)
     found, masses = sheet.offer(key), sheet.offer("mass_kg")

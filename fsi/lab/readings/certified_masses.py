@@ -1,5 +1,6 @@
 """The masses of a certificate: given whole, or as nominal values with corrections."""
 
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 
@@ -12,14 +13,22 @@ from fsi.lab.readings import checks
 from fsi.numerics.arrays import Array
 
 NOMINAL_KEYS = "nominal_mass_kg", "nominal_kg"
-_CORRECTIONS = "correction", "deviation", "deviation_from_nominal", "delta"
+_CORRECTIONS = (
+    "correction",
+    "deviation",
+    "deviation_from_nominal",
+    "ecart_a_nominal",
+    "ecart_au_nominal",
+    "delta",
+)
+_ERRORS = "error", "error_from_nominal", "erreur_de_justesse"
+"""An error may also be an uncertainty, so it is only read as a correction where nothing else gives the masses."""
 _OFF_NOMINAL = 0.02
 """Weights that are adjusted to a pressure, for the local gravity and the air, miss their nominal mass by under 1 %."""
 _FAR_OFF_NOMINAL = 0.5
 """A mass that misses its nominal value by this share is a correction, or is in another unit."""
-_SAME_MASS = 2e-6
-"""Two columns of one mass may differ by this share, as they are rounded to different digits."""
 _NOMINAL_DIGITS = 3
+_FINEST_DECIMAL = 10  # of a mass in kg: a tenth of a µg
 
 
 def mass_key(sheet: Sheet, prefix: str, section: str, kind: str) -> str:
@@ -46,7 +55,7 @@ def certified_masses_kg(sheet: Sheet, names: Sequence[str], section: str, kind: 
     if nominal_key and not sheet.has(key):
         if correction_key is None and _correction_key(sheet, _other(kind)):
             raise _wrong_kind(sheet, section, kind)
-        if correction_key:
+        if correction_key := correction_key or _error_key(sheet):
             nominal = sheet.column(nominal_key, *checks.MASS_KG)
             return _near(sheet, names, nominal + sheet.column(correction_key), nominal)
     masses = sheet.column(key, *checks.MASS_KG)
@@ -74,6 +83,16 @@ def _correction_key(sheet: Sheet, kind: str) -> str | None:
     return next(filter(sheet.offer, keys), "correction_kg" if sheet.has("correction_kg") else None)
 
 
+def _error_key(sheet: Sheet) -> str | None:
+    """The key of a column of errors, which is taken as mass minus nominal value."""
+    for key in (f"{prefix}{word}_kg" for prefix in ("", "mass_") for word in _ERRORS):
+        # To the vocabulary, `error` is one of many words for a scatter.
+        if (found := sheet.offer(key)) and re.search("err|fehler", header := sheet.header[found.index], re.I):
+            sheet.warn(f"'{header}' is taken as the mass minus its nominal value.")
+            return key
+    return None
+
+
 def _nominal_kg(sheet: Sheet, key: str | None, names: Sequence[str]) -> Array:
     """The nominal masses from their column, or else from names like `5 kg A`; NaN where there is none."""
     if key:
@@ -90,18 +109,27 @@ def _nominal_kg(sheet: Sheet, key: str | None, names: Sequence[str]) -> Array:
 def _corrected(sheet: Sheet, masses: Array, nominal: Array, key: str) -> Array:
     """The masses beside a column of corrections, which they may or may not hold already."""
     corrections = np.nan_to_num(sheet.column(key, blanks=True))
-    without = masses - corrections
-    is_rounding = np.abs(without - nominal) <= _SAME_MASS * masses
+    header, without = sheet.header[sheet.ledger.used[key]], masses - corrections
     if _are_round(masses) and (np.isnan(nominal).all() or np.allclose(masses, nominal, rtol=1e-12, atol=0)):
+        if "correction" not in key:  # a deviation may also be a scatter
+            sheet.warn(f"'{header}' is added to the masses, which are round, and are taken as nominal.")
         return masses + corrections
-    if is_rounding.all() or np.allclose(without, _rounded(without), rtol=_SAME_MASS, atol=0):
+    rounding = _last_digit(masses) + _last_digit(corrections) * corrections.any()
+    if np.allclose(
+        without, np.where(np.isnan(nominal), _rounded(without), nominal), rtol=0, atol=0.6 * rounding
+    ):
         return masses
-    header = sheet.header[sheet.ledger.used[key]]
     raise InputError(
-        f"{sheet.name}: its masses are not round, nor are they round without the column '{header}', so it is unclear "
+        f"{sheet.name}: its masses are neither nominal ones, nor nominal ones plus '{header}', so it is unclear "
         f"whether they hold that correction. If they do, name it with {sheet.options.ignore}. If they do not, "
         "head their column 'Nominal mass', with its unit."
     )
+
+
+def _last_digit(values: Array) -> float:
+    """The place value of the last decimal that any of the values has."""
+    decimals = (n for n in range(_FINEST_DECIMAL) if np.allclose(values, values.round(n), rtol=1e-13, atol=0))
+    return 10.0 ** -next(decimals, _FINEST_DECIMAL)
 
 
 def _rounded(masses: Array) -> Array:

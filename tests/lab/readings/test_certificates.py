@@ -1,0 +1,216 @@
+"""Mass certificates and loads, as laboratories write them."""
+
+from pathlib import Path
+
+import pytest
+
+import fsi
+
+from books import write_book
+from helpers import close, run
+
+G, AIR, AREA = 9.81, 1.1, 10
+MASSES_KG, U_KG, DENSITY = [5.000021, 1.9999987], [2.5e-6, 1.5e-6], 7900
+
+
+def setup_with(text, **keys):
+    Path("set.csv").write_text(text, encoding="utf-8")
+    balance = {"area_zero_mm2": AREA, "lambda_per_MPa": 0, "expansion_per_C": 0, "mass_set": "set.csv"}
+    return {
+        "gravity_m_s2": G,
+        "air_density_kg_m3": AIR,
+        "balance": balance | {"mass_density_kg_m3": DENSITY} | keys,
+    }
+
+
+def pressure(text, pieces="A+B", **keys):
+    return fsi.lab.pressure(setup_with(text, **keys), None, 20, pieces=pieces)
+
+
+TRUE = [
+    "Piece,Mass (kg),Correction (mg),u (mg)\nA,5,21,2.5\nB,2,-1.3,1.5",
+    "Piece,Mass (kg),Correction (mg),u (mg)\nA,5.000021,21,2.5\nB,1.9999987,-1.3,1.5",
+    "Weight ID,Nominal,True mass correction (µg),Uncertainty (mg),k\nA,5 kg,21000,5,2\nB,2 kg,-1300,4.5,3",
+    "Piece,Mass (g),Relative uncertainty\nA,5000.021,5e-7\nB,1999.9987,7.5e-7",
+    "Piece,Mass (g),u(m)/m (ppm)\nA,5000.021,0.5\nB,1999.9987,0.75",
+    "Nom;Masse vraie (g);Incertitude relative (%)\nA;5000,021;0,00005\nB;1999,9987;0,000075",
+    "Gewichtsstück;Nennwert / g;Abweichung / mg;U / mg;k\nA;5000;21;5;2\nB;2000;-1,3;3;2",
+    "Nr.;Nennmasse (kg);Abweichung vom Nennwert (mg);Erweiterte Messunsicherheit (mg);Erweiterungsfaktor k\n"
+    "A;5;21;5;2\nB;2;-1,3;3;2",
+    "Identification;Valeur nominale (g);Écart à la valeur nominale (mg);Incertitude élargie (mg);"
+    "Facteur d'élargissement\nA;5000;21;5;2\nB;2000;-1,3;3;2",
+    "Piece,Mass (kg),u (mg),Volume at 20 °C (cm³)\nA,5.000021,2.5,632.91405\nB,1.9999987,1.5,253.16439",
+]
+CONVENTIONAL = [
+    "Kennzeichnung;Nennwert;Konventioneller Wägewert;Unsicherheit U (k = 2)\nA;5 kg;5 kg + 21 mg;5 mg\n"
+    "B;2 kg;2 kg − 1,3 mg;3,0 mg",
+    "N° de la masse;Masse nominale;Masse conventionnelle;Incertitude ± (mg) k=2\nA;5 kg;5 000,021 g;5\n"
+    "B;2 kg;1 999,998 7 g;3",
+    "Désignation;Valeur nominale (kg);Valeur conventionnelle (kg);u (mg)\nA;5;5,000021;2,5\nB;2;1,9999987;1,5",
+    "Serial No.,m_c (kg),U rel (k=2) (10⁻⁶)\nA,5.000021,1\nB,1.9999987,1.5",
+]
+
+
+@pytest.mark.parametrize(
+    ("text", "kind"), [*((text, "true") for text in TRUE), *((text, "conventional") for text in CONVENTIONAL)]
+)
+def test_every_certificate_gives_the_same_masses(text, kind):
+    found = pressure(text, mass_kind=kind)
+    in_air = (1 - AIR / DENSITY) * (1 if kind == "true" else (1 - 1.2 / 8000) / (1 - 1.2 / DENSITY))
+    assert found.pressure_MPa == close(sum(MASSES_KG) * in_air * G / AREA, rel=1e-11)
+    assert found.u_pressure_MPa == close(sum(U_KG) * in_air * G / AREA, rel=1e-5)
+    assert [warning for warning in found.warnings if "divided by k = 2" not in warning] == []
+
+
+@pytest.mark.parametrize("text", CONVENTIONAL)
+def test_conventional_masses_are_never_taken_as_true(text):
+    with pytest.raises(fsi.InputError, match='Write mass_kind = "conventional"'):
+        pressure(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("Piece,Nominal (kg),Mass (mg)\nA,5,21\nB,2,13", "must be headed 'Correction'"),
+        ("Piece,Mass (kg),Correction (mg)\nA,4.9985,21\nB,1.9994,-13", "unclear whether they hold that"),
+        (
+            "Piece,Nominal (kg),Mass (kg),Correction (mg)\nA,5,5.000021,12\nB,2,2,0",
+            "unclear whether they hold",
+        ),
+        ("Piece,Mass (kg),Volume (mm³)\nA,5,633\nB,2,253", "which no weight has"),
+        ("Piece,Mass (kg),Relative uncertainty\nA,5,0.5\nB,2,1", r"add \(ppm\) or \(%\)"),
+        ("Piece,Mass (kg),U (mg),k\nA,5,5,95\nB,2,3,95", "k is 95"),
+    ],
+)
+def test_a_doubtful_certificate_is_refused(text, words):
+    with pytest.raises(fsi.InputError, match=words):
+        pressure(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "pieces", "words"),
+    [
+        ("Piece,Nominal (kg),Mass (kg)\nA,5,5.5", "A", "but a nominal value of 5 kg"),
+        ("Piece,Mass (g)\n2 kg A,200.01", "2 kg A", "but a nominal value of 2 kg"),
+        ("Piece,Nominal (kg),Error (mg)\nA,5,21", "A", "is taken as the mass minus its nominal value"),
+        ("Piece,Mass (kg),Deviation (mg)\nA,5,2", "A", "is added to the masses"),
+        ("Piece,Mass (kg),u (mg),k\nA,5,2,2", "A", "'k' is not used"),
+        ("Piece,Mass (kg),Density (kg/m³)\nA,5,1200", "A", "less than any metal"),
+        ("Conventional values\nPiece,Mass (kg)\nA,5", "A", "speaks of 'conventional'"),
+        ("Expanded uncertainties\nPiece,Mass (kg),Uncertainty (mg)\nA,5,2", "A", "speaks of 'expanded'"),
+    ],
+)
+def test_a_doubt_about_a_certificate_is_warned_of(text, pieces, words):
+    assert any(words in warning for warning in pressure(text, pieces).warnings)
+
+
+def test_markings_that_only_tell_equal_pieces_apart():
+    found = pressure("Nominal,Marking,Mass (g)\n2 kg,,2000.1\n2 kg,*,2000.2\n1 kg,,1000", "2 kg * + 1 kg")
+    assert found.inputs["pieces"] == ["2 kg *", "1 kg"]
+
+
+def test_a_mass_sets_columns_are_chosen_and_ignored():
+    text = "Pesa,Valor (kg),Clase,u (mg)\nA,5,F1,1\n"
+    keys = {"mass_set_columns": {"piece": "Pesa", "mass_kg": "Valor (kg)"}, "mass_set_ignore": "Clase"}
+    found = pressure(text, "A", **keys)
+    assert (found.pressure_MPa, found.warnings) == (close(5 * (1 - AIR / DENSITY) * G / AREA, rel=1e-13), [])
+    constants = [f"balance.{key}={value}" for key, value in setup_with(text)["balance"].items()]
+    words = [
+        word
+        for constant in [*constants, f"gravity_m_s2={G}", f"air_density_kg_m3={AIR}"]
+        for word in ("--constant", constant)
+    ]
+    choices = "--column", "piece=Pesa", "--column", "mass_kg=Valor (kg)", "--ignore", "Clase"
+    done = run("pressure", "--pieces", "A", "--temperature", 20, *words, *choices, "--json").json
+    assert (done["pressure_MPa"], done["warnings"]) == (found.pressure_MPa, [])
+
+
+def test_one_workbook_holds_the_set_and_the_loads():
+    masses = [["Piece", "Mass (kg)"], ["A", 5], ["B", 2]]
+    write_book("lab.xlsx", [["Pieces", "Temperature (°C)"], ["A+B", 20]], others={"Set": masses})
+    found = fsi.lab.pressures("lab.xlsx#data", setup_with("", mass_set="lab.xlsx#Set"))
+    assert found.rows[0]["total_mass_kg"] == 7
+
+
+NAMES = ["1", "2", "3", "4", "A1", "A2", "A3", "B", "C", "D", "08", "09", "10", "5-6", "7", "7a", "8"]
+BINARY = "Piece,Mass (g),u (mg)\n" + "".join(f"{name},{2**n},0.001\n" for n, name in enumerate(NAMES))
+
+
+def loads(text):
+    Path("loads.csv").write_text(text, encoding="utf-8")
+    return fsi.lab.pressures("loads.csv", setup_with(BINARY))
+
+
+@pytest.mark.parametrize(
+    ("typed", "names"),
+    [
+        ("1-3", "1 2 3"),
+        ("1,2", "1 2"),
+        ("1 – 3, B", "1 2 3 B"),
+        ("2 to 4 + A1..A3", "2 3 4 A1 A2 A3"),
+        ("a1-3; b bis d", "A1 A2 A3 B C D"),
+        ("08-10 & 5-6", "08 09 10 5-6"),
+    ],
+)
+def test_lists_and_ranges_of_pieces(typed, names):
+    found = loads(f'Test pieces,Temperature (°C)\n"{typed}",20.125\n')
+    assert (found.rows[0]["pieces"], found.rows[0]["temperature_C"]) == (names.replace(" ", " + "), 20.125)
+    assert found.warnings == []
+
+
+def test_a_trim_cell_may_be_empty_or_have_its_unit():
+    found = loads("Weights,Trim,Temperature (°C)\n1+2,,20\n1+2,-,20\n1+2,250 mg,20\n")
+    assert [row["total_mass_kg"] for row in found.rows] == close([3e-3, 3e-3, 3.25e-3], rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("Pieces,T (°C)\n1,20\n+2,20", r"row 3: '\+2' starts with \+"),
+        ("Mass (kg),T (°C)\n1,20\n+2,20", r"row 3.*starts with \+"),
+        ("Pieces,T (°C)\n3-1,20", "'3-1' is not in the mass set"),
+        ("Pieces,T (°C)\n1-5,20", "'5' is not in the mass set"),
+        ("Pieces,T (°C)\n7-8,20", "unclear whether '7-8' holds the piece '7a'"),
+        ("Pieces,T (°C)\n2024-03-01 00:00:00,20", "into a date"),
+        ("Mass (kg),T (°C)\n" + "1,20\n" * 5001, "more than the limit of 5,000"),
+    ],
+    ids=range(7),
+)
+def test_a_doubtful_load_is_refused(text, words):
+    with pytest.raises(fsi.InputError, match=words):
+        loads(text)
+
+
+def chosen(names, **keys):
+    rows = "".join(
+        f"{name},{mass},1\n" for name, mass in zip(names.split(","), [0.2, 0.3, 2, 1], strict=True)
+    )
+    return fsi.lab.masses(setup_with(f"Piece,Mass (kg),u (mg)\n{rows}", **keys), 3.21 * G / AREA, 20)
+
+
+@pytest.mark.parametrize(
+    ("names", "words"),
+    [
+        ("Piston low,Piston high,A,B", "several pistons"),
+        ("Piston,Weight table,A,B", "whether 'Weight table' must always float"),
+        ("Émbolo,Campana,Pesa 1,Pesa 2", "whether 'Émbolo', 'Campana' must always float"),
+    ],
+)
+def test_masses_asks_which_pieces_always_float(names, words):
+    with pytest.raises(fsi.InputError, match=f"{words}.*always_loaded"):
+        chosen(names)
+    assert chosen(names, always_loaded=names.split(",")[:1]).pieces == [
+        *names.split(",")[:1],
+        *names.split(",")[2:],
+    ]
+
+
+def test_a_set_without_a_piston_needs_a_tare_or_a_word():
+    assert "may lack the piston" in chosen("1,2,3,4").warnings[0]
+    assert chosen("1,2,3,4", tare_kg=0.2).warnings == chosen("1,2,3,4", always_loaded="none").warnings == []
+
+
+def test_only_the_pieces_of_a_load_become_uncertain_inputs():
+    found = pressure(BINARY, "1+B", mass_correlation=0.5)
+    own = [key.rpartition(".")[2] for key in found.contributions["pressure_MPa"] if ".mass_set.mass." in key]
+    assert own == ["1", "B"]
