@@ -29,9 +29,7 @@ def generators_in_rows(sheet: Sheet) -> Groups:
     chosen = sheet.finder.chosen_index("generator")
     for index, header in enumerate(sheet.header):
         words = words_of(header) - {""}
-        is_named = (
-            bool(words) and words <= _GENERATOR_WORDS | TRACE_LABELS | COUNTERS | {"z"} and words != {"z"}
-        )
+        is_named = bool(words) and words <= _GENERATOR_WORDS | TRACE_LABELS | COUNTERS | {"z"}
         if index != chosen and (chosen is not None or not is_named or Trace.of(sheet, index).match):
             continue
         groups = _groups(sheet.raw(index), is_angle=bool(words & _ANGLE_WORDS) or "°" in header)

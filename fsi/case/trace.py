@@ -40,7 +40,7 @@ class Trace:
         """A column as its header describes it."""
         header = sheet.header[index]
         found = meaning(header, _KEY)
-        if found.unit is None and (shows_a_unit(header) or not have_units([sheet.first_cell(index)], _KEY)):
+        if found.unit is None and (shows_a_unit(header) or not have_units(sheet.raw(index), _KEY)):
             return cls(index, header, without_unit(header), None, header)
         words = found.words
         has_phi = "φ" in words and not any(map(str.isdigit, words))  # not the angle φ = 90°

@@ -172,3 +172,80 @@ def test_a_dense_smooth_trace_keeps_its_own_curve():
     }
     form = 1e6 * walls(NO_5.replace({"cylinder.profile": profile})).cylinder.form_mm(np.array([22.0, 42]))
     assert form[0] - form[1] == close(100, rel=1e-6)
+
+
+def from_text(text, **keys):
+    Path("bore.csv").write_text(text, encoding="utf-8")
+    return NO_5.replace({"cylinder.profile": {"file": "bore.csv", **keys}})
+
+
+@pytest.mark.parametrize(
+    ("header", "names"),
+    [("Generator", ["G1", "G2"]), ("Winkel (°)", [0, 180]), ("Position", ["north", "south"])],
+)
+def test_a_long_table_of_generators(header, names):
+    rows = [
+        f"{name},{z},{form}"
+        for name, sign in zip(names, (1, -1), strict=True)
+        for z, form in zip(Z, FORM + sign * SPLIT, strict=True)
+    ]
+    unit = from_text("\n".join([f"{header},z (mm),Deviation (nm)", *rows]))
+    assert is_the_form(unit)
+    assert case_warnings(unit) == []
+
+
+def test_generators_at_other_heights_are_interpolated():
+    rows = [f"{g},{z + g / 10},{3 * (z + g / 10) + 200 * g}" for g in (0, 1, 2) for z in range(22, 63, 4)]
+    unit = from_text("\n".join(["Trace,z (mm),Deviation (nm)", *rows]))
+    assert 1e6 * walls(unit).cylinder.form_mm(Z) == close(3 * (Z - 42), abs=1e-6)
+    mixed = from_text("\n".join(["Generatriz,z (mm),Deviation (nm)", *rows]))
+    assert "the wall zigzags by about" in case_warnings(mixed)[0]
+    chosen = from_text(
+        "\n".join(["Generatriz,z (mm),Deviation (nm)", *rows]), columns={"generator": "Generatriz"}
+    )
+    assert case_warnings(chosen) == []
+
+
+def test_invalid_readings_show_as_a_spike():
+    rows = [f"{z},{1500 if z in (30, 31) else z}" for z in range(22, 63)]
+    assert (
+        "at z = 30 mm stands 14" in case_warnings(from_text("\n".join(["z (mm),Deviation (nm)", *rows])))[0]
+    )
+
+
+def test_a_walls_columns_are_chosen_and_ignored():
+    rows = [f"{z},{DIAMETER + 2e-6 * form:.9f},bien" for z, form in zip(Z, FORM, strict=True)]
+    text = "\n".join(["Cota (mm),Diámetro,Estado", *rows])
+    columns = {"z_mm": "Cota (mm)", "diameter_mm": "Diámetro"}
+    assert "with cylinder.profile.ignore" in case_warnings(from_text(text, columns=columns))[0]
+    unit = from_text(text, columns=columns, ignore="Estado")
+    assert is_the_form(unit)
+    assert case_warnings(unit) == []
+
+
+def around(headers, nm, **keys):
+    columns = {header: value * ONES for header, value in zip(headers, nm, strict=True)}
+    return walls(with_bore(columns, around=True, **keys)).cylinder.measured.generators
+
+
+@pytest.mark.parametrize("last", ["deviation_-90_nm", "Deviation –90° (nm)", "deviation_minus90_nm"])
+def test_an_angle_keeps_its_sign(last):
+    found = around(["deviation_0_nm", "deviation_90_nm", "deviation_180_nm", last], [50, -50, 50, -50])
+    assert np.degrees(found.angles) == close([0, 90, 180, 270], abs=1e-9)
+
+
+@pytest.mark.parametrize("ends", [("0°-180°", "90°-270°"), ("0/180", "90/270"), ("0–180°", "90–270°")])
+def test_a_diameter_may_be_named_by_both_ends(ends):
+    sizes = {
+        f"Diameter {name} (mm)": [DIAMETER + more] for name, more in zip(ends, (2e-4, -2e-4), strict=True)
+    }
+    path = write_sheet(Path("sizes.csv"), z_mm=[42], **sizes)
+    found = around([f"{angle}° (nm)" for angle in (0, 90, 180, 270)], [0] * 4, diameters=path)
+    radial = found.coefficients_mm[0] @ found.series.at(np.radians([0, 90]))
+    assert radial[0] - radial[1] == close(2e-4, rel=1e-6)
+
+
+def test_diameters_without_angles_lose_their_ovality_with_a_warning():
+    path = write_sheet(Path("sizes.csv"), z_mm=[42], diameter_a_mm=[DIAMETER], diameter_b_mm=[DIAMETER])
+    unit = with_bore({f"{angle}° (nm)": FORM for angle in (0, 90, 180, 270)}, around=True, diameters=path)
+    assert "their ovality is lost" in case_warnings(unit)[0]

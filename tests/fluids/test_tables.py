@@ -65,3 +65,25 @@ def test_other_columns_are_named_and_another_temperature_is_warned_of():
     unit = unit.replace({"fluid.table_ignore": ["Sound speed (m/s)"]})
     assert case_warnings(unit) == []
     assert "'Temperature (K)' gives 20 °C" in case_warnings(unit.replace({"fluid.temperature_C": 23}))[0]
+
+
+def with_table(text, **keys):
+    Path("oil.csv").write_text(text, encoding="utf-8")
+    return NO_5.replace({"fluid": {"table": "oil.csv", **keys}})
+
+
+def test_columns_are_chosen():
+    columns = {"viscosity_mPa_s": "Viscosidad", "density_kg_m3": "Densidad (g/cm³)"}
+    unit = with_table("p (MPa),Viscosidad,Densidad (g/cm³)\n0,20,0.91\n100,90,0.96\n", table_columns=columns)
+    assert np.ravel(fluid_law(unit).properties(np.zeros(1))) == close([0.02, 910], rel=1e-12)
+
+
+def test_numbers_that_no_fluid_has():
+    header = "p (MPa),Viscosity (Pa·s),Density (kg/m³)\n"
+    with pytest.raises(fsi.InputError, match=r"no fluid has.*g/cm³"):
+        with_table(f"{header}0,0.02,0.91\n100,0.09,0.96\n")
+    assert "no usual liquid" in case_warnings(with_table(f"{header}0,0.02,9100\n100,0.09,9600\n"))[0]
+    assert "density falls" in case_warnings(with_table(f"{header}0,0.02,960\n100,0.09,910\n"))[0]
+    assert (
+        "'kinematic'" in case_warnings(with_table(f"Kinematic data\n{header}0,0.02,910\n100,0.09,960\n"))[0]
+    )
