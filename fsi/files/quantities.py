@@ -30,7 +30,7 @@ _LENGTH = _sizes(
     (1e-6 * _INCH_MM, "uin uinch u_inch microinch microinches"),
 )
 _PRESSURE = _sizes(
-    (1.0, "mpa"),
+    (1.0, "mpa n_mm2"),
     (1e3, "gpa"),
     (1e-3, "kpa"),
     (1e-4, "hpa mbar"),
@@ -49,14 +49,14 @@ _MASS = _sizes(
     (_POUND_KG, "lb lbs lbm pound pounds"),
 )
 _SPEED = _sizes(
-    (1.0, "um_s um_s_1"),
+    (1.0, "um_s um_s_1 um_per_s"),
     (1e-3, "nm_s"),
     (1e3, "mm_s mm_s_1"),
     (1e6, "m_s"),
     (1 / 60, "um_min"),
-    (1e3 / 60, "mm_min mm_min_1"),
+    (1e3 / 60, "mm_min mm_min_1 mm_per_min"),
     (1 / 3600, "um_h"),
-    (1e3 / 3600, "mm_h mm_h_1 mm_hr"),
+    (1e3 / 3600, "mm_h mm_h_1 mm_hr mm_per_h"),
     (1e3 * _INCH_MM / 60, "inch_min"),
 )
 # Where two dimensions share a spelling, a key that ends in it takes the later one.

@@ -6,6 +6,8 @@ from collections.abc import Iterable
 from fsi.files.quantities import UNITS, conversion, plain, split_key
 from fsi.files.sheets.numbers import Formatted, is_blank, looks_numeric, to_number
 
+DASHES = "-", "–", "—"
+"""What people write in a cell that has no value."""
 _LONGEST_CELL = 80
 _TERM = re.compile(
     r"\s*(?P<sign>[-+−–]?)\s*(?P<number>[.,]?\d(?:[\d.,\s'’]*\d)?(?:[eE][-+]?\d+)?)"
@@ -42,8 +44,10 @@ def holds_value(cell: object) -> bool:
 
 
 def have_units(cells: Iterable[object], key: str) -> bool:
-    """Whether the first filled cell of a column has a unit that the key can take."""
-    terms = terms_of(next((cell for cell in cells if not is_blank(cell)), None))
+    """Whether the first cell of a column that holds more than 0 or a dash has a unit that the key can take."""
+    terms = terms_of(
+        next((cell for cell in cells if not is_blank(cell) and str(cell) not in ("0", "0.0", *DASHES)), None)
+    )
     return bool(terms) and plain(terms[0][1]) in split_key(key)[1]
 
 

@@ -15,6 +15,7 @@ _OTHERS = {
     "cp1253": "Greek",
 }
 _UNIT_SIGNS = re.compile(r"(?<![^\W\d_])(?:[µμ](?:m|g|Pa)|°[CF]|℃)(?![^\W\d_])|\d°")
+_UNUSUAL_IN_THE_WEST = re.compile(rb"[\x80-\xff]{3}|[\x80-\x90\xa1-\xaf\xe6\xf8]")
 _HEAD_BYTES = 20_000  # enough for the titles and the header
 _REMEDY = "Save it as 'CSV UTF-8', or as a workbook."
 
@@ -36,6 +37,8 @@ def decode(file: SourceFile) -> Decoded:
         return Decoded(file.text())
     signs = {page: len(_UNIT_SIGNS.findall(head.decode(page, "replace"))) for page in ["cp1252", *_OTHERS]}
     page = max(signs, key=signs.__getitem__)
+    if page == "cp1252" and not _UNUSUAL_IN_THE_WEST.search(head):
+        return Decoded(file.text())
     if page == "cp1252":
         hint = f" The file is not in UTF-8, and was read in the Western European code page. {_REMEDY}"
         return Decoded(file.text(), hint=hint)

@@ -28,6 +28,8 @@ _ZERO_IN_UNIT = re.compile(r"(?<![a-z])(bar|psi|[kM]Pa) ?\(?([ag])(?![a-z])", re
 _RECIPROCAL = re.compile(
     r"(?:\(|\[|/)\s*(?:1?\s*/\s*([kMG]?Pa|bar)|([kMG]?Pa|bar)\s*\^?(?:[-−]1|⁻¹))\s*[)\]]?\s*$", re.I
 )
+_U_OVER_MASS = re.compile(r"(?<=[uU])\s?\(m\)\s?/\s?m\b")
+_NAMES_A_RATIO = re.compile(r"[(\[]\s*(k|[pP]_?[jJ]\s*/\s*[pP]\w?|fraction|dimensionless)\s*[)\]]")
 _AT_20_C = re.compile(r"(?:[@à]\s*)?(?<![\d.,])20\s*[°º]\s*C\b")
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _ANGLE = re.compile(r"[-+−]?\d+(?:[.,]\d+)?\s*(?:[°º]|deg)")
@@ -62,6 +64,8 @@ def meaning(header: str, key: str = "") -> Meaning:
     if DOUBT & words_of(header) and (stated := _COVERAGE.search(header)):
         coverage_factor = float(stated[1].replace(",", "."))
         header = header.replace(stated[0], " ")
+    if "u" in words_of(header):
+        header = _U_OVER_MASS.sub(" relative", header).replace("±", " ")
     header = _ZERO_IN_UNIT.sub(lambda unit: f"{'abs' if unit[2] in 'aA' else 'gauge'} {unit[1]}", header)
     header = _RECIPROCAL.sub(lambda unit: f" per ({unit[1] or unit[2]})", header)
     header = _MILLIONTHS.sub(" (ppm) ", _CONFIDENCE.sub(" expanded ", header))
@@ -110,16 +114,24 @@ def without_unit(header: str) -> frozenset[str]:
 def has_unit(header: str, key: str) -> bool:
     """Whether the header has a unit that the key can take, or rightly has none."""
     units = split_key(key)[1]
-    return not units or meaning(header, key).unit is not None or ("" in units and not shows_a_unit(header))
+    if not units or meaning(header, key).unit is not None:
+        return True
+    return "" in units and not shows_a_unit(_NAMES_A_RATIO.sub("", header))
 
 
 def shows_a_unit(header: str) -> bool:
     """Whether the header holds any text that may be a unit, known or not."""
     header = _COVERAGE.sub("", _CONFIDENCE.sub("", _AT_20_C.sub("", header[:_LONGEST_HEADER])))
+    header = re.sub(r"[(\[]\s*[)\]]", "", header)
     *name, last = plain(header).split("_")
-    if name and (last in FOREIGN_UNITS or (last in UNIT_WORDS and last.isalnum() and not last.isdigit())):
-        # One letter may be a label, as in `Probe C`, unless a unit's other words or signs go with it.
-        return len(last) > 1 or last in "gs" or name[-1] in UNIT_WORDS or bool(re.search("[(\\[/°]", header))
+    # One letter may be a label, as in `Probe C`, unless a unit's other words or signs go with it.
+    is_label = (
+        len(last) == 1
+        and last not in "gs"
+        and not (UNIT_WORDS & {*name[-1:]} or re.search(r"[(\[/°]", header))
+    )
+    if name and last in FOREIGN_UNITS | UNITS and not is_label:
+        return True
     places = [*_BRACKETS.findall(header), *_AFTER_THE_NAME.findall(header)]
     return bool(re.search("[‰″]|[x×]\\s?10", header)) or any(map(_may_be_a_unit, places))
 

@@ -1,5 +1,6 @@
 """Which column gives a key: the one that the user chose, or else the one whose header means it."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -12,6 +13,8 @@ from fsi.files.sheets.choices import Options
 from fsi.files.sheets.headers import Fit, fit, has_unit, key_words, meaning, shows_a_unit
 from fsi.files.sheets.numbers import are_percentages
 from fsi.files.sheets.vocabulary import WORDS
+
+_POWER_OF_TEN = re.compile(r" 10+ ?[^\W\d_]+$")  # like `Pressure 1000 psi`
 
 
 @dataclass(frozen=True)
@@ -35,7 +38,7 @@ class ColumnFinder:
         self.asked: list[str] = []
         self.ignored: set[int] = set()
         self._name, self._header, self._options = name, cells.header, options
-        self._encoding_hint, self._cells_of = cells.encoding_hint, cells_of
+        self.encoding_hint, self._cells_of = cells.encoding_hint, cells_of
         self._chosen: dict[str, int] = {}
 
     def headed(self, header: str) -> list[int]:
@@ -48,7 +51,7 @@ class ColumnFinder:
         """The columns with this header, of which there must be one at least."""
         if not (found := self.headed(header)):
             near = suggest(header, filter(None, self._header))
-            raise InputError(f"{self._name}: no column is headed '{header}'. {near}{self._encoding_hint}")
+            raise InputError(f"{self._name}: no column is headed '{header}'. {near}{self.encoding_hint}")
         return found
 
     def choose(self, key: str, header: str) -> None:
@@ -114,7 +117,7 @@ class ColumnFinder:
     def no_unit(self, index: int, remedy: str) -> InputError:
         """The error for a column whose unit is missing or unknown."""
         return InputError(
-            f"{self._name}, header row, column '{self._header[index]}': no known unit; {remedy}.{self._encoding_hint}"
+            f"{self._name}, header row, column '{self._header[index]}': no known unit; {remedy}.{self.encoding_hint}"
         )
 
     def _has_unit_in_cells(self, index: int, key: str) -> bool:
@@ -131,9 +134,11 @@ class ColumnFinder:
         """A chosen column, in its header's unit. If the header shows none, the user's name for the key gives it."""
         header, (stem, units) = self._header[index], split_key(key)
         unit = meaning(header, key).unit
+        if unit is not None and _POWER_OF_TEN.search(header):
+            raise self.no_unit(index, "write the unit without a factor")
         if unit is not None or not units:
             return _match(index, header, key, unit or "")
-        if shows_a_unit(header):
+        if shows_a_unit(header) and not has_unit(header, key):
             raise self.no_unit(index, f"give it as '{key}'")
         found = _match(index, header, key, plain(name).removeprefix(stem).lstrip("_"))
         *_, last = plain(header).split("_")

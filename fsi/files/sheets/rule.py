@@ -17,7 +17,16 @@ from fsi.files.sheets.cell_units import holds_value
 from fsi.files.sheets.headers import words_of
 from fsi.files.sheets.numbers import is_blank, looks_numeric
 from fsi.files.sheets.stamps import is_time_stamp
-from fsi.files.sheets.vocabulary import BOOKKEEPING, CAVEATS, CLOCK, FOREIGN_UNITS, OPPOSITES, REMARKS, WORDS
+from fsi.files.sheets.vocabulary import (
+    BOOKKEEPING,
+    CAVEATS,
+    CLOCK,
+    FOREIGN_UNITS,
+    OPPOSITES,
+    REMARKS,
+    VOID,
+    WORDS,
+)
 
 _LONGEST_TEXT = 1000
 _CELLS_TO_LOOK_AT = 2000  # of a column, so that a long log stays quick
@@ -51,7 +60,10 @@ def is_bookkeeping(header: str, cells: Sequence[object]) -> bool:
     if not words & BOOKKEEPING or not all(word in BOOKKEEPING or word.isdigit() for word in words):
         return False
     if words & REMARKS:
-        return not any(_has_number_and_unit(str(cell)) for cell in set(map(str, filled)))
+        return not any(
+            _has_number_and_unit(text) or words_of(text[:_LONGEST_TEXT]) & VOID
+            for text in set(map(str, filled))
+        )
     return all(map(_is_label, filled))
 
 

@@ -120,6 +120,7 @@ class Sheet:
             raise InputError(
                 f"{self.name}: the column '{key}' is missing. Found: {', '.join(filter(None, self.header))}. "
                 f"Rename the one that gives it, with its unit, or choose it with {self.options.column} '{key}=HEADER'."
+                + self.finder.encoding_hint
             )
         values = self.numbers(found, blanks)
         self.use(key, found)

@@ -6,14 +6,12 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from fsi.files.quantities import conversion, plain
-from fsi.files.sheets.cell_units import terms_of, value_of
+from fsi.files.sheets.cell_units import DASHES, terms_of, value_of
 from fsi.files.sheets.cells import Cells
 from fsi.files.sheets.headers import key_words, words_of
 from fsi.files.sheets.matching import Match
 from fsi.files.sheets.numbers import Formatted, Percent, decimal_marks_in, is_blank, plain_numbers, to_number
 from fsi.numerics.arrays import Array
-
-_DASHES = "-", "–", "—"
 
 
 class CellError(ValueError):
@@ -57,7 +55,7 @@ def values_of(cells: Sequence[object], found: Match, decimal_marks: set[str], bl
             return np.asarray(found.scale * factor * plain_values + offset)
         values = np.full(len(cells), math.nan)
         for row, cell in enumerate(cells):
-            if not (blanks and (is_empty(cell) or str(cell).strip() in _DASHES)):
+            if not (blanks and (is_empty(cell) or str(cell).strip() in DASHES)):
                 try:
                     values[row] = _value(cell, found, decimal_marks)
                 except ValueError as problem:

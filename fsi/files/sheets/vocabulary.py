@@ -54,7 +54,7 @@ _SPELLINGS = {
     "body": "part corps piece teil bauteil korper component element",
     # Which value of it
     "actual": "measured mesure mesuree meas gemessen gemessene gemessener ist istwert istmass reel reelle observed",
-    "conventional": "conv conventionnel conventionnelle konventionell konventionelle konventioneller "
+    "conventional": "conv mc m_c conventionnel conventionnelle konventionell konventionelle konventioneller "
     "konventionellen konventionellem konv",
     "true": "vraie vrai wahre wahrer",
     "at20": "",
@@ -118,7 +118,7 @@ QUALIFIERS = {
     "mass": _words("balance test total applied true piston"),
     "area": _words("effective balance test at20"),
     "viscosity": _words("dynamic fluid"),
-    "density": _words("fluid mass at20"),
+    "density": _words("fluid mass at20 assumed supposee angenommene material"),
     "volume": _words("at20"),
     "body": _words("balance test"),
     "fall": _words("piston"),
@@ -170,10 +170,13 @@ OPPOSITES = {
 }
 """For each way in which a sheet may be read, the words of a note that say otherwise."""
 
-CAVEATS = _words(
-    "invalid invalide ungultig void superseded obsolete perime veraltet old ancien ancienne alt draft brouillon "
-    "entwurf rejected rejete verworfen wrong faux falsch inverted reversed inverse invertiert umgekehrt sign signe "
-    "vorzeichen multiplied multiplie multipliziert divided divise dividiert excluding without sans ohne not nicht"
+VOID = _words("invalid invalide ungultig void rejected rejete verworfen wrong faux falsch discard")
+"""Words of a remark or a note that withdraw a reading."""
+
+CAVEATS = VOID | _words(
+    "superseded obsolete perime veraltet old ancien ancienne alt draft brouillon entwurf inverted reversed inverse "
+    "invertiert umgekehrt sign signe vorzeichen multiplied multiplie multipliziert divided divise dividiert "
+    "excluding excluded without sans ohne"
 )
 """Words of a note that put the numbers in doubt, however they are read."""
 
@@ -186,7 +189,7 @@ FOREIGN_UNITS = _words(
 TRACE_LABELS = _words(
     "g t line ligne linie run scan pass series deg degree degrees grad angle winkel no nr left right gauche "
     "droite links rechts front back north south east west nord sud est ouest ost up down side "
-    "opposite oppose repeat first second third ii iii iv forward reverse aller retour"
+    "opposite oppose repeat first second third ii iii iv forward reverse aller retour minus plus"
 )
 """Words that tell one trace of a wall from another."""
 

@@ -1,0 +1,32 @@
+"""Paths in TOML files, as Windows users type them."""
+
+import os
+from pathlib import Path
+
+import pytest
+
+import fsi
+from fsi.files.toml import read_toml
+
+
+def read(line):
+    Path("a.toml").write_text(line, encoding="utf-8")
+    return read_toml("a.toml")
+
+
+@pytest.mark.parametrize("typed", [r'"data\new\bore.csv"', r"'data\new\bore.csv'", r'"data\\new\\bore.csv"'])
+def test_a_path_with_backslashes_is_read(typed):
+    assert read(f"profile = {{ file = {typed} }}  # a comment") == {"profile": {"file": "data/new/bore.csv"}}
+
+
+def test_other_texts_keep_their_escapes():
+    assert read(r'note = "one\ntwo"') == {"note": "one\ntwo"}
+    with pytest.raises(fsi.InputError, match="backslash goes between single quotes"):
+        read(r'note = "from C:\Users"')
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows has such drives")
+@pytest.mark.parametrize("path", [r"C:\Users\lab\weights.csv", r"\\server\lab\weights.csv"])
+def test_a_windows_drive_names_the_cause_and_the_remedy(path):
+    with pytest.raises(fsi.InputError, match=r"Windows path with backslashes.*forward slashes"):
+        read(f'mass_set = "{path}"')
