@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from fsi.case.constants import ROUGHNESS_MM, below_roughness
 from fsi.case.unit import Unit
 from fsi.coupling.equilibrium import on_one_mesh
 from fsi.errors import GapClosedError, NoSolutionError, WallsTouchError
@@ -16,8 +17,8 @@ from fsi.model.point import Point
 from fsi.numerics.arrays import Array
 from fsi.parallel.progress import progress_bar
 from fsi.parallel.workers import Workers
-from fsi.results.batch_solver import BatchSolver, Solutions
-from fsi.results.warnings import ROUGHNESS_MM
+from fsi.results.batch_solver import BatchSolver
+from fsi.results.outputs import Outputs
 from fsi.sweeps.many import solve_many
 
 MAX_DRAWS = 10_000_000
@@ -39,7 +40,7 @@ def propagate(
     solver = BatchSolver(
         unit, point.conditions, condenser_for(unit, inputs), False, _DRAW_TOLERANCE, on_one_mesh
     )
-    whole = Solutions.blank(count, solver.outputs)
+    whole = Outputs.blank(count, solver.outputs)
     with (
         progress_bar("Monte Carlo", count, progress) as advance,
         closing(solve_many(solver, inputs, workers)) as parts,
@@ -121,6 +122,6 @@ def _warnings(count: int, closed: int, failed: int, narrow: int) -> list[str]:
     cases = [
         (closed, f"close the gap. {left_out}"),
         (failed, f"have an impossible input or no solution. {left_out}"),
-        (narrow, "narrow the gap below 20 nm, the size of surface roughness."),
+        (narrow, f"narrow the gap {below_roughness()}."),
     ]
     return [f"{number:,} of {count:,} draws {what}" for number, what in cases if number]

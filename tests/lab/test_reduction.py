@@ -9,7 +9,7 @@ from scipy.stats import t as student
 import fsi
 
 from helpers import NO_5, PUBLISHED, close
-from lab.bench import BENCH, SMALL
+from lab.two_balances import BENCH, SMALL
 
 RATES = {"pressure_MPa": [5, 10, 15], "fall_rate_um_s": [0.04, 0.09, 0.14]}
 CALLS = {

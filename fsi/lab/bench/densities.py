@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
+from fsi.lab.bench.mass_set import CONVENTIONAL_AIR_KG_M3
 from fsi.lab.bench.pressure_equation import Balance, Load
 
-_CONVENTIONAL_AIR_KG_M3 = 1.2
 # What a load without densities may really be: a light steel, on a bell of aluminium.
 _STEEL_KG_M3, _ALUMINIUM_KG_M3 = 7800, 2700
 _BELL_KG, _BELL_SHARE = 1.0, 0.1
@@ -40,6 +40,6 @@ def _possible_error(balance: Balance, load: Load) -> float:
     else:  # beside pieces with densities, a trim mass is steel, but the tare may be the bell
         bell_kg = min(_BELL_KG, unknown_kg, abs(balance.setup.peek(f"{balance.section}.tare_kg")))
     volume = bell_kg / _ALUMINIUM_KG_M3 + (unknown_kg - bell_kg) / _STEEL_KG_M3
-    allowed_for = _CONVENTIONAL_AIR_KG_M3 if balance.mass_kind == "conventional" else 0
+    allowed_for = CONVENTIONAL_AIR_KG_M3 if balance.mass_kind == "conventional" else 0
     air = abs(load.surroundings.air_density_kg_m3.x - allowed_for)
     return air * (volume - unknown_kg / default.x) / load.mass_kg

@@ -21,10 +21,6 @@ class Estimate:
     probability: float = COVERAGE_PROBABILITY
 
     @property
-    def common(self) -> dict[str, float]:
-        return self.contributions
-
-    @property
     def u(self) -> float:
         return math.hypot(self.u_scatter, self.u_common)
 

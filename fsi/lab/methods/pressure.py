@@ -4,9 +4,7 @@ from dataclasses import dataclass
 
 from fsi.errors import InputError
 from fsi.lab.bench.densities import warn_of_assumed_density
-from fsi.lab.bench.generated import KEYS_THAT_MAY_GO_UNUSED
-from fsi.lab.bench.generated import given_jacket as given_jacket
-from fsi.lab.bench.generated import pressure_below as pressure_below
+from fsi.lab.bench.generated import KEYS_THAT_MAY_GO_UNUSED, given_jacket, pressure_below
 from fsi.lab.bench.loads import TRIM_KG
 from fsi.lab.bench.mass_set import PieceNames
 from fsi.lab.bench.pressure_equation import Balance, Load
@@ -19,7 +17,6 @@ from fsi.lab.readings.checks import MASS_KG, TEMPERATURE_C
 from fsi.lab.reduction import Reduction
 
 _LIGHTEST_KG = 1e-4
-IDLE_AT_TIMES = KEYS_THAT_MAY_GO_UNUSED
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -6,7 +6,7 @@ import pytest
 import fsi
 
 from helpers import PUBLISHED, close, run, write_sheet
-from lab.bench import BENCH, HEAD_MPA, LARGE, SMALL, mass_for
+from lab.two_balances import BENCH, HEAD_MPA, LARGE, SMALL, mass_for
 
 
 def loads(count=10):

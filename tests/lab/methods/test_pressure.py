@@ -9,7 +9,7 @@ from scipy.optimize import brentq
 import fsi
 
 from helpers import NO_5, close, run
-from lab.bench import BENCH, HEAD_MPA, SMALL, mass_for
+from lab.two_balances import BENCH, HEAD_MPA, SMALL, mass_for
 
 
 def test_air_density():

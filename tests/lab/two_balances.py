@@ -1,8 +1,6 @@
-"""A made-up bench with two balances, and fall rates from the model."""
+"""A made-up bench with a large and a small balance, and a fluid of constant density."""
 
 import math
-
-import fsi
 
 BENCH = {"gravity_m_s2": 9.8093, "air_density_kg_m3": 1.18, "surface_tension_N_m": 0.031}
 BENCH |= {"head_mm": 120, "fluid_density_kg_m3": 915}
@@ -26,10 +24,3 @@ def mass_for(pressure, t, balance):
 
 
 HEAD_MPA = (915 - 1.18) * 9.8093 * 0.12e-6
-
-
-def simulated(unit, pressures, model=1):
-    return {
-        "pressure_MPa": pressures,
-        "fall_rate_um_s": [fsi.solve(unit, p, model=model).fall_rate_um_s for p in pressures],
-    }
