@@ -21,7 +21,7 @@ _SHARE_OF = dict(zip(("lambda_per_MPa", "fall_rate_um_s", "area_zero_mm2"), SHAR
 
 
 def tables(budget: Budget) -> list[Table]:
-    return [*_results(budget), *_budgets(budget), *not_covered_table(getattr(budget, "not_covered", []))]
+    return [*_results(budget), *_budgets(budget), *not_covered_table(budget.not_covered)]
 
 
 def contents(budget: Budget) -> Contents:
@@ -33,7 +33,7 @@ def contents(budget: Budget) -> Contents:
     return Contents(
         title=f"Uncertainty budget of {unit.name}",
         identity=unit_identity(unit.name, unit.serial_number),
-        results=[*_results(budget), *not_covered_table(getattr(budget, "not_covered", []))],
+        results=[*_results(budget), *not_covered_table(budget.not_covered)],
         warnings=budget.warnings,
         figures=_figures(budget),
         budget=_budgets(budget),

@@ -1,6 +1,6 @@
 """The uncertainty budget of a computed result, by the GUM and thesis section 4.3.5."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -23,11 +23,13 @@ from fsi.uncertainty.inputs import (
 )
 from fsi.uncertainty.linear import LinearBudget, keyed
 from fsi.uncertainty.monte_carlo import MAX_DRAWS, propagate, summarise
+from fsi.uncertainty.not_covered import not_covered
 
 if TYPE_CHECKING:
     from distributed import Client
 
 COVERAGE_FACTOR = 2
+_UPPER_TAIL = 0.975
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -42,6 +44,7 @@ class Budget(Printable):
     draws: dict[str, Array] | None
     """Each input and output of every Monte Carlo draw; outputs are NaN where a draw has no solution."""
     warnings: list[str]
+    not_covered: list[str] = field(default_factory=list)
 
     def to_dict(self) -> dict[str, Any]:
         result = self.result
@@ -52,7 +55,10 @@ class Budget(Printable):
         content = {key: getattr(result, key) for key in OUTPUTS}
         content |= {"rows": self.rows, "combined": self.combined, "expanded": self.expanded}
         content |= {"monte_carlo": self.monte_carlo} if self.monte_carlo else {}
-        return document(resolved_inputs(result.unit, **point), {**content, "warnings": self.warnings})
+        return document(
+            resolved_inputs(result.unit, **point),
+            {**content, "not_covered": self.not_covered, "warnings": self.warnings},
+        )
 
 
 def budget(
@@ -95,8 +101,20 @@ def budget(
         warnings += copula_warnings(inputs, correlation) + doubts
     elif bent := linear.bent_inputs:
         warnings.append(f"The results are not linear over ±u in {', '.join(bent)}. Check by Monte Carlo.")
-    expanded = {"coverage_factor": COVERAGE_FACTOR, **keyed("U_", COVERAGE_FACTOR * linear.u)}
-    return Budget(result, linear.rows, linear.combined, expanded, summary, draws, warnings)
+    return Budget(
+        result, linear.rows, linear.combined, _expanded(linear), summary, draws, warnings, not_covered(unit)
+    )
+
+
+def _expanded(linear: LinearBudget) -> dict[str, float]:
+    """U = k u. k is 2, or Student's t at 95 % where that is larger, as for a case that was fitted to few rows."""
+    factors = np.full(len(OUTPUTS), float(COVERAGE_FACTOR))
+    if (few := np.isfinite(linear.freedom)).any():
+        from scipy.special import stdtrit
+
+        factors[few] = np.maximum(stdtrit(linear.freedom[few], _UPPER_TAIL), COVERAGE_FACTOR)
+    largest = max(COVERAGE_FACTOR, float(factors.max()))
+    return {"coverage_factor": largest} | keyed("U_", factors * linear.u) | keyed("coverage_factor_", factors)
 
 
 def _with_uncertain_jacket(unit: Unit, point: Point) -> Point:

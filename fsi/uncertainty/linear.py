@@ -17,6 +17,12 @@ _DISCRETISATION = Input("discretisation", 0.0, 1.0, "normal")
 """Its sensitivity is the error estimate."""
 _LARGE_BEND = 0.1
 """Of the combined uncertainty."""
+_AS_NORMAL = 1e6
+"""More degrees of freedom count as infinitely many."""
+_TIGHT = 0.3
+"""An input that can move alone by less than this share of its u is tightly correlated: by over 0.95, in a pair."""
+_LEAST_SHARE = 0.05
+"""Of u. A smaller step would not stand out from the solver's tolerance."""
 
 
 class LinearBudget:
@@ -25,7 +31,7 @@ class LinearBudget:
     def __init__(
         self, unit: Unit, point: Point, inputs: list[Input], correlation: Array, mesh_error: Array
     ) -> None:
-        self._inputs, self._differences = inputs, _differences(unit, point, inputs)
+        self._inputs, self._differences = inputs, _differences(unit, point, inputs, correlation)
         self._mesh_error = mesh_error
         contributions = np.array(
             [d.slope * entry.u for entry, d in zip(inputs, self._differences, strict=True)]
@@ -33,6 +39,22 @@ class LinearBudget:
         of_inputs = np.einsum("io,ij,jo->o", contributions, correlation, contributions).clip(0)
         self._of_correlations = of_inputs - (contributions**2).sum(axis=0)
         self.u: Array = np.sqrt(of_inputs + mesh_error**2)
+        self._scatters = unit.scatter
+
+    @property
+    def freedom(self) -> Array:
+        """The effective degrees of freedom by Welch and Satterthwaite. Only a fit's scatter has finitely many."""
+        pairs = zip(self._inputs, self._differences, strict=True)
+        slopes = {entry.name: difference.slope for entry, difference in pairs if entry.u}
+        inverse = none = np.zeros(len(OUTPUTS))
+        for scatter in self._scatters:
+            own = np.array([slopes.get(name, none) for name in scatter.inputs]).reshape(-1, len(OUTPUTS))
+            variance = np.einsum(
+                "io,ij,jo->o", own, np.reshape(scatter.covariance, (len(own), len(own))), own
+            )
+            shares = np.array(list(self._shares(variance).values())).clip(0, 1)
+            inverse = inverse + shares**2 / scatter.degrees_of_freedom
+        return np.asarray(np.where(inverse > 1 / _AS_NORMAL, 1 / inverse.clip(min=1 / _AS_NORMAL), np.inf))
 
     @property
     def rows(self) -> list[dict[str, Any]]:
@@ -67,9 +89,13 @@ class LinearBudget:
         return dict(zip(SHARES, (variance / np.where(self.u > 0, self.u**2, np.inf)).tolist(), strict=True))
 
 
-def _differences(unit: Unit, point: Point, inputs: list[Input]) -> list[Difference]:
-    """Over ± one standard uncertainty of each input."""
-    steps = {entry.name: max(entry.u, _least_step(entry)) for entry in inputs}
+def _differences(unit: Unit, point: Point, inputs: list[Input], correlation: Array) -> list[Difference]:
+    """The central difference for each input."""
+    shares = _step_shares(correlation)
+    steps = {
+        entry.name: max(share * entry.u, _least_step(entry))
+        for entry, share in zip(inputs, shares, strict=True)
+    }
     changes = either_side({entry.name: entry.value for entry in inputs}, steps)
     nominal, *sides = variations(unit, point, [{}, *changes])
     if isinstance(nominal, FsiError):
@@ -78,6 +104,16 @@ def _differences(unit: Unit, point: Point, inputs: list[Input]) -> list[Differen
         central_difference(nominal, above, below, entry.name, entry.value, steps[entry.name])
         for entry, above, below in zip(inputs, sides[::2], sides[1::2], strict=True)
     ]
+
+
+def _step_shares(correlation: Array) -> list[float]:
+    """Each input's step, in its standard uncertainty. It is 1, unless the other inputs all but decide the input.
+
+    Large contributions then cancel, as in a fitted case, and the bend of a result over ±u would spoil that. So such an
+    input steps only as far as it can move alone: by its standard deviation given all the others, 1/√(R⁻¹)ᵢᵢ.
+    """
+    alone = np.linalg.inv(correlation + _LEAST_SHARE**2 * np.eye(len(correlation))).diagonal() ** -0.5
+    return [share if share < _TIGHT else 1.0 for share in alone.tolist()]
 
 
 def _least_step(entry: Input) -> float:

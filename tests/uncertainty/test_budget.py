@@ -1,5 +1,7 @@
+import json
 import math
 import re
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -196,3 +198,14 @@ def test_draws_keep_their_mesh_where_only_the_coarser_one_pinches():
 def test_one_draw_too_many_is_refused_in_full_digits():
     with pytest.raises(fsi.InputError, match="is 10000001, outside the range 10 to 10000000"):
         fsi.budget(NO_5, 200, monte_carlo=10_000_001)
+
+
+def test_a_budget_says_what_it_leaves_out(unrendered):
+    done = run("budget", "lne-200-4", "--pressure", 200, "--out", "budget")
+    stated = json.loads(Path("budget/results.json").read_text())["not_covered"]
+    for text in " ".join(stated), " ".join(done.out.split()), Path("budget/report.html").read_text("utf-8"):
+        assert "inputs and the error of the mesh" in text
+        assert "1.2 to 2.2 times the computed ones" in text
+    assert len(stated) == 2
+    exact = fsi.budget(NO_5.replace({'uncertainty."fluid.viscosity_factor".u': 0}), 20).not_covered[-1]
+    assert "no uncertainty for fluid.viscosity_factor. " in exact

@@ -1,0 +1,36 @@
+"""What the uncertainty of a computed result leaves out."""
+
+from fsi.case.keys import alternatives
+from fsi.case.parts import parts, wall_keys
+from fsi.case.unit import Unit
+
+_MODEL = (
+    "This uncertainty covers the case's uncertain inputs and the error of the mesh. It does not cover the error of "
+    "the model itself, or a difference between the case and the real unit."
+)
+_FALL_RATES = (
+    "From 70 MPa up, LNE's measured fall rates were 1.2 to 2.2 times the computed ones, which is far more than "
+    "their uncertainty. To predict the fall rates of your own unit, fit its case to a few measured ones with "
+    "'fsi fit --with-uncertainty'. That prediction is safest near the pressures and jacket ratios of the readings."
+)
+_VISCOSITY_KEYS = "viscosity_factor", "viscosity_Pa_s", "viscosity_40C_mm2_s", "viscosity_100C_mm2_s"
+
+
+def not_covered(unit: Unit) -> list[str]:
+    """The statements that go with every budget of this case."""
+    texts = [_MODEL, _FALL_RATES]
+    if exact := _main_inputs_taken_as_exact(unit):
+        texts.append(f"The case gives no uncertainty for {', '.join(exact)}. Each counts as exact.")
+    return texts
+
+
+def _main_inputs_taken_as_exact(unit: Unit) -> list[str]:
+    """Those of the radii, the elastic constants and the viscosity that have no uncertainty under any name."""
+    names = {
+        f"{wall}.radius_mm": [f"{wall}.profile.shift_nm", *alternatives(f"{wall}.radius_mm")]
+        for wall in wall_keys(unit)
+    }
+    names |= {f"{part}.{key}": [] for part in parts(unit) for key in ("young_modulus_GPa", "poisson_ratio")}
+    names["fluid.viscosity_factor"] = [f"fluid.{key}" for key in _VISCOSITY_KEYS]
+    uncertain = {name for name, entry in unit.uncertainty.items() if entry.u}
+    return [name for name, others in names.items() if not uncertain & {name, *others}]
