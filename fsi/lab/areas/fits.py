@@ -119,7 +119,7 @@ def comparison(points: Equilibria, tare_kg: float) -> list[dict[str, Any]]:
             for term in others
         ]
         if fit.chi_squared is not None:
-            doubts.append(bool(statistics.misfit_warnings(name, fit.chi_squared, fit.freedom)))
+            doubts.append(statistics.is_misfit(fit.chi_squared, fit.freedom))
         area_zero, slope = fit.coefficients[0].x, fit.coefficients[1].x if "slope" in own else 0.0
         rows.append(
             {

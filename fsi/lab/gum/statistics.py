@@ -34,15 +34,25 @@ def scatter_freedom(chi_squared: float, freedom: int, has_uncertainties: bool) -
     if not has_uncertainties:
         return freedom
     added_share = 1 - 1 / variance_factor(chi_squared, freedom, has_uncertainties)
-    return freedom / added_share**2 if added_share else math.inf
+    return max(freedom, 1) / added_share**2 if added_share else math.inf
 
 
-def misfit_warnings(model: str, chi_squared: float, freedom: int) -> list[str]:
-    if not freedom or chi_squared <= chdtri(freedom, FALSE_ALARM):
+def is_misfit(chi_squared: float, freedom: int) -> bool:
+    """Whether χ² is larger than chance allows. Even with no degree of freedom, a model can fail to reach the data."""
+    return bool(chi_squared > chdtri(max(freedom, 1), FALSE_ALARM))
+
+
+def misfit_warnings(model: str, chi_squared: float, freedom: int, is_explained: bool = False) -> list[str]:
+    """The warning that χ² is too large. `is_explained` says that the errors of shared inputs can account for it."""
+    if not is_misfit(chi_squared, freedom):
         return []
+    outcome = (
+        "The uncertainties of the inputs that were not fitted can explain that. Fit one of them too."
+        if is_explained
+        else "The scatter part of the uncertainty is enlarged to match."
+    )
     return [
-        f"The {model} misses the data: χ² is {chi_squared:.3g} on {freedom} degrees of freedom. "
-        "The scatter part of the uncertainty is enlarged to match."
+        f"The {model} misses the data: χ² is {chi_squared:.3g} on {freedom} degrees of freedom. {outcome}"
     ]
 
 
