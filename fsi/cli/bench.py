@@ -1,10 +1,12 @@
-"""The arguments of the commands that load a balance."""
+"""The arguments that several of the laboratory's commands share."""
 
 from argparse import ArgumentParser, ArgumentTypeError
+from collections.abc import Sequence
 from string import ascii_letters
 
 from fsi.errors import InputError
 from fsi.files.quantities import pressure_in_MPa
+from fsi.files.writing import writable_file
 
 
 def add_conditions(parser: ArgumentParser) -> None:
@@ -23,6 +25,12 @@ def pressure(text: str) -> float:
         return pressure_in_MPa(text)
     except InputError as error:
         raise ArgumentTypeError(str(error).rstrip(".")) from None
+
+
+def require_new_file(path: str | None, suffixes: Sequence[str], content: str) -> None:
+    """Refuse a `--save` that cannot be written or would replace a file, before any work is spent."""
+    if path and writable_file(path, suffixes).exists():
+        raise InputError(f"{path} exists already. Choose another name for the {content}.")
 
 
 def _uncertain_pressure(text: str) -> str:

@@ -13,10 +13,8 @@ examples:
 from argparse import ArgumentParser, Namespace
 
 import fsi
-from fsi.cli import options
+from fsi.cli import bench, options
 from fsi.cli.output import present, tell
-from fsi.errors import InputError
-from fsi.files.writing import writable_file
 
 
 def arguments(parser: ArgumentParser) -> None:
@@ -29,8 +27,7 @@ def arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    if args.save and writable_file(args.save, [".toml"]).exists():
-        raise InputError(f"{args.save} exists already. Choose another name for the calibrated set-up.")
+    bench.require_new_file(args.save, [".toml"], "calibrated set-up")
     setup, columns = options.setup_of(args), options.columns_of(args)
     found = present(
         args,

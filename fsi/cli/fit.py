@@ -5,16 +5,14 @@ which several together need. Optional: jacket_ratio or jacket_pressure_MPa, temp
 
 examples:
   fsi fit rates.csv --unit lne-200-5 --keys cylinder.radius_mm fluid.viscosity_factor --save fitted.toml
-  fsi fit rates.csv --unit lne-200-5 --keys fluid.viscosity_pressure_exponent --out fit
+  fsi fit rates.csv --unit lne-200-5 --keys gap_um --with-uncertainty --save fitted.toml --out fit
 """
 
 from argparse import ArgumentParser, Namespace
 
 import fsi
-from fsi.cli import options
-from fsi.cli.output import present, tell
-from fsi.errors import InputError
-from fsi.files.writing import writable_file
+from fsi.cli import bench, options
+from fsi.cli.output import present, tell, warn
 
 
 def arguments(parser: ArgumentParser) -> None:
@@ -25,17 +23,25 @@ def arguments(parser: ArgumentParser) -> None:
     )
     options.add_model(parser)
     parser.add_argument("--save", metavar="FILE", help="write the fitted case to this new .toml file")
+    parser.add_argument(
+        "--with-uncertainty",
+        action="store_true",
+        help="the saved case carries the fitted keys' uncertainties and correlations, for 'fsi budget'",
+    )
     options.add_output(parser)
 
 
 def run(args: Namespace) -> None:
     unit = options.unit_of(args)
-    if args.save and writable_file(args.save, [".toml"]).exists():
-        raise InputError(f"{args.save} exists already. Choose another name for the fitted case.")
-    columns = options.columns_of(args)
-    fit = present(
-        args, lambda: fsi.fit(unit, args.sheet, args.keys, args.model, columns=columns, ignore=args.ignore)
-    )
+    bench.require_new_file(args.save, [".toml"], "fitted case")
+    choices = {
+        "with_uncertainty": args.with_uncertainty,
+        "columns": options.columns_of(args),
+        "ignore": args.ignore,
+    }
+    fit = present(args, lambda: fsi.fit(unit, args.sheet, args.keys, args.model, **choices))
     if args.save:
         fsi.save(fit.unit, args.save)
         tell(f"Wrote {args.save}")
+    elif args.with_uncertainty:
+        warn(["--with-uncertainty acts on the fitted case only. Add --save FILE to keep it."])

@@ -8,7 +8,7 @@ import numpy as np
 
 from fsi.case.unit import Unit
 from fsi.errors import FsiError, NoSolutionError
-from fsi.lab.fitting.measured import Measured
+from fsi.lab.fitting.measured import KINDS, Measured
 from fsi.lab.readings.checks import in_row
 from fsi.lab.readings.conditions import Conditions
 from fsi.model.point import Point
@@ -32,6 +32,23 @@ class Residuals:
 
     def __len__(self) -> int:
         return sum(int(quantity.given.sum()) for quantity in self.measured)
+
+    @property
+    def is_weighted(self) -> bool:
+        return self.measured[0].u is not None
+
+    def shifts_of_sheet(self) -> dict[str, Array]:
+        """How the residuals move with one standard uncertainty of each error that a column's rows share."""
+        return {
+            KINDS[shifted.key].shared_input: np.concatenate(
+                [
+                    each.shared_shift if each is shifted else np.zeros(each.given.sum())
+                    for each in self.measured
+                ]
+            )
+            for shifted in self.measured
+            if shifted.u_common is not None
+        }
 
     def with_slopes(
         self, changes: dict[str, float], values: dict[str, float], steps: dict[str, float]
