@@ -19,6 +19,7 @@ _ON_READINGS = (
     "sheet",
     "pressure",
     "masses",
+    "fall-rate",
     "clearance",
     "cross-float",
     "mercury-column",

@@ -8,6 +8,7 @@ A sheet is a path, a DataFrame or a mapping of columns. An uncertain constant is
 from fsi.lab.bench.air import air_density_kg_m3
 from fsi.lab.methods.clearance import Clearance, clearance
 from fsi.lab.methods.cross_float import CrossFloat, cross_float
+from fsi.lab.methods.fall_rate import FallRate, fall_rate
 from fsi.lab.methods.heydemann_welch import HeydemannWelch, heydemann_welch
 from fsi.lab.methods.jacket_variation import JacketVariation, jacket_variation
 from fsi.lab.methods.masses import Masses, masses
@@ -20,6 +21,7 @@ from fsi.lab.methods.spin_down import SpinDown, spin_down
 __all__ = [
     "Clearance",
     "CrossFloat",
+    "FallRate",
     "HeydemannWelch",
     "JacketVariation",
     "Masses",
@@ -31,6 +33,7 @@ __all__ = [
     "air_density_kg_m3",
     "clearance",
     "cross_float",
+    "fall_rate",
     "heydemann_welch",
     "jacket_variation",
     "masses",

@@ -1,0 +1,191 @@
+"""The runs of a sheet. A run is one steady fall of the piston at one operating point."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from fsi.errors import InputError
+from fsi.lab.logs import falls
+from fsi.lab.logs.falls import FEWEST_ROWS, Fall
+from fsi.lab.logs.readings import Readings
+from fsi.lab.readings import checks
+from fsi.numerics.arrays import Array, Indices, Mask
+
+MOST_RUNS = 10_000
+_PAUSE = 10
+"""An interval this many times as long as those beside it is a pause, in which the piston may have been refilled."""
+_NOISE_FACTOR = 10
+"""A step of a logged condition is real if it is this many times its median step."""
+_RISING_REFUSED, _RISING_DOUBTED = 3, 0.8
+"""The time spent rising over the time spent falling. A refill is normally much quicker than a fall."""
+_CURVED = 0.03
+"""A change of the rate within a run. A smaller one moves the mean rate by less than runs usually repeat."""
+_UNSTEADY = 0.05
+"""Of the stroke. A larger scatter about the line is a piston that sticks, or a refill that was missed."""
+_MOST_NAMED = 5
+_IF_INVERTED = "If the sensor reads more as the piston sinks, give sensor_factor (--sensor-factor) as -1."
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """One fall, with the mean conditions of its rows."""
+
+    fall: Fall
+    conditions: dict[str, float]
+
+
+def find_runs(data: Readings) -> tuple[list[Run], list[str]]:
+    """The runs in the order of the sheet, and the warnings about them and about what was left out."""
+    found, warnings = _logged_falls(data) if data.is_log else (_timed_falls(data), [])
+    runs = [Run(fall, data.conditions(fall.rows)) for fall in found]
+    for run in runs:
+        if run.conditions.get("pressure_MPa", 1) <= 0:
+            raise InputError(
+                f"{data.sheet.name}, {data.name_of(run.fall.rows)}: the piston sinks with no pressure."
+            )
+    return runs, warnings
+
+
+def _timed_falls(data: Readings) -> list[Fall]:
+    _require_few(data, len(data.sheet))
+    if (is_wrong := (data.time_s <= 0) | (data.position_mm >= 0)).any():
+        problem = InputError(
+            "the fall and its time must both be above 0. Give the distance by which the piston sank."
+        )
+        raise checks.in_row(data.sheet, int(is_wrong.argmax()), problem)
+    rates = (-data.position_mm / data.time_s).tolist()
+    return [Fall(np.array([row]), 0.0, 0.0, rate, 0.0, 0.0) for row, rate in enumerate(rates)]
+
+
+def _logged_falls(data: Readings) -> tuple[list[Fall], list[str]]:
+    time, position = data.time_s, data.position_mm
+    found: list[Fall] = []
+    spiked: list[Indices] = []
+    without_run, rising_s = [], 0.0
+    for stretch in _stretches(data):
+        if len(stretch) < FEWEST_ROWS:
+            without_run.append(stretch)
+            continue
+        is_spike, count = falls.spikes(position[stretch]), len(found)
+        rows = stretch[~is_spike]
+        spiked.extend(stretch[is_spike][:, None])
+        refills = falls.refills(position[rows])
+        _require_few(data, len(found) + len(refills))
+        rising_s += sum(_duration_of_rise(rows[low : high + 1], time, position) for low, high in refills)
+        ends = [0, *(row for refill in refills for row in refill), len(rows) - 1]
+        for first, last in zip(ends[::2], ends[1::2], strict=True):
+            if last + 1 - first >= FEWEST_ROWS:
+                pieces = falls.pieces_between_jumps(rows[first : last + 1], time, position)
+                _require_few(data, len(found) + len(pieces))
+                found += filter(None, (falls.steady_fall(piece, time, position) for piece in pieces))
+        if len(found) == count:
+            without_run.append(stretch)
+    warnings = _direction_warnings(data, rising_s, sum(float(np.ptp(time[fall.rows])) for fall in found))
+    if not found:
+        raise InputError(
+            f"{data.sheet.name} is too short: it has no run of {FEWEST_ROWS} or more different positions that fall by "
+            "clearly more than they scatter. Log a longer fall at each pressure."
+        )
+    doubts = {
+        "the piston has no steady fall, so nothing is used of": without_run,
+        "a single position lies far from its neighbours, and is left out, in": spiked,
+    }
+    warnings += [
+        f"{data.sheet.name}: {doubt} {_listed(data, rows)}." for doubt, rows in doubts.items() if rows
+    ]
+    return found, warnings + _run_warnings(data, found)
+
+
+def _stretches(data: Readings) -> list[Indices]:
+    """The rows, cut where the clock restarts or pauses, the operating point changes, or the sheet names a new run."""
+    intervals = np.diff(data.time_s)
+    is_cut, ticks = intervals < 0, np.flatnonzero(intervals > 0)
+    if len(ticks) > 2:
+        beside = np.pad(intervals[ticks], 1)
+        is_cut[ticks] = intervals[ticks] > _PAUSE * np.maximum(beside[:-2], beside[2:])
+    if (pressure := data.pressure_MPa) is not None:
+        is_cut |= _is_step(np.diff(pressure), np.maximum(pressure[1:], pressure[:-1]).clip(min=1e-9))
+    if data.jacket_ratio is not None:
+        is_cut |= _is_step(np.diff(data.jacket_ratio), 1.0)
+    labelled = [(row, label) for row, label in enumerate(data.sheet.words("run")) if label]
+    starts = [row for (_, before), (row, label) in pairwise(labelled) if label != before]
+    if len(starts) < len(data.sheet) - 1:  # or else the column only numbers the rows
+        is_cut[np.array(starts, int) - 1] = True
+    _require_few(data, int(is_cut.sum()))
+    return np.split(np.arange(len(data.sheet)), np.flatnonzero(is_cut) + 1)
+
+
+def _is_step(changes: Array, size: Array | float) -> Mask:
+    """Marks changes that lead to another nominal value, and stand out from the gauge's noise."""
+    is_step = abs(changes) > checks.SAME_NOMINAL * size
+    if len(changes) > 2 * _NOISE_FACTOR:
+        for each in abs(changes), abs(changes) / size:
+            is_step &= each > _NOISE_FACTOR * np.median(each)
+    return np.asarray(is_step)
+
+
+def _duration_of_rise(rows: Indices, time_s: Array, position_mm: Array) -> float:
+    """The time of the rise itself, without the rests before and after it."""
+    middle = falls.middle_of_stroke(-position_mm[rows])
+    return float(np.ptp(time_s[rows[max(middle.start - 1, 0) : middle.stop + 1]]))
+
+
+def _direction_warnings(data: Readings, rising_s: float, falling_s: float) -> list[str]:
+    if rising_s > _RISING_REFUSED * falling_s:
+        raise InputError(
+            f"{data.sheet.name}: the position rises with time, but a floating piston sinks. {_IF_INVERTED} "
+            "Otherwise, the fluid may be warming or leaking in: let it settle, and log again."
+        )
+    if rising_s <= _RISING_DOUBTED * falling_s:
+        return []
+    return [
+        f"{data.sheet.name}: the position rises for {rising_s:.3g} s and falls for {falling_s:.3g} s. "
+        f"Check in the plot that the runs are the piston's falls. {_IF_INVERTED}"
+    ]
+
+
+def _run_warnings(data: Readings, found: list[Fall]) -> list[str]:
+    time, position, name = data.time_s, data.position_mm, data.sheet.name
+    changes = [falls.change_of_rate(fall, time, position) for fall in found]
+    curved = [fall.rows for fall, change in zip(found, changes, strict=True) if abs(change) > _CURVED]
+    unsteady = [f.rows for f in found if f.deviation_mm > _UNSTEADY * f.rate_mm_s * np.ptp(time[f.rows])]
+    drifting = [fall.rows for fall in found if _has_drift(data.pressure_MPa, fall.rows)]
+    warnings = []
+    if curved:
+        warnings.append(
+            f"{name}: the run is curved in {_listed(data, curved)}. Its rate changes by up to "
+            f"{100 * max(map(abs, changes)):.0f} % from start to end, and the mean is used. Let the temperature settle "
+            "after a refill, or check that the sensor is linear."
+        )
+    if unsteady:
+        warnings.append(
+            f"{name}: the positions miss their line by more than {100 * _UNSTEADY:g} % of the fall in "
+            f"{_listed(data, unsteady)}. Check in the plot that the piston sank freely."
+        )
+    if drifting:
+        warnings.append(
+            f"{name}: the pressure changes within the run in {_listed(data, drifting)}. Its mean is used."
+        )
+    return warnings
+
+
+def _has_drift(pressure_MPa: Array | None, rows: Indices) -> bool:
+    if pressure_MPa is None:
+        return False
+    means = [part.mean() for part in np.array_split(pressure_MPa[rows], FEWEST_ROWS)]
+    return bool(np.ptp(means) > checks.SAME_NOMINAL * max(means))
+
+
+def _listed(data: Readings, groups: Sequence[Indices]) -> str:
+    more = f" and {len(groups) - _MOST_NAMED:,} more" if len(groups) > _MOST_NAMED else ""
+    return ", ".join(map(data.name_of, groups[:_MOST_NAMED])) + more
+
+
+def _require_few(data: Readings, count: int) -> None:
+    if count > MOST_RUNS:
+        raise InputError(
+            f"{data.sheet.name} falls apart into more than the limit of {MOST_RUNS:,} runs. Check that its times are "
+            "in order and that its pressure is steady, or split it."
+        )

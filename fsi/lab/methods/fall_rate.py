@@ -1,0 +1,202 @@
+"""Fall rates from a log of the piston's position, or from timed falls (thesis sections 2.2 and 2.3)."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from fsi.case.constants import REFERENCE_C
+from fsi.case.unit import Unit, input_files, require_unit, resolved_inputs
+from fsi.errors import InputError
+from fsi.files.sheets.sheet import read_sheet
+from fsi.lab.gum.case_inputs import file_warnings, viscosity_follows_temperature
+from fsi.lab.gum.estimate import Estimate
+from fsi.lab.gum.shared_inputs import SharedInputs
+from fsi.lab.gum.uncertain import Uncertain
+from fsi.lab.gum.uncertain_input import UncertainInput
+from fsi.lab.logs.charts import log_chart, rates_chart
+from fsi.lab.logs.points import OperatingPoint, at_reference_temperature, mean_rates, operating_points
+from fsi.lab.logs.readings import Readings
+from fsi.lab.logs.result import FallRate as FallRate
+from fsi.lab.logs.runs import Run, find_runs
+from fsi.lab.readings.checks import Columns, Ignored, SheetSource, require_one_unit
+
+_SENSOR_FACTOR = 0.1, 10
+_POOR_REPEATABILITY = 0.1
+"""Of the rate. Runs that scatter more are hardly repeats of one measurement."""
+
+
+def fall_rate(
+    sheet: SheetSource,
+    unit: Unit | None = None,
+    *,
+    pressure_MPa: float | None = None,
+    sensor_factor: UncertainInput = 1,
+    columns: Columns | None = None,
+    ignore: Ignored = (),
+) -> FallRate:
+    """Find the fall rate at each operating point, from a log of the piston's position or from timed falls.
+
+    A run is one fall between two refills, and its rate is the slope of a line through it. The runs at one pressure
+    give a mean rate and a repeatability.
+
+    Parameters
+    ----------
+    sheet : path, DataFrame or mapping of columns
+        A log with `position_mm` and a time, in seconds or as time stamps. Or else one row for each run, with
+        `fall_mm` and `time_s`. `pressure_MPa`, `jacket_ratio`, `temperature_C` and `run` are optional.
+    unit : Unit, optional
+        With it, the rates are reduced to 20 °C by the unit's model.
+    pressure_MPa : float, optional
+        The pressure of a sheet that has no such column.
+    sensor_factor : float, tuple or str, optional
+        The true distance over the sensor's reading, with the uncertainty that all runs share: `"1±0.007"`.
+        It is negative for a sensor that reads more as the piston sinks.
+    columns : mapping, optional
+        The header to read for a key, where the sheet leaves a doubt.
+    ignore : str or sequence of str, optional
+        The headers of columns that do not matter.
+
+    Returns
+    -------
+    FallRate
+        Its `rows` have each operating point's `fall_rate_um_s` and `u_fall_rate_um_s`. `save` writes them as a sheet.
+
+    Raises
+    ------
+    InputError
+        If the sheet cannot be read, if its position rises, or if it is too short to hold a run.
+    NoSolutionError
+        If the unit has no solution at an operating point.
+
+    Examples
+    --------
+    >>> import fsi
+    >>> log = {"time_s": range(0, 600, 100), "position_mm": [1, 0.98, 0.96, 1, 0.979, 0.958]}
+    >>> found = fsi.lab.fall_rate(log, pressure_MPa=10, sensor_factor="1±0.007")
+    >>> [round(run["fall_rate_um_s"], 3) for run in found.runs]
+    [0.2, 0.21]
+    """
+    if unit is not None:
+        require_unit(unit)
+    shared = SharedInputs()
+    sensor = _sensor(shared, sensor_factor)
+    table = read_sheet(
+        sheet, "position_mm", "fall_mm", "time_s", columns=columns, ignore=ignore, measured=False
+    )
+    require_one_unit(table)
+    data = Readings.of(table, pressure_MPa, counts_down=sensor.x < 0)
+    data = replace(data, position_mm=abs(sensor.x) * data.position_mm)
+    runs, warnings = find_runs(data)
+
+    is_reduced = unit is not None and viscosity_follows_temperature(unit)
+    points = operating_points(runs, by_temperature=not is_reduced)
+    if unit is not None:
+        warnings += _unit_warnings(unit, data, is_reduced)
+        points = [at_reference_temperature(point, unit) for point in points] if is_reduced else points
+    rates = [_with_sensor(rate, sensor) for rate in mean_rates(points)]
+
+    inputs = {"sheet": table.name, **shared.to_dict()}
+    details = {"runs": [_run_row(data, run) for run in runs], "not_covered": _not_covered(sensor, is_reduced)}
+    return FallRate.of(
+        f"Fall rates in {table.name}{f', reduced to {REFERENCE_C:g} °C' if is_reduced else ''}",
+        inputs if unit is None else resolved_inputs(unit, **inputs),
+        {},
+        details,
+        rows=list(map(_point_row, points, rates)),
+        warnings=warnings + _repeat_warnings(data, points) + shared.warnings,
+        charts=[log_chart(data, runs), rates_chart(points)] if data.is_log else [rates_chart(points)],
+        account=table.account(),
+        files=[] if unit is None else input_files(unit),
+    )
+
+
+def _sensor(shared: SharedInputs, given: UncertainInput) -> Uncertain:
+    least, most = _SENSOR_FACTOR
+    sensor = shared.add("sensor_factor", given, -most, most)
+    if abs(sensor.x) < max(least, sensor.u):
+        raise InputError(
+            "sensor_factor is the true distance over the reading, with its uncertainty: 1±0.007, say."
+        )
+    return sensor
+
+
+def _with_sensor(rate: Estimate, sensor: Uncertain) -> Estimate:
+    return replace(rate, u_common=rate.value * sensor.u / abs(sensor.x))
+
+
+def _point_row(point: OperatingPoint, rate: Estimate) -> dict[str, Any]:
+    return {
+        "pressure_MPa": None,
+        **point.conditions,
+        "run_count": len(point.runs),
+        **rate.cells("fall_rate_um_s"),
+        "u_scatter_fall_rate_um_s": rate.u_scatter,
+        "u_common_fall_rate_um_s": rate.u_common,
+        "repeatability_um_s": point.repeatability_um_s,
+        "coverage_factor": rate.coverage_factor,
+    }
+
+
+def _run_row(data: Readings, run: Run) -> dict[str, Any]:
+    first, last = run.fall.rows[[0, -1]].tolist()
+    return {
+        "first_row": data.sheet.row_number(first),
+        "last_row": data.sheet.row_number(last),
+        **run.conditions,
+        "duration_s": float(data.time_s[last] - (data.time_s[first] if data.is_log else 0)),
+        "fall_rate_um_s": 1e3 * run.fall.rate_mm_s,
+    }
+
+
+def _unit_warnings(unit: Unit, data: Readings, is_reduced: bool) -> list[str]:
+    if data.pressure_MPa is None:
+        raise InputError(
+            f"{data.sheet.name} has no pressures, which the unit needs. Give pressure_MPa (--pressure)."
+        )
+    if not is_reduced:
+        return [
+            f"The rates are not reduced to 20 °C, as the viscosity of {unit.name} does not depend on temperature."
+        ]
+    if data.temperature_C is not None:
+        return file_warnings(unit)
+    return [
+        f"{data.sheet.name} has no column temperature_C, so the runs are taken to be at the case's "
+        f"fluid.temperature_C, {unit.fluid.temperature_C:g} °C.",
+        *file_warnings(unit),
+    ]
+
+
+def _repeat_warnings(data: Readings, points: list[OperatingPoint]) -> list[str]:
+    warnings, single = [], sum(len(point.runs) == 1 for point in points)
+    if single == len(points):
+        warnings.append(
+            "No operating point has a second run, so the uncertainty leaves out the repeatability, and is too small. "
+            "Measure several runs at one pressure at least."
+        )
+    elif single:
+        warnings.append(
+            f"A single run was measured at {single} of the {len(points)} operating points. The relative "
+            "repeatability of the others is used there."
+        )
+    for point in points:
+        if (share := (point.repeatability_um_s or 0) / point.rates_um_s.mean()) > _POOR_REPEATABILITY:
+            odd = point.runs[int(abs(point.rates_um_s - np.median(point.rates_um_s)).argmax())]
+            warnings.append(
+                f"The runs of one operating point scatter by {100 * share:.0f} %, and the one in "
+                f"{data.name_of(odd.fall.rows)} differs most. Check that they share one pressure and temperature."
+            )
+    return warnings
+
+
+def _not_covered(sensor: Uncertain, is_reduced: bool) -> list[str]:
+    texts = [
+        "The uncertainty does not cover a leak elsewhere in the circuit, or a drift of the fluid's temperature."
+    ]
+    if not sensor.u:
+        texts.append(
+            "It leaves out that of the sensor's scale. Give it as sensor_factor (--sensor-factor 1+-0.007)."
+        )
+    if is_reduced:
+        texts.append("It leaves out that of the thermometer, and of the reduction to 20 °C.")
+    return texts
