@@ -29,6 +29,7 @@ _OF_THE_COMPARISON = (
     "mercury_",
     "column_factor",
     "balance.unit",
+    "balance.model",
     "balance.calibrated_",
     *keys.RELATIONS,
 )
@@ -44,7 +45,7 @@ def calibrated_setup(
 ) -> dict[str, Any]:
     """The bench and the balance under test, with the fitted constants in place of any that were given.
 
-    `settings` are the balance's keys that have no uncertainty: its repeatability, and the limits of its use.
+    `settings` are the balance's keys that have no uncertainty, such as its repeatability and the limits of its use.
     """
     shared, names, numbers = setup.shared, [f"balance.{name}" for name in fitted], list(fitted.values())
     kept = {

@@ -31,6 +31,8 @@ _OF_BALANCE = {
     "tare_kg": (0, -1000, 1000),
     "tilt_rad": (0, 0, 0.05),
     "submerged_volume_mm3": (0, -1e6, 1e6),
+    "meniscus_length_mm": (None, 0, 2000),
+    "model": (1, 1, 3),
     "repeatability": (0, 0, 0.02),
 }
 NUMBERS: dict[str, tuple[float | None, float, float]] = {

@@ -148,7 +148,13 @@ class Balance:
         return self.get("mass_factor") * self.setup.get("gravity_m_s2") * cos(self.get("tilt_rad"))
 
     def _meniscus_N(self, area_mm2: Uncertain) -> Uncertain:
-        return 2e-3 * sqrt(math.pi * area_mm2) * self.setup.get("surface_tension_N_m")
+        """The pull of the surface tension, along the circumference of this area unless its length is known."""
+        tension = self.setup.get("surface_tension_N_m")
+        if "meniscus_length_mm" in self and (tension.x or tension.u):
+            return 1e-3 * self.get("meniscus_length_mm") * tension
+        if "unit" in self and (length_mm := self.law.simulated.meniscus_length_mm) is not None:
+            return 1e-3 * length_mm * tension
+        return 2e-3 * sqrt(math.pi * area_mm2) * tension
 
     def _submerged_N(self, load: Load, pressure_MPa: Uncertain) -> Uncertain | float:
         """The buoyancy of the submerged volume in the fluid. Its buoyancy in air is already part of the weight."""

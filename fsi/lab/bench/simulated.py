@@ -7,12 +7,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from fsi.case.constants import REFERENCE_C
+from fsi.case.keys import get
 from fsi.case.level import reference_level_mm
 from fsi.case.loading import load
-from fsi.case.unit import Unit, fluid_law, input_files, resolved_inputs
+from fsi.case.parts import BODIES, body_of
+from fsi.case.unit import Unit, drawn_gaps, fluid_law, input_files, resolved_inputs
+from fsi.checks import whole_number
 from fsi.errors import InputError
 from fsi.lab.bench.setup import Setup
 from fsi.lab.gum import case_inputs
+from fsi.lab.gum.shared_inputs import Scatter
 from fsi.lab.gum.uncertain import Uncertain, error_of, total
 from fsi.numerics.arrays import Array
 from fsi.results.area_zero import area_zero_mm2
@@ -27,7 +31,7 @@ _DIGITS = 6
 
 @dataclass(frozen=True)
 class _Errors:
-    """Of A0 and λ, at one operating point."""
+    """The errors of A0 and λ at one operating point."""
 
     pressure_MPa: float
     jacket_ratio: float
@@ -40,7 +44,7 @@ class _Errors:
 
 
 class Simulated:
-    """Areas are at 20 °C, as a case's dimensions are."""
+    """The area of a set-up's `unit`, by the coupled model. It holds at 20 °C, as a case's dimensions do."""
 
     def __init__(self, setup: Setup, section: str) -> None:
         self._setup, self._key = setup, f"{section}.unit"
@@ -48,7 +52,9 @@ class Simulated:
         if not isinstance(given, Unit | str | os.PathLike | Mapping):
             raise InputError(f"{self._key} must be a built-in unit's name or the path of a case, in quotes.")
         self.unit = given if isinstance(given, Unit) else load(given)
-        self.rough_area_mm2 = area_zero_mm2(self.unit)
+        model = f"{section}.model"
+        self._model = whole_number(model, setup.setting(model), 1, 3) if model in setup else 1
+        self.rough_area_mm2 = area_zero_mm2(self.unit, self._model)
         self._solved: dict[tuple[float, float], Result] = {}
         self._errors: list[_Errors] = []
         self._keys = case_inputs.uncertain_keys(self.unit)
@@ -58,13 +64,21 @@ class Simulated:
         setup.records.setdefault(f"{section}.name", self.unit.name)
         if self.unit.serial_number:
             setup.records.setdefault(f"{section}.serial_number", self.unit.serial_number)
+        setup.shared.scatters += [
+            Scatter(
+                [f"{self._key}.{name}" for name in each.inputs],
+                np.array(each.covariance),
+                each.degrees_of_freedom,
+            )
+            for each in self.unit.scatter
+        ]
         self._warn_of_doubts()
 
     def constants(self, pressure_MPa: float, jacket_ratio: Uncertain) -> tuple[Uncertain, Uncertain]:
         """A0 and the net λ at this operating point."""
         point = float(f"{pressure_MPa:.{_DIGITS}g}"), round(jacket_ratio.x, _DIGITS + 2)
         if point not in self._solved:
-            self._solved[point] = solve(self.unit, *point)
+            self._solved[point] = solve(self.unit, *point, self._model)
             self._setup.shared.warn(*self._solved[point].warnings)
         result = self._solved[point]
         errors = next((known for known in self._errors if known.hold_at(*point)), None)
@@ -74,15 +88,23 @@ class Simulated:
         return area_zero + errors.area_zero_mm2, lambda_ + errors.lambda_per_MPa - of_jacket
 
     def expansion_per_C(self) -> Uncertain:
-        """The piston's and the cylinder's together."""
-        keys = [f"{body}.expansion_per_C" for body in ("piston", "cylinder")] if _expansion(self.unit) else []
-        return total([self._setup.shared.of_case(self.unit, key, f"{self._key}.") for key in keys])
+        """The thermal expansion of the area. It is an exact 0 if the case gives none."""
+        weights, shared = _expansion_weights(self.unit) if _expansion(self.unit) else {}, self._setup.shared
+        return total(
+            [weight * shared.of_case(self.unit, key, f"{self._key}.") for key, weight in weights.items()]
+        )
+
+    @property
+    def meniscus_length_mm(self) -> float | None:
+        """For two gaps, whose menisci pull opposite ways: 2π (r1 − r2). A single gap's follows from its area."""
+        lower = self.unit.lower
+        return 2 * np.pi * (self.unit.piston.radius_mm - lower.piston.radius_mm) if lower else None
 
     def _errors_of(self, result: Result) -> _Errors:
         point, shared = (result.pressure_MPa, result.jacket_ratio), self._setup.shared
 
         def constants(changed: Unit) -> Array:
-            return _constants(solve(changed, *point))
+            return _constants(solve(changed, *point, self._model))
 
         area_zero, lambda_ = case_inputs.propagate(shared, self.unit, constants, self._keys, f"{self._key}.")
         of_mesh = result.lambda_error_per_MPa * shared.unit_error(f"{self._key}.discretisation")
@@ -107,5 +129,22 @@ def _constants(result: Result) -> Array:
     return np.array([result.area_zero_mm2 / (1 + _expansion(result.unit) * warmer), result.lambda_per_MPa])
 
 
+def _expansion_weights(unit: Unit) -> dict[str, float]:
+    """The factor of each body's linear expansion in that of the area, by its key.
+
+    A gap's area grows by the sum of its two walls' expansions. With two gaps, A = A1 − A2.
+    """
+    areas = {
+        gap.prefix: gap.walls.piston.radius_mm * gap.walls.cylinder.radius_mm for gap in drawn_gaps(unit)
+    }
+    signed = {prefix: -area if prefix else area for prefix, area in areas.items()}
+    weights: dict[str, float] = {}
+    for prefix, area in signed.items():
+        for side in BODIES:
+            key = f"{body_of(unit, prefix + side)}.expansion_per_C"
+            weights[key] = weights.get(key, 0.0) + area / sum(signed.values())
+    return weights
+
+
 def _expansion(unit: Unit) -> float:
-    return unit.piston.expansion_per_C + unit.cylinder.expansion_per_C
+    return float(sum(weight * get(unit, key) for key, weight in _expansion_weights(unit).items()))

@@ -128,6 +128,12 @@ def cross_float(
     settings = {"repeatability": found.repeatability, "calibrated_to_MPa": float(found.pressures_MPa.max())}
     if ratio and "jacket_coefficient_per_MPa" not in balance:
         settings["calibrated_jacket_ratio"] = ratio
+    if (
+        "unit" in balance
+        and "meniscus_length_mm" not in balance
+        and (length := balance.law.simulated.meniscus_length_mm)
+    ):
+        settings["meniscus_length_mm"] = length
     return replace(
         result,
         setup=calibrated_setup(constants, to_save, linear.scatter_freedom, settings),

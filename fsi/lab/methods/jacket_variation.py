@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import GTC
 import numpy as np
 
-from fsi.case.unit import Unit, input_files, require_unit, resolved_inputs
+from fsi.case.unit import Unit, input_files, resolved_inputs
 from fsi.errors import FsiError
 from fsi.files.sheets.sheet import Sheet, read_sheet
 from fsi.lab.bench import air
@@ -16,6 +16,7 @@ from fsi.lab.bench.pressure_equation import Balance
 from fsi.lab.bench.setup import STANDARD_GRAVITY_M_S2, Setup
 from fsi.lab.bench.setup_file import SetupSource
 from fsi.lab.gaps.jacket_step import Step, reduce_step
+from fsi.lab.gaps.one_gap import require_one_gap
 from fsi.lab.gum.case_inputs import left_out_warnings
 from fsi.lab.gum.shared_inputs import SharedInputs
 from fsi.lab.gum.uncertain import Uncertain, total, uncertain
@@ -35,6 +36,7 @@ _KEYS_THAT_MAY_GO_UNUSED = (
     "balance.temperature_offset_C",
     "surface_tension_N_m",
     "head_mm",
+    "balance.meniscus_length_mm",
     "balance.submerged_volume_mm3",
     "balance.repeatability",  # the rows' scatter holds it
     "residual_pressure_Pa",
@@ -67,7 +69,7 @@ def jacket_variation(
     `trim_mass_kg`, by which the load is lighter at the higher ratio. Optional: `temperature_1_C`,
     `temperature_2_C`, and `u_` columns for the fall rates and the trim mass.
     """
-    require_unit(unit)
+    require_one_gap(unit, "jacket-variation")
     table, shared = (
         read_sheet(sheet, "jacket_ratio_1", "pressure_MPa", columns=columns, ignore=ignore),
         SharedInputs(),
