@@ -1,4 +1,4 @@
-"""From a .msh file to a scikit-fem mesh. A mesh is used whole, or refused with the cause and the place.
+"""Reading a .msh file as a scikit-fem mesh. A mesh is used whole, or refused with the cause and the place.
 
 The result is of first order, with a boundary for each edge kind, and perhaps the subdomain `sleeve`.
 """
@@ -41,7 +41,7 @@ def own_mesh(body: str, files: tuple[SourceFile, ...], has_sleeve: bool) -> Mesh
 
 
 def generated_mesh(file: SourceFile) -> Mesh:
-    """One that gmsh made from a checked outline, so that its boundary is sound and named."""
+    """A mesh that gmsh made from a checked outline. Its boundary is sound and named, and is not checked again."""
     with _named("The mesh of outline_mm"):
         points, blocks = _section(file)
         mesh, number = _cells(points, blocks)
@@ -51,6 +51,7 @@ def generated_mesh(file: SourceFile) -> Mesh:
 
 @contextmanager
 def _named(subject: str) -> Iterator[None]:
+    """Put the name of the mesh before the message of any `InputError` in this block."""
     try:
         yield
     except InputError as error:
@@ -58,7 +59,7 @@ def _named(subject: str) -> Iterator[None]:
 
 
 def _section(file: SourceFile) -> tuple[Array, list[Block]]:
-    """The nodes' r and z, and the blocks."""
+    """The r and z of a file's nodes, and its blocks of elements."""
     points, blocks = read_msh(file)
     if not any(block.groups for block in blocks):
         raise InputError(

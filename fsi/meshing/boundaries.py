@@ -1,4 +1,4 @@
-"""What acts on each facet of a mesh, from the names of its physical curves."""
+"""The kind of edge of each facet of a mesh, from the names of its physical curves."""
 
 from dataclasses import replace
 
@@ -47,7 +47,7 @@ def named_boundaries(kinds: Indices) -> dict[str, Indices]:
 
 
 def with_unnamed_boundaries(mesh: Mesh, kinds: Indices, blocks: list[Block], number: Indices) -> Mesh:
-    """What has no name is the axis, the sleeve's joint, or else free."""
+    """The mesh with all its boundaries. A facet with no name is on the axis, on the sleeve's joint, or free."""
     outer, sides = mesh.f2t[1] < 0, in_sleeve(mesh)[mesh.f2t]
     unnamed = np.flatnonzero(outer & (kinds < 0) & ~on_axis(mesh))
     found = named_boundaries(kinds)

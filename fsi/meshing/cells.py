@@ -1,4 +1,4 @@
-"""Questions to a finished mesh, and moving its wall."""
+"""The nodes, facets and cells of a finished mesh, and how its boundary is moved to its true place."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -19,6 +19,7 @@ _NODES_AT_ONCE = 2000  # bounds the memory of a table of distances
 
 
 def nodes_of(mesh: "Mesh") -> Points:
+    """The nodes as complex numbers r + iz."""
     return np.asarray(mesh.p[0] + 1j * mesh.p[1])
 
 
@@ -28,6 +29,7 @@ def cross(first: Points, second: Points) -> Array:
 
 
 def place(point: complex | Array) -> str:
+    """A point's coordinates, for a message."""
     r, z = (point.real, point.imag) if isinstance(point, complex) else point
     return f"r = {r:.5g}, z = {z:.5g}"
 
@@ -37,17 +39,17 @@ def facet_place(mesh: "Mesh", facet: int) -> str:
 
 
 def in_sleeve(mesh: "Mesh") -> Mask:
-    """For each cell."""
+    """Whether each cell belongs to the sleeve."""
     return np.isin(np.arange(mesh.nelements), (mesh.subdomains or {}).get("sleeve", []))
 
 
 def on_axis(mesh: "Mesh") -> Mask:
-    """For each facet."""
+    """Whether each facet lies on the axis."""
     return np.asarray((mesh.p[0, mesh.facets] < SAME_POINT_MM).all(axis=0))
 
 
 def area_mm2(mesh: "Mesh") -> float:
-    """By the shoelace formula, cell by cell."""
+    """The area of the mesh's section, by the shoelace formula for each cell."""
     corners = nodes_of(mesh)[mesh.t]
     return float(np.abs(cross(corners, np.roll(corners, -1, axis=0)).sum(axis=0)).sum() / 2)
 
@@ -66,7 +68,7 @@ def facets_between(mesh: "Mesh", pairs: Indices) -> Indices:
 
 
 def directed_facets(mesh: "Mesh", kind: str) -> Indices:
-    """Start and end node (rows) of each facet of a kind, with the material on its left."""
+    """The start and the end node (rows) of each facet of a kind, with the material on its left."""
     facets, nodes = mesh.boundaries[kind], nodes_of(mesh)
     ends = mesh.facets[:, facets]
     inward = nodes[mesh.t[:, mesh.f2t[0, facets]]].mean(axis=0) - nodes[ends[0]]
@@ -83,7 +85,7 @@ def boundary_edges(mesh: "Mesh") -> list[Edge]:
 
 
 def on_arcs(mesh: "Mesh", arcs: Sequence[Arc]) -> "Mesh":
-    """With the nodes on the fillets' chords moved out to their circles."""
+    """The mesh with the nodes on the fillets' chords moved out to their circles."""
     if not arcs:
         return mesh
     nodes, rim = nodes_of(mesh), np.unique(_rim(mesh))
@@ -100,9 +102,10 @@ def _rim(mesh: "Mesh") -> Indices:
 
 
 def moved(mesh: "Mesh", shift_mm: float, radius_mm: float, arcs: Sequence[Arc] = ()) -> "Mesh":
-    """Shift the boundary at the wall's radius, with its fillets. Other corners and cylindrical faces stay in place.
+    """The mesh with the wall at this radius shifted, along with its fillets.
 
-    A node at the distance w from what moves and s from what stays goes the share s / (s + w) of the way.
+    Other corners, cylindrical faces and the ends of each kind of edge stay in place, and cones stay straight. Any
+    other node, at the distance w from what moves and s from what stays, goes the share s / (s + w) of the way.
     """
     ends, nodes = _rim(mesh), nodes_of(mesh)
     direction = np.sign(nodes[ends[1]] - nodes[ends[0]])

@@ -1,4 +1,4 @@
-"""Whether the gaps, loads and supports on a body's edges are those of a pressure balance."""
+"""A body's gaps, and the check that its loads and supports are those of a pressure balance."""
 
 import math
 from collections.abc import Mapping
@@ -21,9 +21,9 @@ class GapEdge:
     """The stretch of a body's wall along which one gap runs."""
 
     kind: str
-    """`gap` or `lower_gap`, as in the outline and in the mesh's boundaries."""
+    """The kind of edge, `gap` or `lower_gap`, as in the outline and in the mesh's boundaries."""
     radius_mm: float
-    """As meshed. The true radius is within about 0.1 %, and `solid` corrects for the rest."""
+    """The radius as meshed. The true one is within about 0.1 %, and `solid` corrects for the rest."""
     entry_mm: float
     exit_mm: float
     """The heights at which the fluid enters and leaves. The entry is the higher if the fluid flows down."""
@@ -143,7 +143,7 @@ def _span(key: str, edges: list[Edge], gap: str, radius: float) -> tuple[float, 
 
 
 def _is_wetted_below(edges: list[Edge], radius: float, bottom: float, top: float) -> bool:
-    """Where both ends of the piston's gap are wetted, or neither, the direction of the pressure's force decides."""
+    """Whether the fluid enters at the bottom. If both ends are wetted, or neither, the pressure's force decides."""
     below, above = (_is_wetted(edges, radius, z) for z in (bottom, top))
     return below if below != above else lift(edges) >= 0
 
@@ -163,7 +163,7 @@ def _check_exit(key: str, edges: list[Edge], gap: GapEdge) -> None:
 
 
 def _check_clamp(body: str, key: str, widths: list[float]) -> None:
-    """The force presses on its faces along the axis, so they say which way it acts."""
+    """Refuse clamp edges that face both ways. The way that they face gives the direction of the force."""
     if body == "piston":
         raise InputError(f"{key} has a 'clamp' edge, but only the cylinder and its sleeve are clamped.")
     if not (min(widths) > SAME_POINT_MM or max(widths) < -SAME_POINT_MM):

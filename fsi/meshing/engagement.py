@@ -1,4 +1,4 @@
-"""Where the gaps lie when the piston floats above or below its drawn position."""
+"""The places of the gaps when the piston floats above or below its drawn position."""
 
 from dataclasses import replace
 from functools import lru_cache

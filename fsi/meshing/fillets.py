@@ -22,14 +22,16 @@ _LIFTS_OFF = ("support", "bonded", "clamp")  # a rounded corner no longer touche
 
 @dataclass(frozen=True)
 class Arc:
+    """The arc of a fillet, with the sharp corner that it rounds."""
+
     corner: complex
     centre: complex
     start: complex
     turn_rad: float
-    """Anticlockwise."""
+    """The angle from its start to its end, anticlockwise."""
 
     def points(self) -> Points:
-        """An even number of chords, so that two kinds of edge can meet in the middle."""
+        """The ends of the arc's chords. Their number is even, so that two kinds of edge can meet in the middle."""
         chords = 2 * math.ceil(abs(self.turn_rad) / (2 * _CHORD_RAD))
         angles = np.linspace(0, self.turn_rad, chords + 1)
         return np.asarray(self.centre + (self.start - self.centre) * np.exp(1j * angles)).round(_DECIMALS)
@@ -83,7 +85,7 @@ def rounded(polygon: Polygon, radii_mm: Sequence[float], key: str) -> tuple[Poly
 
 
 def straight_lengths_mm(polygon: Polygon, arcs: Sequence[Arc]) -> list[float]:
-    """What the fillets leave of each edge of the sharp polygon."""
+    """The length that the fillets leave of each edge of the sharp polygon."""
     taken = {arc.corner: abs(arc.start - arc.corner) for arc in arcs}
     ends = [(complex(*start), complex(*end)) for start, end, _ in outline.edges(polygon)]
     return [abs(end - start) - taken.get(start, 0) - taken.get(end, 0) for start, end in ends]
@@ -109,7 +111,7 @@ def _arc(polygon: Polygon, index: int, radius: float, key: str) -> Arc:
 
 
 def _chords(arc: Arc, before: str, after: str) -> list[tuple[float, float, str]]:
-    """Each half of the arc has the kind of the edge that it continues. The last row starts the straight edge."""
+    """The rows of an arc's chords, and of the edge after it. Each half has the kind of the edge that it continues."""
     first = after if before in _LIFTS_OFF else before
     second = first if after in _LIFTS_OFF else after
     points = arc.points().tolist()

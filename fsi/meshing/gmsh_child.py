@@ -1,4 +1,4 @@
-"""What runs in the child process of `mesher`: the only code that imports gmsh."""
+"""The child process of `mesher`, which is the only code that imports gmsh."""
 
 import json
 import os
@@ -43,7 +43,7 @@ def serve() -> None:
 
 
 def _listen(requests: int, plans: SimpleQueue[MeshPlan]) -> None:
-    """In a thread, so that the end of the parent is noticed in the middle of a mesh too."""
+    """Queue the parent's plans. It runs in a thread, to notice the parent's end in the middle of a mesh too."""
     try:
         stream = os.fdopen(requests, "rb")
         while True:

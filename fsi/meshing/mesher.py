@@ -25,7 +25,7 @@ _SERVE = "import sys; sys.path[:] = sys.argv[1:]; from fsi.meshing.gmsh_child im
 
 
 class _Child:
-    """Takes a pickled plan, and answers with a line of JSON that ends in a zero byte."""
+    """gmsh's process. It takes a pickled plan, and answers with a line of JSON that ends in a zero byte."""
 
     def __init__(self) -> None:
         home = str(Path(__file__).parents[2])
@@ -45,7 +45,7 @@ class _Child:
         self._requests, self._answers = self.process.stdin, self.process.stdout
 
     def ask(self, plan: MeshPlan) -> dict[str, str] | None:
-        """None if the child has died."""
+        """The child's answer to a plan, or None if the child has died."""
         request, answer = pickle.dumps(plan), bytearray()
         try:
             while request:
@@ -125,7 +125,7 @@ def _stop() -> None:
 
 
 def _forget_after_fork() -> None:
-    """A forked copy starts its own child. Its copies of the pipes would keep the parent's alive."""
+    """Let a forked process start its own child. Its copies of the pipes would keep the parent's child alive."""
     global _child, _turn
     if _child:
         _child.disown()

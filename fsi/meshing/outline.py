@@ -18,12 +18,12 @@ SAME_POINT_MM = 1e-6  # points nearer than 1 nm are one
 SHORTEST_EDGE_MM = 1e-4  # the finest cells that still solve well
 
 Row = tuple[float | str, float, str] | tuple[float | str, float, str, float]
-"""r or the name of a wall's radius, z, the kind of the edge that starts there, and perhaps the radius of a fillet."""
+"""A point: r or the name of a wall's radius, z, the kind of the edge that starts there, and perhaps a fillet."""
 Outline = tuple[Row, ...]
 Polygon = tuple[tuple[float, float, str], ...]
 """An outline with numbers for every r, and no fillets."""
 Edge = tuple[tuple[float, float], tuple[float, float], str]
-"""Start, end and kind. On an anticlockwise polygon the material is on its left."""
+"""An edge's start, end and kind. On an anticlockwise polygon the material is on its left."""
 
 
 def fillet_mm(row: Row) -> float:
@@ -35,7 +35,7 @@ def points(polygon: Polygon) -> Array:
 
 
 def signed_area(polygon: Polygon) -> float:
-    """Positive when the polygon runs anticlockwise, with r to the right and z up (the shoelace formula)."""
+    """The polygon's area, which is positive if it runs anticlockwise with r to the right and z up."""
     r, z = points(polygon).T
     return float(r @ np.roll(z, -1) - z @ np.roll(r, -1)) / 2
 
@@ -53,7 +53,7 @@ def edges(polygon: Polygon) -> list[Edge]:
 
 
 def distances(targets: Array, polygon: Polygon) -> Array:
-    """From each target point (rows) to each edge (columns)."""
+    """The distance from each target point (rows) to each edge (columns)."""
     start = points(polygon)
     along = np.roll(start, -1, axis=0) - start
     offset = targets[:, None] - start
@@ -62,14 +62,14 @@ def distances(targets: Array, polygon: Polygon) -> Array:
 
 
 def clearances(polygon: Polygon) -> Array:
-    """From each corner (rows) to each edge (columns); infinite to the two edges that meet there."""
+    """The distance from each corner (rows) to each edge (columns), or infinity for the two that meet there."""
     apart, own = distances(points(polygon), polygon), np.arange(len(polygon))
     apart[own, own] = apart[own, own - 1] = np.inf
     return apart
 
 
 def crossings(first: Polygon, second: Polygon) -> Array:
-    """Index pairs of edges that pass through each other."""
+    """The pairs of indices of edges that pass through each other."""
 
     def straddles(a: Array, b: Array) -> Array:
         """Whether each edge of b (columns) has an end on either side of each edge of a (rows)."""
@@ -91,6 +91,7 @@ def contains(polygon: Polygon, targets: Array) -> Array:
 
 
 def describe(polygon: Polygon, index: int) -> str:
+    """A point's number and coordinates, for a message."""
     r, z, _ = polygon[index]
     return f"point {index + 1} (r = {r:.4g}, z = {z:g})"
 

@@ -17,11 +17,13 @@ from fsi.numerics.arrays import Array, Indices, Points
 
 
 class _Segment(NamedTuple):
+    """A straight edge, or the part of a fillet that has one kind."""
+
     kind: str
     start: complex
     end: complex
     centre: complex | None = None
-    """Of a fillet's circle."""
+    """The centre of a fillet's circle."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -33,16 +33,16 @@ class Shape:
     """One body's section, from an outline or from a user's mesh. Equal shapes share their meshes."""
 
     body: str
-    """`piston`, `cylinder` or `lower.cylinder`, which is also the prefix of its material's keys."""
+    """The name `piston`, `cylinder` or `lower.cylinder`, which is also the prefix of its material's keys."""
     gap_edges: tuple[GapEdge, ...]
-    """One for each gap on this body, the upper first."""
+    """The edge of each gap on this body, the upper first."""
     polygons: tuple[Polygon, ...] = ()
     mesh_files: tuple[SourceFile, ...] = ()
     has_sleeve: bool = False
     arcs: tuple[Arc, ...] = ()
     """The fillets, of which the polygons hold the chords."""
     own_mesh: "Mesh | None" = field(default=None, compare=False, repr=False)
-    """What `mesh_files` hold. A shape has either this or polygons."""
+    """The mesh that `mesh_files` hold. A shape has either this or polygons."""
     placement: Placement | None = None
 
     def gap_edge(self, kind: str) -> GapEdge:

@@ -1,6 +1,7 @@
 """The meshing rule: small elements at the gap's ends and at corners, growing with distance from them.
 
-These are the sizes of the base mesh. Results come from the base mesh with every cell split in four.
+These are the sizes of the base mesh. Results come from the base mesh with every cell split in four. A change of any
+constant here changes the results within their mesh error, and outdates the stored meshes: run meshes/rebuild.py.
 """
 
 import hashlib
@@ -22,15 +23,13 @@ _ALONG_GAP = 0.4  # largest size on the gap, in radii: the bore's strain decays 
 _GAP_GROWTH = 0.9  # of the size along the gap, per distance
 _GROWTH = 0.65  # of the size within a body, per distance
 _CORNER = 0.02  # size at a corner with singular stress, per distance from the gap
-_HINGE = (
-    0.001  # the same where its error tilts the bore: a support's end on a flat face, a notch beside the gap
-)
+_HINGE = 0.001  # the same where its error tilts the bore: a support's end, or a notch beside the gap
 _LOAD_EDGE = 0.2  # the same where only the load changes
 _INNER_CORNER_RAD = -0.3  # an outline that turns right by more has singular stress
 _FLAT_FACE_RAD = 0.8  # one that turns left by less goes on as the same face
 _CELLS_ACROSS = 5  # at least, over a square of the body's area
-_FEWEST_ALONG_GAP = 10
-_UNIFORM_ELEMENTS = 32
+_FEWEST_ALONG_GAP = 10  # elements, so that a short gap still resolves its pressure
+_UNIFORM_ELEMENTS = 32  # along a gap that is not graded
 _COARSER_QUADRILATERALS = 1.5  # gmsh halves each cell to leave no triangle, but does not grade the halves
 _TRIANGLES_PER_SQUARE = 2.3  # 4/√3 equilateral ones fill a square of their side
 _TRIANGLES_PER_RING = 7  # π times that: around a spot on an edge, half of each ring is inside the body
@@ -38,12 +37,12 @@ _FIRST_SAMPLE_MM, _SAMPLES = 1e-5, 600  # of the size along the gap, from each e
 _DECIMALS = 7  # of a gap node's height in mm, so that every platform gets the same nodes
 
 Spot = tuple[float, float, float]
-"""r, z and the element size wanted there."""
+"""A point's r and z, and the element size wanted there."""
 
 
 @dataclass(frozen=True)
 class MeshPlan:
-    """All that a base mesh depends on."""
+    """The plan of a base mesh: all that gmsh is given, and all that the mesh depends on."""
 
     polygons: tuple[Polygon, ...]
     gap_nodes_mm: tuple[float, ...]
@@ -62,7 +61,7 @@ class MeshPlan:
         return min(self.largest_mm, float((size + self.growth * np.hypot(r - spot_r, z - spot_z)).min()))
 
     def expected_cells(self) -> float:
-        """A rough count, so that an absurd mesh is refused before gmsh spends minutes on it.
+        """A rough count of the cells, so that an absurd mesh is refused before gmsh spends minutes on it.
 
         Around a spot of size s, cells grow as s + g d. Up to halfway to the next spot, ∫ d / (s + g d)² dd
         is about ln(1 + g d / s) / g².
@@ -76,6 +75,7 @@ class MeshPlan:
         return float(around_spots.sum() + _TRIANGLES_PER_SQUARE * squares)
 
     def digest(self) -> str:
+        """A short checksum of the plan, which is part of a stored mesh's file name."""
         # Rounded, because the last bit of a logarithm differs between platforms.
         rounded = json.loads(json.dumps(asdict(self)), parse_float=lambda text: f"{float(text):.9g}")
         return hashlib.sha256(repr(rounded).encode()).hexdigest()[:12]

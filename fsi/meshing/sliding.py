@@ -15,7 +15,9 @@ from fsi.meshing.outline import SAME_POINT_MM, SHORTEST_EDGE_MM
 from fsi.meshing.shape import GapEdge, Shape
 from fsi.meshing.triangles import Triangles
 
-_MOST_STRETCH = 2.0  # of any cell
+_MOST_STRETCH = (
+    2.0  # of any cell; more would coarsen the cells at the exit, and less makes results step more often
+)
 
 
 def slid(drawn: Mesh, shape: Shape) -> Mesh:
@@ -33,7 +35,10 @@ def slid(drawn: Mesh, shape: Shape) -> Mesh:
 
 
 def _with_exit(cells: Triangles, shape: Shape, gap: GapEdge, drawn_exit: float) -> Triangles:
-    """Between two corners a and b, the stretch multiplies every (z − a)/(b − z) by the same factor."""
+    """The cells, with fine ones at a gap's new exit.
+
+    Between two corners a and b, the stretch multiplies every (z − a)/(b − z) by the same factor.
+    """
     steps_mm = np.diff(np.unique(cells.nodes[cells.sides[gap.kind]].imag))
     size_at_exit = steps_mm[-1 if gap.flows_upwards else 0]
 
@@ -80,7 +85,7 @@ def _room(shape: Shape, gap: GapEdge) -> tuple[float, float] | None:
 
 
 def _relabelled(cells: Triangles, shape: Shape, radius_mm: float) -> Triangles:
-    """Each side on the wall at this radius takes the kind of the shape's edge at its height."""
+    """The cells, with each side on the wall at this radius given the kind of the shape's edge at its height."""
     on_wall = sorted(
         (min(start[1], end[1]), kind)
         for start, end, kind in shape.edges()

@@ -22,7 +22,7 @@ _JOIN = "Make the surfaces share their curves (Coherence or BooleanFragments in 
 
 
 def check_cells(mesh: Mesh) -> None:
-    """Each cell is convex, and lies beside its neighbours."""
+    """Refuse a cell that is not convex, or that overlaps a neighbour."""
     corners = nodes_of(mesh)[mesh.t]
     sides = np.roll(corners, -1, axis=0) - corners
     following = np.roll(sides, -1, axis=0)
@@ -40,7 +40,7 @@ def check_cells(mesh: Mesh) -> None:
 
 
 def check_boundary(mesh: Mesh, named: Mask) -> None:
-    """It encloses one body, with no crack, and with no cavity that was left by mistake."""
+    """Refuse a boundary that encloses several pieces, a crack, or a cavity that was left by mistake."""
     for facets, others in _neighbouring_facets(mesh):
         _check_crossings(mesh, facets, others, named)
         _check_seams(mesh, facets, others, named)
@@ -53,7 +53,7 @@ def _overlap(where: str) -> InputError:
 
 
 def _neighbouring_facets(mesh: Mesh) -> Iterator[tuple[Indices, Indices]]:
-    """Pairs of boundary facets, both ways round, among which are all that touch or cross."""
+    """The pairs of nearby boundary facets, both ways round, among which are all that touch or cross."""
     from scipy.spatial import KDTree
 
     boundary = mesh.boundary_facets()
@@ -75,7 +75,7 @@ def _reach(mesh: Mesh, facets: Indices, others: Indices, named: Mask) -> Array:
 
 
 def _check_seams(mesh: Mesh, facets: Indices, others: Indices, named: Mask) -> None:
-    """No end of another facet lies on a facet, unless the two share that node."""
+    """Refuse a facet on which another one ends, unless the two share that node."""
     nodes, sleeve = nodes_of(mesh), in_sleeve(mesh)[mesh.f2t[0]]
     (start, end), other_ends = nodes[mesh.facets[:, facets]], nodes[mesh.facets[:, others]]
     along = ((other_ends - start) / (end - start)).real.clip(0, 1)
@@ -128,7 +128,10 @@ def _check_pieces(mesh: Mesh) -> None:
 
 
 def _check_cavities(mesh: Mesh, named: Mask) -> None:
-    """Without the axis, each chain of facets is one surface of the revolved body. The widest is its outside."""
+    """Refuse a cavity that nothing names, or that a single node closes.
+
+    Without the axis, each chain of facets is one surface of the revolved body. The widest is its outside.
+    """
     facets = np.flatnonzero((mesh.f2t[1] < 0) & ~on_axis(mesh))
     ends = mesh.facets[:, facets]
     surface = _components(ends, mesh.p.shape[1])

@@ -22,6 +22,7 @@ _SAME_AREA = 1e-7  # relative; more than the rounding of the nodes along the gap
 
 
 def check_size(shape: Shape, plan: MeshPlan | None, times_split: int) -> None:
+    """Refuse a mesh that would pass the limits once it is split so many times."""
     base = split_mesh(shape, plan, 0)
     cells = base.nelements * 4**times_split
     along_gap = sum(len(base.boundaries[gap.kind]) for gap in shape.gap_edges) * 2**times_split
@@ -34,6 +35,7 @@ def check_size(shape: Shape, plan: MeshPlan | None, times_split: int) -> None:
 
 @lru_cache(maxsize=16)
 def split_mesh(shape: Shape, plan: MeshPlan | None, times: int) -> "Mesh":
+    """A shape's base mesh, with each cell split in four so many times. A user's own mesh has no plan."""
     if times:
         return on_arcs(split_mesh(shape, plan, times - 1).refined(), shape.arcs)
     if shape.placement:

@@ -15,16 +15,18 @@ _LONGEST_SIDE = 1.5  # of the size wanted at the spot itself
 
 @dataclass(frozen=True, eq=False)
 class Triangles:
+    """A mesh of triangles as plain arrays, with the kinds of its edges."""
+
     nodes: Points
     corners: Indices
-    """A row for each cell."""
+    """The three nodes (columns) of each cell."""
     is_sleeve: Mask
     sides: dict[str, Indices]
     """For each kind of edge, the two nodes (columns) of each of its facets."""
 
     @classmethod
     def of(cls, mesh: Mesh, lift_mm: float) -> "Triangles":
-        """Quadrilaterals are halved."""
+        """A mesh's cells, raised by a lift. Quadrilaterals are halved."""
         corners, is_sleeve = mesh.t.T, in_sleeve(mesh)
         if len(mesh.t) == 4:
             corners, is_sleeve = np.vstack([corners[:, :3], corners[:, [0, 2, 3]]]), np.tile(is_sleeve, 2)
@@ -38,12 +40,12 @@ class Triangles:
         )
 
     def areas(self) -> Array:
-        """With the sign of each cell's direction."""
+        """The area of each cell, with the sign of its direction."""
         first, second, third = self.nodes[self.corners.T]
         return cross(second - first, third - first) / 2
 
     def with_node(self, point: complex) -> "Triangles":
-        """At a point of a cylindrical face. The cell there is cut in two, unless a node is close enough to move."""
+        """The cells with a node at a point of a cylindrical face. One is cut in two, unless a near node can move."""
         nodes, new = np.append(self.nodes, point), len(self.nodes)
         apart = np.where(
             np.abs(self.nodes.real - point.real) < SAME_POINT_MM, np.abs(self.nodes - point), np.inf
@@ -65,7 +67,7 @@ class Triangles:
         return Triangles(nodes, corners, is_sleeve, sides)
 
     def graded(self, spot: complex, size_mm: float) -> "Triangles":
-        """Split until the cells are of this size at the spot, and grow steadily from there."""
+        """The cells, split until they have this size at the spot and grow steadily from there."""
         at = self.nodes[self.corners]
         longest = np.abs(at - np.roll(at, 1, axis=1)).max(axis=1)
         too_large = longest > _LONGEST_SIDE * size_mm + _GROWTH * np.abs(at.mean(axis=1) - spot)
@@ -91,7 +93,7 @@ class Triangles:
 
 
 def _halved(pairs: Indices, middles: Indices) -> Indices:
-    """Each pair whose middle node is not −1 becomes two."""
+    """The pairs of nodes, with each one whose middle node is not −1 cut in two."""
     is_cut = middles >= 0
     halves = [np.column_stack([ends[is_cut], middles[is_cut]]) for ends in pairs.T]
     return np.vstack([pairs[~is_cut], *halves])

@@ -1,4 +1,4 @@
-"""Whether Lamé's formula describes a unit.
+"""The ways in which a unit departs from what Lamé's formula describes.
 
 At low pressure λ is the walls' strain, averaged along the gap. Each way in which the unit differs from a solid
 piston in a long tube adds a strain that the formula lacks. These are estimated from the outlines, with no mesh,

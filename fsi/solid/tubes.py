@@ -32,7 +32,7 @@ class Slices:
         edges = loaded_edges(unit, shape)
         self.body = shape.body
         self.r, self.z = np.array([(start, end) for start, end, _ in edges]).T
-        """Rows: the start and the end of each edge."""
+        """The r and the z of the start and the end (rows) of each edge."""
         self.kinds = np.array([kind for _, _, kind in edges])
 
     def tube_at(self, height_mm: float) -> Tube:

@@ -22,13 +22,13 @@ class Block:
 
     dimension: int
     groups: tuple[str | int, ...]
-    """Their names in lower case; the number of a group that has no name."""
+    """The groups' names in lower case, or the number of a group that has no name."""
     corners: Indices
     midside: Indices
 
 
 def read_msh(file: SourceFile) -> tuple[Array, list[Block]]:
-    """The nodes' x, y and z, and the blocks, whose rows index those nodes."""
+    """Read a file's nodes as x, y and z, and its blocks, whose rows index those nodes."""
     sections = Sections(file)
     layout = format_4 if sections.version == "4.1" else format_2
     (tags, points), tagged = layout.nodes(sections), layout.elements(sections)
@@ -51,7 +51,7 @@ def read_msh(file: SourceFile) -> tuple[Array, list[Block]]:
 
 
 def _physical_names(sections: Sections) -> dict[tuple[int, int], str]:
-    """By dimension and tag."""
+    """The names of the physical groups, by dimension and tag."""
     count, *rows = [
         row.strip() for row in sections.text("PhysicalNames").strip().split("\n") if row.strip()
     ] or ["0"]

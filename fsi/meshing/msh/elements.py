@@ -12,7 +12,7 @@ TYPES |= {3: (2, 4, 4), 16: (2, 4, 8), 10: (2, 4, 9)}
 ONE_PARTITION = "holds only one partition of a mesh. Save it whole, with Mesh.PartitionSplitMeshFiles = 0."
 
 Tagged = list[tuple[int, tuple[int, ...], Indices]]
-"""Element type, physical tags, and a row of node tags for each element."""
+"""Blocks of elements: their type, their physical tags, and a row of node tags for each element."""
 
 
 def nodes_per_element(element_type: int) -> int:

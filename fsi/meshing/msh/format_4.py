@@ -44,7 +44,7 @@ def elements(sections: Sections) -> Tagged:
 
 
 def _physical_tags(sections: Sections) -> dict[tuple[int, int], tuple[int, ...]]:
-    """By the dimension and tag of a point, curve or surface."""
+    """The physical tags of each point, curve or surface, by its dimension and tag."""
     partitioned, physical = "PartitionedEntities" in sections, {}
     if not partitioned and "Entities" not in sections:
         return {}

@@ -24,7 +24,7 @@ _LARGEST_WHOLE = 2**53  # that a float holds exactly
 
 
 class Damaged(InputError):
-    """Like every message of the reader, its text follows the file's name."""
+    """The error for a damaged file. Like every message of the reader, its text follows the file's name."""
 
     def __init__(self, cause: str) -> None:
         super().__init__(f"cannot be read: {cause}. Save it again from gmsh, as .msh 2.2 or 4.1.")
@@ -59,7 +59,7 @@ class Numbers:
         return int(self.sizes(1)[0])
 
     def tagged_points(self, count: int) -> tuple[Indices, Array]:
-        """Rows of a tag and x, y, z."""
+        """The tags and the coordinates of so many rows of a tag and x, y, z."""
         if self._byte_order:
             rows = self._take(28 * count, "u1").reshape(count, 28)  # 4 bytes, then 3 times 8
             tags, points = (
@@ -89,6 +89,8 @@ class Numbers:
 
 
 class Sections:
+    """The sections of one .msh file, by name."""
+
     def __init__(self, file: SourceFile) -> None:
         self.binary = bool(_BINARY_HEADER.search(file.content))
         self._contents = _split(file.content if self.binary else _plain_text(file))
@@ -113,7 +115,7 @@ class Sections:
         return Numbers(name, self._required(name), *self._encoding)
 
     def counted(self, name: str) -> tuple[int, Numbers]:
-        """Format 2.2 starts a section with a count, which is text in a binary file too."""
+        """A section's count and its numbers. In format 2.2 that count is text in a binary file too."""
         count, _, rest = self._required(name).lstrip().partition(b"\n")
         return Numbers(name, count, None, 0).size(), Numbers(name, rest, *self._encoding)
 
