@@ -19,6 +19,11 @@ def check_assembly(case: Case, gaps: tuple[DrawnGap, ...]) -> None:
         raise InputError(overlap)
     check_mounting(case, shapes_of(gaps)[1:])
     check_floating(case, gaps)
+    walls = gaps[0].walls
+    if case.motion or any(wall.harmonics for wall in walls):
+        from fsi.case.motion import check_motion  # most cases have none, and start sooner
+
+        check_motion(case.motion, *walls)
 
 
 def check_round_with_two_gaps(case: Case) -> None:

@@ -29,7 +29,7 @@ class DrawnGap:
 
     @property
     def prefix(self) -> str:
-        """What comes before `gap_um`, `piston` and `cylinder` in this gap's keys."""
+        """The text before `gap_um`, `piston` and `cylinder` in this gap's keys."""
         return prefix_of(self.walls.piston.body)
 
     @property

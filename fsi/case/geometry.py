@@ -1,4 +1,4 @@
-"""Which keys describe a body's shape together."""
+"""Each body's shape, from the keys of a case that describe it."""
 
 from fsi.case.dimensions import names_in, outline_of
 from fsi.case.parts import LOWER, body_of, gap_prefixes, parts, prefix_of, sleeve_key, wall_radii_mm
@@ -13,8 +13,8 @@ GAP_EDGES = {"": "gap", LOWER: "lower_gap"}
 """The kind of each gap's edge, by the prefix of its keys."""
 _SAME_RADIUS = 2e-3  # relative; the compliance is corrected for the rest by its slope alone
 _FOLLOWED = 1e-4
-"""The share by which a radius may change before the points that an expression ties to it must follow. λ goes about
-as the ratio of two radii to a power of 0.2, so leaving them behind costs less than a tenth of its mesh error."""
+"""The share by which a radius may change before the points that an expression ties to it must follow. In a thick
+cylinder λ changes by about a fifth as much, which is less than a tenth of its usual mesh error."""
 
 
 def drawn_shape(case: Case, body: str, radii: Radii | None = None, is_exact: bool = False) -> Shape:
@@ -111,7 +111,7 @@ def _meshed(case: Case, body: str, radii: Radii, upwards: bool | None) -> Shape:
 
 
 def gap_edge_of(case: Case, wall: str) -> GapEdge:
-    """Where a wall such as `lower.piston` is drawn."""
+    """The edge along which a wall such as `lower.piston` is drawn."""
     return drawn_shape(case, body_of(case, wall)).gap_edge(GAP_EDGES[prefix_of(wall)])
 
 

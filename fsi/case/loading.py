@@ -1,4 +1,4 @@
-"""Case files and the built-in units."""
+"""Loading and saving case files, and the names of the built-in units."""
 
 import copy
 import os
@@ -7,27 +7,65 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+from fsi.case.building import build
 from fsi.case.materials import supplied, supplied_uncertainty
 from fsi.case.overrides import look_up
 from fsi.case.parts import parts
-from fsi.case.unit import Unit, build, case_files, input_files
+from fsi.case.unit import Unit, case_files, input_files, require_unit
 from fsi.errors import InputError, suggest
 from fsi.files.bundled import GEOMETRIES
 from fsi.files.source import PathLike, SourceFile, protecting
 from fsi.files.toml import MAX_TOML_MB, read_toml, take_format
 from fsi.files.writing import write_text
 
-_MAX_BASES = 20
+_MAX_BASES = 20  # far more than anyone chains, and far less than Python's limit of recursion
 _FILE_KEYS = ("mesh", "file", "diameters", "table")
 
 
 def units() -> list[str]:
-    """The names of the built-in units."""
+    """List the built-in units.
+
+    Returns
+    -------
+    list of str
+        Their names in alphabetical order. `fsi.load` takes each.
+
+    Examples
+    --------
+    >>> import fsi
+    >>> "lne-200-5" in fsi.units()
+    True
+    """
     return sorted(path.stem for path in GEOMETRIES.glob("*.toml"))
 
 
 def load(case: PathLike | Mapping[str, Any]) -> Unit:
-    """Load a built-in unit by name, a case file by path, or a case given as a nested mapping."""
+    """Load a unit, and check it.
+
+    Parameters
+    ----------
+    case : str, path or mapping
+        The name of a built-in unit, the path of a case file, or the keys of a case file as nested dictionaries.
+        Relative paths start from the file's folder, or from the current folder for a mapping.
+
+    Returns
+    -------
+    Unit
+        The unit, with its measured walls, meshes and fluid table already read.
+
+    Raises
+    ------
+    InputError
+        If a file cannot be read, a key is unknown or missing, or the unit is impossible.
+
+    Examples
+    --------
+    >>> import fsi
+    >>> fsi.load("lne-200-5").piston.radius_mm
+    4.000116
+    >>> fsi.load({"format": 1, "base": "lne-200-5", "gap_um": 0.4}).cylinder.radius_mm
+    4.000516
+    """
     if isinstance(case, Mapping):
         return _from_table(copy.deepcopy(dict(case)), Path(), [])
     if not isinstance(case, str | os.PathLike):
@@ -60,7 +98,7 @@ def _from_table(table: dict[str, Any], folder: Path, chain: list[Path]) -> Unit:
         raise InputError("base must be a built-in unit's name or a path, in quotes.")
     for section, key in _paths(table):
         section[key] = folder / section[key]
-    return build(None if base is None else _from_file(base, folder, chain), table)
+    return build(Unit, None if base is None else _from_file(base, folder, chain), table)
 
 
 def _paths(table: dict[str, Any]) -> Iterator[tuple[dict[str, Any], str]]:
@@ -73,10 +111,35 @@ def _paths(table: dict[str, Any]) -> Iterator[tuple[dict[str, Any], str]]:
 
 
 def save(unit: Unit, path: PathLike) -> None:
-    """Write a unit as a case file that needs no base. Data files stay where they are."""
+    """Write a unit as a case file that needs no base.
+
+    The file keeps the unit's dimensions, expressions and names of materials. It refers to the unit's sheets and
+    meshes, which stay where they are.
+
+    Parameters
+    ----------
+    unit : Unit
+        The unit, from `fsi.load` or `Unit.replace`.
+    path : str or path
+        The TOML file to write. It may be the file that the unit came from, unless that has comments or a base.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be written, writing it would lose an input, or the fluid is given by Python functions.
+
+    Examples
+    --------
+    >>> import fsi
+    >>> unit = fsi.load("lne-200-5").replace({"gap_um": 0.4})
+    >>> fsi.save(unit, "wider.toml")
+    >>> fsi.load("wider.toml") == unit
+    True
+    """
     import tomli_w
 
-    if callable(unit.fluid.viscosity_Pa_s) or callable(unit.fluid.density_kg_m3):
+    require_unit(unit)
+    if unit.fluid.has_functions:
         raise InputError("A fluid given by Python functions cannot be saved. Tabulate it as fluid.table.")
     table = unit.to_dict()
     _leave_to_materials(unit, table)

@@ -18,16 +18,19 @@ _ANGLES_CHECKED = 24  # in each wave
 
 @dataclass(frozen=True)
 class Frame:
-    """One wall turns in it, and is round. Forces and offsets point to θ = 0, and θ counts with a positive speed."""
+    """A frame of reference in which the film is steady, because the wall that turns in it is round.
+
+    Forces and offsets point to θ = 0, and θ counts in the direction of a positive speed.
+    """
 
     speed_rad_s: float = 0.0
     piston: Wall | None = None
     bore: Wall | None = None
-    """Each None if the wall is taken as round."""
+    """The two walls. Each is None if it is taken as round."""
     force_N: float = 0.0
     force_at_mm: float = 0.0
     offsets_mm: tuple[float, float] | None = None
-    """At entry and exit, if the piston is held."""
+    """The piston's offsets at the entry and the exit, if it is held."""
 
     @property
     def harmonics(self) -> set[int]:
@@ -38,7 +41,7 @@ class Frame:
         return bool(self.force_N or any(self.offsets_mm or ()))
 
     def out_of_round_mm(self, z: Array, angles: Array) -> tuple[Array, Array]:
-        """Of the piston and of the bore."""
+        """How far the piston and the bore depart from round walls, at these heights and angles."""
         piston, bore = (
             wall.out_of_round_mm(z, angles) if wall else 0 * z * angles for wall in (self.piston, self.bore)
         )
@@ -53,9 +56,9 @@ class Frame:
 def frames(
     motion: Motion | None, piston: Wall, bore: Wall, load_N: float = 0.0, top_mm: float = 0.0
 ) -> list[Frame]:
-    """The cylinder's frame, or that of a turning piston that is not round. Both, if each has something to hold.
+    """The frames in which to solve the film: the cylinder's, that of a turning piston that is not round, or both.
 
-    `load_N` is the weight on the piston, of which a tilt makes a side force. `top_mm` is the piston's top.
+    `load_N` is the weight on the piston, of which a tilt makes a side force. `top_mm` is the piston's dry end.
     """
     motion = motion or Motion()
     offsets = motion.offset_entry_nm, motion.offset_exit_nm
@@ -74,6 +77,7 @@ def frames(
 
 
 def check_motion(motion: Motion | None, piston: Wall, bore: Wall) -> None:
+    """Refuse a motion whose keys contradict each other, or whose offsets and lobes make the walls touch."""
     found = frames(motion, piston, bore)
     if motion and found[0].offsets_mm and (motion.side_force_N or motion.tilt_mrad):
         force = "side_force_N" if motion.side_force_N else "tilt_mrad"

@@ -80,7 +80,7 @@ def thermal_strain(case: Case, varied: Varied, name: str) -> Number:
 
 
 def preloads(case: Case, varied: Varied, body: str = "cylinder") -> tuple[Number, Number, Number]:
-    """What strains a body at rest: the clamp (N), the interference (mm) and its sleeve's excess expansion."""
+    """The loads on a body at rest: the clamp (N), the interference (mm) and its sleeve's excess expansion."""
     clamp = number(case, varied, CLAMP) if _may_be_clamped(case, body) else 0.0
     if not (sleeve := sleeve_key(case, body)):
         return clamp, 0.0, 0.0

@@ -98,7 +98,7 @@ def _supply_material(table: Table, part: str) -> None:
 
 
 def _override(base: BaseModel | Mapping[str, Any], changes: Mapping[str, Any], path: list[str]) -> Table:
-    """None removes a key, and so does giving its alternative."""
+    """A section with its changes. None removes a key, and so does giving its alternative."""
     merged = _entries(base)
     for key in _outdated_keys(".".join(path), merged, changes):
         merged.pop(key, None)

@@ -20,7 +20,7 @@ def wall_keys(case: Case) -> dict[str, WallKeys]:
 
 
 def gap_prefixes(case: Case) -> tuple[str, ...]:
-    """What comes before `gap_um`, `piston` and `cylinder` in the keys of each gap, the upper first."""
+    """The text before `gap_um`, `piston` and `cylinder` in the keys of each gap, the upper first."""
     return ("", LOWER) if case.lower else ("",)
 
 

@@ -1,4 +1,4 @@
-"""What a unit's making did that its user may not have meant. The finished case no longer shows it."""
+"""Remarks on changes that a user may not have meant, and that the finished case no longer shows."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -14,7 +14,7 @@ _OTHER_RADIUS_MM = 1e-6  # no diameter is measured to better than a nanometre
 
 @dataclass(frozen=True)
 class Remarks:
-    """They pass from a unit to those made from it, for as long as they are true."""
+    """The remarks on one unit. They pass to the units made from it, for as long as they are true."""
 
     tilted: dict[OutlineEdge, str] = field(default_factory=dict)
     """The edges that were straight before a coordinate or a dimension changed, with the coordinate that was equal."""

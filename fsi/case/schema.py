@@ -1,156 +1,101 @@
 """The keys of a case, with the range outside which a value is impossible or in the wrong unit."""
 
-import os
-from collections.abc import Callable, Mapping
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from pydantic import (
     AfterValidator,
-    BaseModel,
     BeforeValidator,
-    ConfigDict,
     Discriminator,
     Field,
-    PlainSerializer,
     PlainValidator,
     StrictStr,
     Tag,
 )
 
-from fsi.case.expressions import NAME
 from fsi.case.materials import material_name
-from fsi.case.outlines import WrittenOutline, parse_outline
-from fsi.checks import number
-from fsi.files.source import SourceFile
+from fsi.case.section import Section
+from fsi.case.values import (
+    DESCRIBED,
+    Dimension,
+    Factor,
+    File,
+    Fineness,
+    GapWidth,
+    Headers,
+    Height,
+    KinematicViscosity,
+    OutlineKey,
+    PressureViscosity,
+    Strength,
+    between,
+    dimension_name,
+    key_names,
+    lobe_count,
+    number_or_function,
+    printable,
+    switch,
+)
+from fsi.case.values import MAX_FINENESS as MAX_FINENESS
+from fsi.case.values import MAX_LOBES as MAX_LOBES
+from fsi.case.values import Property as Property
 from fsi.fluids.names import standard_name
-from fsi.meshing.outline import MAX_HEIGHT_MM, WALL_RADII
 
 YOUNG_RANGE_GPA = 1, 1500
 MAX_POISSON_RATIO = 0.49
-MAX_FINENESS = 16
 MOLAR_MASS_RANGE = 1, 500
-MAX_LOBES = 16
-
-
-def _between(low: float, high: float, hint: str = "Check the value and its unit.") -> PlainValidator:
-    return PlainValidator(lambda value: number(value, low, high, hint))
-
-
-def _file(value: object) -> SourceFile:
-    if isinstance(value, str | os.PathLike):
-        return SourceFile.read(value)
-    if not isinstance(value, SourceFile):
-        raise ValueError("must be the path of a file, in quotes.")
-    return value
-
-
-def _headers(value: object) -> tuple[str, ...] | None:
-    if isinstance(value, Mapping) and all(isinstance(header, str) for header in value.values()):
-        value = [f"{key}={header}" for key, header in value.items()]
-    headers = [value] if isinstance(value, str) else [] if value is None else value
-    if not isinstance(headers, list | tuple) or not all(isinstance(header, str) for header in headers):
-        raise ValueError('must be a list of headers, like ["G1 (nm)", "G2 (nm)"].')
-    return tuple(headers) or None
-
-
-def _key_names(value: object) -> tuple[str, ...]:
-    names = [value] if isinstance(value, str) else value
-    if not isinstance(names, list | tuple) or not all(isinstance(name, str) for name in names):
-        raise ValueError('must be a list of keys in quotes, like ["dimensions.seal_mm"].')
-    return tuple(dict.fromkeys(names))
-
-
-def _dimension_name(name: str) -> str:
-    if name in WALL_RADII:
-        raise ValueError(f"is taken: in an outline, {name} is the body's radius_mm. Choose another name.")
-    if not NAME.fullmatch(name):
-        raise ValueError("is no name for a dimension. Use letters, digits and _, and begin with a letter.")
-    return name
-
-
-def _switch(value: object) -> bool:
-    if not isinstance(value, bool):
-        raise ValueError(f"must be true or false, without quotes, not {value!r}.")
-    return value
-
-
-def _lobes(value: object) -> int:
-    count = number(value, 2, MAX_LOBES, "An oval has 2.")
-    if count != int(count):
-        raise ValueError(f"is {count:g}, but must be a whole number. An oval has 2.")
-    return int(count)
-
-
-def _property(low: float, high: float) -> PlainValidator:
-    return PlainValidator(lambda value: value if callable(value) else number(value, low, high))
-
-
-def _printable(text: str) -> str:
-    return "".join(c if c.isprintable() else " " for c in text)
-
-
-Factor = Annotated[float, _between(0.01, 100, "It is a plain factor, 1 by default.")]
-KinematicViscosity = Annotated[float, _between(0.5, 1e5, "It is in mm²/s, which is the same as cSt.")]
-Height = Annotated[float, _between(-MAX_HEIGHT_MM, MAX_HEIGHT_MM, "It is in mm.")]
-File = Annotated[SourceFile, PlainValidator(_file), PlainSerializer(lambda file: file.location)]
-OutlineKey = Annotated[
-    WrittenOutline, PlainValidator(parse_outline), PlainSerializer(lambda o: list(map(list, o)))
-]
-Headers = Annotated[tuple[str, ...] | None, BeforeValidator(_headers)]
-Dimension = Annotated[float, _between(-MAX_HEIGHT_MM, MAX_HEIGHT_MM, "It is a length in mm.")]
-GapWidth = Annotated[float, _between(-100, 100, "It is the radial gap in µm, usually 0.2 to 2.")]
-Property = float | Callable[[Any], Any]
-_DESCRIBED = PlainSerializer(lambda value: "<Python function>" if callable(value) else value)
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", arbitrary_types_allowed=True, defer_build=True)
 
 
 class Profile(Section):
+    """A measured wall: its sheets, and how the wall runs between their points."""
+
     file: File
     columns: Headers = None
     ignore: Headers = None
     diameters: File | None = None
     diameters_columns: Headers = None
-    around: Annotated[bool, PlainValidator(_switch)] = False
+    around: Annotated[bool, PlainValidator(switch)] = False
     interpolation: Literal["linear", "nearest", "cubic", "spline"] = "linear"
-    shift_nm: Annotated[float, _between(-1e5, 1e5)] = 0.0
+    shift_nm: Annotated[float, between(-1e5, 1e5)] = 0.0
 
 
 class Part(Section):
+    """A solid part: its material, and its shape as an outline or a mesh."""
+
     material: Annotated[str, PlainValidator(material_name)] | None = None
-    young_modulus_GPa: Annotated[float, _between(*YOUNG_RANGE_GPA, "It is in GPa: steel has about 206.")]
+    young_modulus_GPa: Annotated[float, between(*YOUNG_RANGE_GPA, "It is in GPa: steel has about 206.")]
     poisson_ratio: Annotated[
-        float, _between(0, MAX_POISSON_RATIO, "Real materials lie in it: steel has about 0.3.")
+        float, between(0, MAX_POISSON_RATIO, "Real materials lie in it: steel has about 0.3.")
     ]
-    expansion_per_C: Annotated[float, _between(-2e-5, 3e-4, "It is linear, per °C: steel has 11e-6.")] = 0.0
-    strength_MPa: Annotated[float, _between(10, 2e4, "It is in MPa: a hard steel has about 1500.")] | None = (
-        None
-    )
+    expansion_per_C: Annotated[float, between(-2e-5, 3e-4, "It is linear, per °C: steel has 11e-6.")] = 0.0
+    strength_MPa: Strength | None = None
     outline_mm: OutlineKey | None = None
     mesh: File | None = None
 
 
 class Sleeve(Part):
-    interference_um: Annotated[float, _between(0, 1000, "It is radial, in µm.")] = 0.0
+    """A ring that is bonded around a cylinder, perhaps with a shrink fit."""
+
+    interference_um: Annotated[float, between(0, 1000, "It is radial, in µm.")] = 0.0
     radii: Literal["before-assembly", "after-assembly"] = "before-assembly"
 
 
 class WallKeys(Section):
-    radius_mm: Annotated[float, _between(0.1, 200, "It is a radius in mm.")]
-    taper_nm_per_mm: Annotated[float, _between(-1e4, 1e4)] = 0.0
-    bow_nm: Annotated[float, _between(-1e5, 1e5)] = 0.0
-    lobe_nm: Annotated[float, _between(-1e5, 1e5)] = 0.0
-    lobes: Annotated[int, PlainValidator(_lobes)] = 2
+    """One wall of a gap: its mean radius, and how it departs from a true cylinder."""
+
+    radius_mm: Annotated[float, between(0.1, 200, "It is a radius in mm.")]
+    taper_nm_per_mm: Annotated[float, between(-1e4, 1e4)] = 0.0
+    bow_nm: Annotated[float, between(-1e5, 1e5)] = 0.0
+    lobe_nm: Annotated[float, between(-1e5, 1e5)] = 0.0
+    lobes: Annotated[int, PlainValidator(lobe_count)] = 2
     profile: Profile | None = None
 
 
 class Body(WallKeys, Part):
-    pass
+    """A piston or a cylinder: a solid part with a wall."""
 
 
 LOWER_CYLINDER_FORMS = "<own body>", "<second bore>"
+"""The tags by which pydantic tells the two forms of [lower.cylinder] apart. Messages leave them out."""
 
 
 def _form_of_lower_cylinder(value: object) -> str:
@@ -160,6 +105,8 @@ def _form_of_lower_cylinder(value: object) -> str:
 
 
 class Lower(Section):
+    """The second, lower gap of a differential piston."""
+
     gap_um: GapWidth | None = None
     piston: WallKeys
     cylinder: Annotated[
@@ -170,25 +117,25 @@ class Lower(Section):
 
 
 class Fluid(Section):
+    """The fluid in the gap: a named law, a table, or numbers."""
+
     name: Annotated[StrictStr, AfterValidator(standard_name)] | None = None
     table: File | None = None
     table_columns: Headers = None
     table_ignore: Headers = None
     table_pressure: Literal["gauge", "absolute"] = "gauge"
-    viscosity_Pa_s: Annotated[Property, _property(1e-6, 1e4), _DESCRIBED] | None = None
-    density_kg_m3: Annotated[Property, _property(100, 25000), _DESCRIBED] | None = None
+    viscosity_Pa_s: Annotated[Property, number_or_function(1e-6, 1e4), DESCRIBED] | None = None
+    density_kg_m3: Annotated[Property, number_or_function(100, 25000), DESCRIBED] | None = None
     viscosity_40C_mm2_s: KinematicViscosity | None = None
     viscosity_100C_mm2_s: KinematicViscosity | None = None
-    pressure_viscosity_per_GPa: (
-        Annotated[float, _between(0, 100, "It is in 1/GPa: oils have 10 to 30.")] | None
-    ) = None
-    molar_mass_g_mol: Annotated[float, _between(*MOLAR_MASS_RANGE)] | None = None
-    temperature_C: Annotated[float, _between(-50, 200, "It is in °C, not K.")] = 20.0
+    pressure_viscosity_per_GPa: PressureViscosity | None = None
+    molar_mass_g_mol: Annotated[float, between(*MOLAR_MASS_RANGE)] | None = None
+    temperature_C: Annotated[float, between(-50, 200, "It is in °C, not K.")] = 20.0
     viscosity_factor: Factor = 1.0
     density_factor: Factor = 1.0
-    viscosity_pressure_exponent: Annotated[float, _between(0, 3)] = 1.0
-    ambient_pressure_kPa: Annotated[float, _between(0, 500, "It is in kPa: 101.325 at sea level.")] = 101.325
-    rarefied: Annotated[bool, PlainValidator(_switch)] = False
+    viscosity_pressure_exponent: Annotated[float, between(0, 3)] = 1.0
+    ambient_pressure_kPa: Annotated[float, between(0, 500, "It is in kPa: 101.325 at sea level.")] = 101.325
+    rarefied: Annotated[bool, PlainValidator(switch)] = False
 
     @property
     def has_functions(self) -> bool:
@@ -196,57 +143,65 @@ class Fluid(Section):
 
 
 class Mounting(Section):
+    """How the unit sits in its housing: the body that floats, the jacket's seals, the lift and the clamp."""
+
     floating: Literal["piston", "cylinder"] | None = None
     jacket_from_mm: Height | None = None
     jacket_to_mm: Height | None = None
     lift_mm: Height = 0.0
-    clamp_force_N: Annotated[float, _between(0, 1e8, "It is in N, and presses on the 'clamp' edges.")] = 0.0
+    clamp_force_N: Annotated[float, between(0, 1e8, "It is in N, and presses on the 'clamp' edges.")] = 0.0
 
 
 class Motion(Section):
-    speed_rpm: Annotated[float, _between(-3000, 3000, "It is in turns a minute.")] | None = None
-    side_force_N: Annotated[float, _between(-1e5, 1e5)] | None = None
-    side_force_at_mm: Annotated[float, _between(-5000, 5000, "It is a height z of the outlines.")] | None = (
-        None
-    )
-    tilt_mrad: Annotated[float, _between(-100, 100, "It is in mrad: one degree is 17.5.")] | None = None
-    offset_entry_nm: Annotated[float, _between(-1e5, 1e5)] | None = None
-    offset_exit_nm: Annotated[float, _between(-1e5, 1e5)] | None = None
+    """How the piston turns, and what pushes or holds it aside."""
+
+    speed_rpm: Annotated[float, between(-3000, 3000, "It is in turns a minute.")] | None = None
+    side_force_N: Annotated[float, between(-1e5, 1e5)] | None = None
+    side_force_at_mm: Height | None = None
+    tilt_mrad: Annotated[float, between(-100, 100, "It is in mrad: one degree is 17.5.")] | None = None
+    offset_entry_nm: Annotated[float, between(-1e5, 1e5)] | None = None
+    offset_exit_nm: Annotated[float, between(-1e5, 1e5)] | None = None
 
 
 class Meshing(Section):
-    fineness: Annotated[float, _between(0.25, MAX_FINENESS, "1 is the default; 2 halves every element.")] = (
-        1.0
-    )
+    """The settings of the meshes that fsi makes from outlines."""
+
+    fineness: Fineness = 1.0
     cells: Literal["triangles", "quadrilaterals"] = "triangles"
     gap: Literal["graded", "uniform"] = "graded"
 
 
 class Uncertainty(Section):
-    u: Annotated[float, _between(0, 1e6, "It is a standard uncertainty in the key's unit.")]
+    """One input's standard uncertainty, and its distribution."""
+
+    u: Annotated[float, between(0, 1e6, "It is a standard uncertainty in the key's unit.")]
     distribution: Literal["normal", "rectangular"] = "normal"
 
 
 class Correlation(Section):
+    """The correlation coefficient of two uncertain inputs."""
+
     inputs: tuple[StrictStr, StrictStr]
-    coefficient: Annotated[float, _between(-1, 1)]
+    coefficient: Annotated[float, between(-1, 1)]
 
 
 class Scatter(Section):
     """The part of some inputs' covariance that a fit took from its residuals. It only sets a coverage factor."""
 
     inputs: tuple[StrictStr, ...]
-    covariance: tuple[tuple[Annotated[float, _between(-1e12, 1e12)], ...], ...]
-    degrees_of_freedom: Annotated[float, _between(1, 1e12)]
+    covariance: tuple[tuple[Annotated[float, between(-1e12, 1e12)], ...], ...]
+    degrees_of_freedom: Annotated[float, between(1, 1e12)]
 
 
 class Case(Section):
-    name: Annotated[StrictStr, Field(max_length=500), AfterValidator(_printable)] = "unnamed unit"
-    serial_number: Annotated[StrictStr, Field(max_length=500), AfterValidator(_printable)] | None = None
-    note: Annotated[StrictStr, Field(max_length=5000), AfterValidator(_printable)] | None = None
-    assumed: Annotated[tuple[str, ...], BeforeValidator(_key_names)] = ()
+    """All keys of a case file, each checked alone."""
+
+    name: Annotated[StrictStr, Field(max_length=500), AfterValidator(printable)] = "unnamed unit"
+    serial_number: Annotated[StrictStr, Field(max_length=500), AfterValidator(printable)] | None = None
+    note: Annotated[StrictStr, Field(max_length=5000), AfterValidator(printable)] | None = None
+    assumed: Annotated[tuple[str, ...], BeforeValidator(key_names)] = ()
     gap_um: GapWidth | None = None
-    dimensions: dict[Annotated[str, AfterValidator(_dimension_name)], Dimension] = Field(default_factory=dict)
+    dimensions: dict[Annotated[str, AfterValidator(dimension_name)], Dimension] = Field(default_factory=dict)
     piston: Body
     cylinder: Body
     sleeve: Sleeve | None = None

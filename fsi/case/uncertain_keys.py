@@ -7,6 +7,7 @@ from fsi.meshing.outline import WALL_RADII
 
 
 def check_uncertainty(case: Case) -> None:
+    """Refuse an uncertainty or a correlation that names no number, or that would count an input twice."""
     if case.uncertainty.keys() >= {"jacket_ratio", "jacket_pressure_MPa"}:
         raise InputError("[uncertainty] has both jacket_ratio and jacket_pressure_MPa. Keep one.")
     for key in case.uncertainty:

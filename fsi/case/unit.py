@@ -1,27 +1,17 @@
-"""A piston-cylinder unit: a checked, frozen case."""
+"""A piston-cylinder unit, and the questions that the other layers ask of it."""
 
 from collections.abc import Collection, Mapping
-from functools import cached_property
 from typing import Any
 
-from pydantic import ValidationError, model_validator
-
-from fsi.case import keys, overrides
-from fsi.case.assumed import assumed_warnings, check_assumed
-from fsi.case.checking import check_assembly, check_round_with_two_gaps
-from fsi.case.dimensions import check_new_dimensions
+from fsi.case import overrides
+from fsi.case.assumed import assumed_warnings
+from fsi.case.building import BuiltCase, build
 from fsi.case.floating import floating_warnings
-from fsi.case.fluid import check_fluid, check_rarefied, law_of
-from fsi.case.gaps import DrawnGap, gaps_of, overlap_of, shapes_of
-from fsi.case.geometry import check_lower
-from fsi.case.mounting import check_sleeve_exists
+from fsi.case.fluid import law_of
+from fsi.case.gaps import DrawnGap, overlap_of, shapes_of
 from fsi.case.pair import Pair
 from fsi.case.parts import BODIES as BODIES
 from fsi.case.parts import gap_prefixes, parts, wall_keys
-from fsi.case.radii import choose_radii, settle_radii, with_bore_radii
-from fsi.case.remarks import Remarks
-from fsi.case.schema import Case
-from fsi.case.uncertain_keys import check_uncertainty
 from fsi.case.unused_fluid_keys import unused_fluid_keys
 from fsi.case.unused_keys import overruled_materials, unused_keys
 from fsi.case.varied import Varied
@@ -30,38 +20,99 @@ from fsi.errors import InputError
 from fsi.files.sheets.account import Account
 from fsi.files.source import SourceFile
 from fsi.fluids.law import FluidLaw
-from fsi.fluids.table import FluidTable, read_fluid_table
+from fsi.fluids.table import FluidTable
 from fsi.meshing.shape import Shape
 from fsi.text.terminal import readable
 from fsi.version import FORMAT
 
 
-class Unit(Case):
-    """Made by `fsi.load`. Its attributes follow the case file: `unit.piston.radius_mm`."""
+class Unit(BuiltCase):
+    """A piston-cylinder unit with its fluid and its mounting, as a case file describes it.
+
+    `fsi.load` makes a unit. It cannot be changed, but `replace` gives a changed copy. Its attributes follow the keys
+    of the case file, each with its unit in its name.
+
+    Attributes
+    ----------
+    name, serial_number, note : str or None
+        The texts that results and reports show.
+    piston, cylinder
+        Each body's material (`young_modulus_GPa`, `poisson_ratio`), shape (`outline_mm` or `mesh`) and wall
+        (`radius_mm`, `taper_nm_per_mm`, `bow_nm`, `profile`).
+    sleeve, lower
+        The cylinder's sleeve, and the second gap of a differential piston. Each is None if the unit has none.
+    gap_um : float or None
+        The mean radial gap in µm, if the case gives it in place of `cylinder.radius_mm`.
+    dimensions : dict of str to float
+        The named lengths in mm to which the outlines refer.
+    assumed : tuple of str
+        The keys whose values were made up. Results warn of them.
+    fluid, mounting, motion, mesh
+        The sections of these names. `motion` is None if the case has none.
+    uncertainty, correlation, scatter
+        The standard uncertainties by key, their correlations, and a fit's part in them, for `fsi.budget`.
+
+    Examples
+    --------
+    >>> import fsi
+    >>> unit = fsi.load("lne-200-5")
+    >>> unit
+    <Unit 'LNE 200 MPa No. 5': radius 4.000116 mm, gap 0.272 µm>
+    >>> unit.piston.young_modulus_GPa
+    626.8
+    """
 
     def replace(self, changes: Mapping[str, Any]) -> "Unit":
-        """A new unit with some keys changed: `unit.replace({"cylinder.radius_mm": 4.0005})`.
+        """Make a copy of the unit with some keys changed.
 
-        None removes a key. Relative paths start from the current folder.
+        Parameters
+        ----------
+        changes : mapping of str to value
+            The new values by dotted key, such as `cylinder.radius_mm` or `dimensions.outer_mm`, each in the unit
+            that its name gives. None removes a key. Relative paths start from the current folder.
+
+        Returns
+        -------
+        Unit
+            The changed unit, checked as a loaded one is.
+
+        Raises
+        ------
+        InputError
+            If a key is unknown, or the changed unit is impossible.
+
+        Examples
+        --------
+        >>> import fsi
+        >>> wider = fsi.load("lne-200-5").replace({"gap_um": 0.5, "piston.material": "steel"})
+        >>> wider.cylinder.radius_mm, wider.piston.young_modulus_GPa
+        (4.000616, 206.0)
         """
         if not isinstance(changes, Mapping):
             raise InputError('replace takes a mapping, like {"cylinder.radius_mm": 4.0005}.')
         nested, moved = overrides.nest(self, changes), overrides.parts_with_moved_points(changes)
-        return build(self, nested, radius_shifts_profile=True, moved=moved)
+        return build(Unit, self, nested, radius_shifts_profile=True, moved=moved)
 
     def to_dict(self) -> dict[str, Any]:
-        """The resolved case, without a base. `fsi.load` takes it back."""
+        """Give the whole case as nested dictionaries of plain values.
+
+        Returns
+        -------
+        dict
+            The keys of a case file that needs no base. `fsi.load` takes it back.
+
+        Examples
+        --------
+        >>> import fsi
+        >>> fsi.load("lne-200-5").to_dict()["fluid"]["name"]
+        'dehs'
+        """
         empty = {key for key in ("assumed", "dimensions", "scatter") if not getattr(self, key)}
         table = {"format": FORMAT, **self.model_dump(mode="json", exclude_none=True, exclude=empty)}
         for prefix in gap_prefixes(self):
             if overrides.look_up(table, f"{prefix}gap_um") is not None:
                 del overrides.look_up(table, f"{prefix}cylinder")["radius_mm"]
         return table
-
-    @model_validator(mode="before")
-    @classmethod
-    def _with_bore_radii(cls, table: Any) -> Any:
-        return with_bore_radii(table) if isinstance(table, dict) else table
 
     def __hash__(self) -> int:
         sections = self.piston, self.cylinder, self.sleeve, self.lower, self.mounting, self.mesh
@@ -75,31 +126,6 @@ class Unit(Case):
 
     __str__ = __repr__
 
-    def __getstate__(self) -> dict[Any, Any]:
-        # What is derived is cheaper to derive again than to send to a worker.
-        state, remarks = super().__getstate__(), {"_remarks": self._remarks}
-        return {**state, "__dict__": {key: self.__dict__[key] for key in Case.model_fields} | remarks}
-
-    @cached_property
-    def _gaps(self) -> tuple[DrawnGap, ...]:
-        return gaps_of(self)
-
-    @cached_property
-    def _case_files(self) -> list[SourceFile]:
-        """Its own and its bases'. They are no part of the case, so that equal cases stay equal."""
-        return []
-
-    @cached_property
-    def _remarks(self) -> Remarks:
-        """Set by `build`. They are no part of the case either."""
-        return Remarks()
-
-    @cached_property
-    def _fluid_table(self) -> FluidTable | None:
-        is_absolute = self.fluid.table_pressure == "absolute"
-        columns = self.fluid.table_columns, self.fluid.table_ignore
-        return read_fluid_table(self.fluid.table, is_absolute, *columns) if self.fluid.table else None
-
 
 def fluid_table(unit: Unit) -> FluidTable | None:
     return unit._fluid_table
@@ -110,14 +136,17 @@ def fluid_law(unit: Unit, varied: Varied | None = None) -> FluidLaw:
 
 
 def drawn_gaps(unit: Unit) -> tuple[DrawnGap, ...]:
+    """Each gap of the unit, the upper first."""
     return unit._gaps
 
 
 def shapes(unit: Unit) -> Pair[Shape]:
+    """The two bodies of the first gap."""
     return drawn_gaps(unit)[0].shapes
 
 
 def walls(unit: Unit) -> Pair[Wall]:
+    """The two walls of the first gap."""
     return drawn_gaps(unit)[0].walls
 
 
@@ -132,6 +161,7 @@ def all_walls(unit: Unit) -> list[Wall]:
 
 
 def gap_mm(unit: Unit) -> float:
+    """The mean radial width of the first gap."""
     return unit.cylinder.radius_mm - unit.piston.radius_mm
 
 
@@ -192,7 +222,7 @@ def input_files(unit: Unit) -> list[SourceFile]:
 
 
 def sheet_accounts(unit: Unit) -> dict[str, Account]:
-    """What was used of each sheet of the unit, by key."""
+    """The account of what was used of each sheet of the unit, by key."""
     accounts = {
         f"{wall.body}.profile.{key}": account
         for wall in all_walls(unit)
@@ -209,7 +239,7 @@ def sheet_notes(unit: Unit) -> list[str]:
 
 
 def resolved_inputs(unit: Unit, **settings: Any) -> dict[str, Any]:
-    """What a JSON document records so that its results can be computed again."""
+    """The inputs that a JSON document records, so that its results can be computed again."""
     checksums = {key: file.sha256 for key, file in source_files(unit).items()}
     inputs: dict[str, Any] = {"case": unit.to_dict(), "sha256": checksums}
     if accounts := sheet_accounts(unit):
@@ -220,41 +250,3 @@ def resolved_inputs(unit: Unit, **settings: Any) -> dict[str, Any]:
 def require_unit(unit: object) -> None:
     if not isinstance(unit, Unit):
         raise InputError(f"Expected a unit, not {str(unit)[:40]!r}. Make one with fsi.load('lne-200-5').")
-
-
-def build(
-    base: Unit | None,
-    changes: Mapping[str, Any],
-    radius_shifts_profile: bool = False,
-    moved: Collection[str] = (),
-) -> Unit:
-    """Lay nested changes over a base, and check the outcome. `moved` are the parts whose single points change."""
-    table = overrides.merge(base, changes)
-    check_sleeve_exists(table)
-    choose_radii(table, changes)
-    try:
-        unit = Unit.model_validate(table)
-    except ValidationError as error:
-        raise InputError(keys.explain(error)) from None
-    if base and "dimensions" in changes:
-        check_new_dimensions(base, unit)
-    check_lower(unit)
-    check_round_with_two_gaps(unit)
-    unit = settle_radii(unit, changes, radius_shifts_profile)
-    check_assembly(unit, drawn_gaps(unit))
-    if not is_axisymmetric(unit):
-        from fsi.case.motion import check_motion
-
-        check_motion(unit.motion, *walls(unit))
-    check_fluid(unit.fluid)
-    if tabulated := fluid_table(unit):  # read now, so that no solve meets a faulty file
-        tabulated.check_zero(unit.fluid.ambient_pressure_kPa / 1e3)
-    if unit.fluid.rarefied:
-        check_rarefied(fluid_law(unit))
-    if changes.keys() & {"uncertainty", "correlation", "scatter"}:
-        check_uncertainty(unit)
-    if "assumed" in changes:
-        check_assumed(unit)
-    unit.__dict__["_remarks"] = (base._remarks if base else Remarks()).after(base, unit, changes, set(moved))
-    case_files(unit).extend(case_files(base) if base else [])
-    return unit

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from fsi.case import keys
 from fsi.case.overrides import look_up
-from fsi.case.parts import prefix_of
+from fsi.case.parts import BODIES, prefix_of
 from fsi.case.radii import both_ways
 from fsi.case.schema import Case
 from fsi.numerics.arrays import Array, Indices, Number
@@ -14,12 +14,13 @@ Varied = Mapping[str, Array]
 
 
 def number(case: Case, varied: Varied, key: str) -> Number:
+    """A key's column if it is varied, or else the case's own value."""
     value: Number = varied[key] if key in varied else keys.get(case, key)
     return value
 
 
 def change(case: Case, varied: Varied, key: str) -> Number:
-    """From the case's own value."""
+    """The difference between a varied key's column and the case's own value."""
     return varied[key] - float(keys.get(case, key)) if key in varied else 0.0
 
 
@@ -36,10 +37,10 @@ def radius_change_mm(case: Case, varied: Varied, wall: str) -> Number:
 
 def gap_change_mm(case: Case, varied: Varied, prefix: str = "") -> Number:
     """The change of a gap's mean width. The prefix of a differential piston's second gap is `lower.`."""
-    return radius_change_mm(case, varied, f"{prefix}cylinder") - radius_change_mm(
-        case, varied, f"{prefix}piston"
-    )
+    of_piston, of_bore = (radius_change_mm(case, varied, prefix + side) for side in BODIES)
+    return of_bore - of_piston
 
 
 def at_rows(varied: Varied, rows: Indices | slice) -> dict[str, Array]:
+    """Some rows of each column."""
     return {key: column[rows] for key, column in varied.items()}

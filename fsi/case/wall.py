@@ -13,11 +13,11 @@ from fsi.meshing.outline import SAME_POINT_MM
 from fsi.meshing.shape import GapEdge
 from fsi.numerics.arrays import Array, Number
 
-_MUCH_EXTRAPOLATED = 0.1  # of the gap's length
+_MUCH_EXTRAPOLATED = 0.1  # of the gap's length; traces usually stop a little short of its ends
 _LARGE_DRIFT = 0.1  # of the gap's width; the flow there changes by a third
 _WIDEST_GAP = 0.02  # of the radius: beyond it, the film is no longer thin
-_WIDEST_GAP_MM = 0.1
-_BESIDE_A_STEP_MM = 1e-9
+_WIDEST_GAP_MM = 0.1  # a hundred usual gaps; more is a slip in a radius
+_BESIDE_A_STEP_MM = 1e-9  # a wall interpolated as 'nearest' is checked on both sides of each step
 _POINTS_CHECKED = 401  # besides the measured ones; taper and bow are smooth
 
 
@@ -37,7 +37,7 @@ class Wall:
     lobe_nm: float = 0.0
     lobes: int = 2
     drawn_mm: tuple[float, float] | None = None
-    """Where the drawn gap's bottom and top have gone, if the piston is lifted."""
+    """The heights to which the drawn gap's bottom and top have gone, if the piston is lifted."""
 
     @classmethod
     def of(cls, name: str, keys: WallKeys, edge: GapEdge) -> "Wall":
@@ -58,13 +58,13 @@ class Wall:
         return max(self.entry_mm, self.exit_mm)
 
     def form_mm(self, z: Array) -> Array:
-        """Rest radius minus mean radius: taper · (z − z_mid) + bow · (1/3 − s²) + what was measured."""
+        """The radius at rest less the mean radius: taper · (z − z_mid) + bow · (1/3 − s²) + what was measured."""
         taper, bow = self.unit_forms_mm(z)
         form = self.taper_nm_per_mm * taper + self.bow_nm * bow
         return form + self.measured.deviation_mm(z) if self.measured else form
 
     def unit_forms_mm(self, z: Array) -> tuple[Array, Array]:
-        """Of a taper of 1 nm/mm, and of a bow of 1 nm."""
+        """The forms of a taper of 1 nm/mm and of a bow of 1 nm."""
         bottom, top = self.drawn_mm or (self.bottom_mm, self.top_mm)
         half = (top - bottom) / 2
         s = (z - bottom) / half - 1  # from −1 to 1, over which s² has the mean 1/3
@@ -77,7 +77,7 @@ class Wall:
         return measured | {self.lobes} if self.lobe_nm else measured
 
     def out_of_round_mm(self, z: Array, angles: Array) -> Array:
-        """What they add to `form_mm`. The angles take the place of z's last axis, of length one."""
+        """The radius that the harmonics add to `form_mm`. The angles take the place of z's last axis, of length 1."""
         form = 1e-6 * self.lobe_nm * np.cos(self.lobes * angles) + 0 * z
         if self.measured and self.measured.generators and self.measured.generators.harmonics:
             terms = np.concatenate([term(z) for term in self.measured.terms_mm], axis=-1)
@@ -94,6 +94,7 @@ class Wall:
         return min(beyond / (self.top_mm - self.bottom_mm), 1.0)
 
     def warnings(self, gap_mm: float) -> list[str]:
+        """The warnings about the measured wall, beside a gap of this width."""
         if not self.measured:
             return []
         found = list(self.measured.warnings)
@@ -116,10 +117,12 @@ class Wall:
 
 
 def kinks_mm(*walls: Wall) -> Array:
+    """The heights at which a measured wall changes from one polynomial to the next."""
     return np.concatenate([np.zeros(0), *(wall.measured.kinks_mm for wall in walls if wall.measured)])
 
 
 def widest_gap_mm(radius_mm: Number) -> Number:
+    """The widest gap that still counts as a thin film."""
     return np.minimum(_WIDEST_GAP * radius_mm, _WIDEST_GAP_MM)
 
 

@@ -1,6 +1,6 @@
 """Write a case's meshes as gmsh files, and draw them.
 
-They are the meshes before their last split in four, so that as a case's `mesh` they give the same results.
+Each body gets one file, which a case can name as that body's `mesh`. The results then stay the same.
 
 example:
   fsi mesh lne-200-5 --set mesh.fineness=2 --out meshes

@@ -11,13 +11,16 @@ from fsi.cli import options
 from fsi.files.writing import document, json_text
 from fsi.text.table import Table
 
+_HEADINGS = ["Case", "Name", "Fluid", "Piston radius\nmm", "Gap\nµm", "Gap length\nmm"]
+
 
 def arguments(parser: ArgumentParser) -> None:
     options.add_json(parser)
 
 
 def run(args: Namespace) -> None:
-    from fsi.case.unit import gap_length_mm, gap_mm
+    from fsi.case import keys
+    from fsi.case.unit import gap_length_mm
     from fsi.report.numbers import cell
 
     rows = []
@@ -29,9 +32,9 @@ def run(args: Namespace) -> None:
                 "name": unit.name,
                 "fluid": unit.fluid.name,
                 "radius_mm": unit.piston.radius_mm,
-                "gap_um": round(1e3 * gap_mm(unit), 6),  # without the rounding error of R − r
+                "gap_um": round(keys.get(unit, "gap_um"), 6),
                 "length_mm": gap_length_mm(unit),
             }
         )
-    table = Table("", list(rows[0]), [list(map(cell, row.values())) for row in rows], text_columns=3)
+    table = Table("", _HEADINGS, [list(map(cell, row.values())) for row in rows], text_columns=3)
     print(json_text(document({}, {"units": rows})).rstrip() if args.json else table.text())
