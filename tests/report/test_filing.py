@@ -79,6 +79,13 @@ def test_a_solve_reports_each_result_once_and_only_the_inputs_that_count(unrende
     assert captions[0][1].startswith("Pressure of the fluid")
 
 
+def test_a_budget_says_beside_its_results_what_it_leaves_out(unrendered):
+    budget = fsi.budget(NO_5, 200)
+    results, printed = sections_of(budget)["results"], " ".join(str(budget).split())
+    assert "1.2 to 2.2 times" in results
+    assert all(sentence in results and sentence in printed for sentence in budget.not_covered)
+
+
 @pytest.mark.parametrize(
     "words",
     [
