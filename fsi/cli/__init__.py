@@ -12,6 +12,7 @@ from fsi.cli.output import tell, warn
 from fsi.cli.streams import patient_streams, require_printed
 from fsi.errors import FsiError, InputError, NoSolutionError, suggest
 from fsi.files.source import protecting
+from fsi.text.terminal import wrapped
 from fsi.version import __version__
 
 _ON_CASES = "units", "new", "check", "mesh", "solve", "sweep", "compare", "convergence", "budget", "fit"
@@ -71,6 +72,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     return 0
 
 
+def _reflowed(text: str) -> str:
+    """The text with its prose wrapped for a terminal. A paragraph with indented lines, such as examples, stays."""
+    paragraphs = text.split("\n\n")
+    return "\n\n".join(part if "\n " in part else wrapped(" ".join(part.split())) for part in paragraphs)
+
+
 def _dispatch(words: list[str]) -> None:
     if words and not words[0].startswith("-") and words[0] not in _COMMANDS:
         raise InputError(f"'{words[0]}' is not a command. {suggest(words[0], _COMMANDS)}")
@@ -80,7 +87,9 @@ def _dispatch(words: list[str]) -> None:
     for name in _COMMANDS:
         module = import_module(f"fsi.cli.{name.replace('-', '_')}")
         summary, _, rest = (module.__doc__ or "").partition("\n\n")
-        command = commands.add_parser(name, help=summary, description=summary, epilog=rest)
+        command = commands.add_parser(
+            name, help=summary, description=_reflowed(summary), epilog=_reflowed(rest)
+        )
         command.set_defaults(run=module.run)
         module.arguments(command)
     try:

@@ -2,12 +2,14 @@
 
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 
 from fsi.lab.reduction import Reduction
 from fsi.plot import style
 from fsi.text.labels import label_of
 
+_ROUNDING = 1e-12  # of a reading; exact readings would otherwise show a pattern of such residuals
 _SHORTEST_BAR = 1e-3  # of the longest; a shorter bar would not show
 
 
@@ -28,7 +30,9 @@ def reduction(result: Reduction, index: int = 0, ax: Axes | None = None) -> Axes
     for number, curve in enumerate(chart.curves):
         marks = style.series(number)
         ax.plot(*curve.line, color=marks["color"], linewidth=1)
-        for target, y in (ax, curve.y), (below, curve.y - curve.fitted):
+        residuals = curve.y - curve.fitted
+        residuals = np.where(abs(residuals) < _ROUNDING * abs(curve.y), 0, residuals)
+        for target, y in (ax, curve.y), (below, residuals):
             target.errorbar(curve.x, y, curve.u, linestyle="none", label=curve.label or "measured", **marks)
             if curve.flagged is not None and len(curve.flagged):
                 ring: dict[str, Any] = {

@@ -4,6 +4,7 @@ To label a new key, add its last part to `NAMES`, without the unit. A key that i
 """
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 # The longer of two endings comes first.
 UNITS = {
@@ -177,6 +178,7 @@ class Label:
         return f"{self.name} ({self.unit})" if self.unit else self.name
 
 
+@lru_cache(maxsize=1024)  # a long table asks for each of its cells
 def label_of(key: str) -> Label:
     """The label of a key: `piston.young_modulus_GPa` is "Piston: Young's modulus E", in GPa."""
     *owners, last = key.split(".")
