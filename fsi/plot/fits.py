@@ -10,6 +10,7 @@ from fsi.plot import style
 from fsi.text.labels import label_of
 
 _ROUNDING = 1e-12  # of a reading; exact readings would otherwise show a pattern of such residuals
+_MOST_LARGE_MARKS = 200  # on one curve; more would hide the fitted line
 _SHORTEST_BAR = 1e-3  # of the longest; a shorter bar would not show
 
 
@@ -27,9 +28,14 @@ def reduction(result: Reduction, index: int = 0, ax: Axes | None = None) -> Axes
     if chart.band is not None:
         x, fitted, expanded = chart.band.T
         ax.fill_between(x, fitted - expanded, fitted + expanded, color="0.9", label="± U of the fit")
+    is_dense = max(len(curve.x) for curve in chart.curves) > _MOST_LARGE_MARKS
     for number, curve in enumerate(chart.curves):
         marks = style.series(number)
-        ax.plot(*curve.line, color=marks["color"], linewidth=1)
+        if is_dense:
+            marks["markersize"] = 2
+            ax.plot(*curve.line, color=style.BLACK, linewidth=0.6, zorder=3)
+        else:
+            ax.plot(*curve.line, color=marks["color"], linewidth=1)
         residuals = curve.y - curve.fitted
         residuals = np.where(abs(residuals) < _ROUNDING * abs(curve.y), 0, residuals)
         for target, y in (ax, curve.y), (below, residuals):
