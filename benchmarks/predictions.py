@@ -12,7 +12,7 @@ import fsi
 
 UNIT = fsi.load("lne-200-5")
 KEYS = ["cylinder.radius_mm", "fluid.viscosity_factor"]
-PRESSURES_MPA, PREDICTED_MPA = [5, 10, 20, 40, 70, 120], 200
+PRESSURES_MPA, PREDICTED_MPA = [5, 10, 15, 20, 30, 40, 55, 70, 95, 120], 200
 NOISE, U_SENSOR = 0.02, 0.0072
 OUTPUTS = "fall_rate_um_s", "lambda_per_MPa"
 KINDS = "with uncertainties", "without uncertainties"
@@ -31,9 +31,8 @@ def true_unit(random):
 
 def prediction_errors(kind, random):
     """For each output, the prediction less the truth, over the expanded uncertainty."""
-    *measured, truth = fsi.sweep(
-        true_unit(random), {"pressure_MPa": [*PRESSURES_MPA, PREDICTED_MPA]}, workers=1, progress=False
-    ).itertuples()
+    pressures = {"pressure_MPa": [*PRESSURES_MPA, PREDICTED_MPA]}
+    *measured, truth = fsi.sweep(true_unit(random), pressures, workers=1, progress=False).itertuples()
     rates = np.array([row.fall_rate_um_s for row in measured]) * random.normal(1, U_SENSOR)
     rates *= np.exp(random.normal(0, NOISE, len(rates)))
     sheet = {
