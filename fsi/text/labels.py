@@ -127,7 +127,7 @@ NAMES = {
     "mass_kind": "Masses taken as",
     "mass_correlation": "Correlation of the pieces",
     "tilt": "Tilt|θ",
-    "repeatability": "Repeatability of one loading",
+    "repeatability": "Repeatability",
     "submerged_volume": "Submerged volume|V",
     "column": "Height of the column|L",
     "column_factor": "Factor of the column's height",
