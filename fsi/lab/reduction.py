@@ -32,6 +32,8 @@ class Curve:
 
 @dataclass(frozen=True, eq=False)
 class Chart:
+    """The data of one figure: readings with their fit."""
+
     x_label: str
     y_label: str
     curves: list[Curve]
@@ -42,10 +44,37 @@ class Chart:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Reduction(Printable):
-    """What the laboratory's results have in common. Each command's own class declares its values.
+    """The base class of the laboratory's results: estimates with their uncertainties, and the rows behind them.
 
     An estimate such as `gap_um` has the standard uncertainty `u_gap_um`. That is made of `u_scatter_gap_um`, from
-    the rows' scatter, and `u_common_gap_um`, from what they share. `U_gap_um` is the expanded uncertainty.
+    the rows' scatter, and `u_common_gap_um`, from the inputs that they share. `U_gap_um` is the expanded uncertainty.
+
+    Attributes
+    ----------
+    title : str
+        What was reduced, in words.
+    inputs : dict
+        The settings and constants that were used.
+    values, contributions, coverage_factors, effective_degrees_of_freedom : dict
+        Every value by its key; and for each estimate, its budget, its k and its degrees of freedom.
+    coverage_probability : float
+        The probability that the interval ± U holds the true value.
+    rows : list of dict
+        The values of each row.
+    columns, left_out, notes : dict, list of str, list of str
+        The header that was read for each key, what was not read of the sheet, and the sheet's own texts.
+    files : list of dict
+        The name and the checksum of each file that was read.
+    warnings : list of str
+        All that casts doubt on the result.
+
+    Examples
+    --------
+    >>> import fsi
+    >>> areas = {"pressure_MPa": [20, 40, 60, 80, 100], "area_mm2": [50.0008, 50.0017, 50.0023, 50.0032, 50.004]}
+    >>> found = fsi.lab.cross_float(areas)
+    >>> isinstance(found, fsi.Reduction), round(found.coverage_factors["area_zero_mm2"], 2)
+    (True, 3.18)
     """
 
     title: str
@@ -72,7 +101,7 @@ class Reduction(Printable):
         account: Account | None = None,
         files: Sequence[SourceFile] = (),
     ) -> Self:
-        """Fills the class's fields from the estimates, and from the details, which have no uncertainty."""
+        """Make a result from its estimates, and from its details, which have no uncertainty. Only fsi calls it."""
         details = details or {}
         warned = list(dict.fromkeys([*warnings, *(account.warnings if account else [])]))
         declared = _flattened(estimates) | details
@@ -82,26 +111,27 @@ class Reduction(Printable):
 
     @property
     def values(self) -> dict[str, Any]:
-        """An uncertainty is None where the data cannot determine the value."""
+        """Each value and uncertainty by its key. An uncertainty is None if the data cannot determine the value."""
         return _flattened(self._estimates) | self._details
 
     @property
     def contributions(self) -> dict[str, dict[str, float]]:
-        """For each estimate, the signed contribution of every common input: its budget."""
+        """The budget of each estimate: the signed contribution of every input that the rows have in common."""
         return {name: estimate.contributions for name, estimate in self._estimates.items()}
 
     @property
     def effective_degrees_of_freedom(self) -> dict[str, float | None]:
-        """For each estimate. None stands for infinitely many."""
+        """The effective degrees of freedom of each estimate. None stands for infinitely many."""
         return {name: _finite(estimate.freedom) for name, estimate in self._estimates.items()}
 
     @property
     def coverage_factors(self) -> dict[str, float]:
-        """For each estimate, k = U/u."""
+        """The coverage factor k = U/u of each estimate."""
         return {name: estimate.coverage_factor for name, estimate in self._estimates.items()}
 
     @property
     def coverage_probability(self) -> float:
+        """The probability that the interval ± U holds the true value."""
         return next((estimate.probability for estimate in self._estimates.values()), COVERAGE_PROBABILITY)
 
     @property
@@ -131,7 +161,19 @@ class Reduction(Printable):
         return [*sheet, *self._files]
 
     def to_dict(self) -> dict[str, Any]:
-        """As in the command's JSON."""
+        """Return the result as the JSON document that its command prints.
+
+        Returns
+        -------
+        dict
+            The `inputs`, every key of `values`, the budgets, the `rows`, the files and the `warnings`.
+
+        Examples
+        --------
+        >>> import fsi
+        >>> fsi.lab.fall_rate({"fall_mm": [0.1], "time_s": [400]}).to_dict()["rows"][0]["fall_rate_um_s"]
+        0.25
+        """
         of_sheet = self._account.to_dict() if self._account else {}
         rest = {"contributions": self.contributions, "rows": self.rows, **of_sheet}
         rest |= {"files": self.files, "warnings": self.warnings}
@@ -157,6 +199,6 @@ def _finite(number: float) -> float | None:
 
 
 def records(**columns: Array | Mask | Sequence[object]) -> list[dict[str, Any]]:
-    """Columns as rows of plain values."""
+    """Turn columns into rows of plain values."""
     lists = [column.tolist() if isinstance(column, np.ndarray) else column for column in columns.values()]
     return [dict(zip(columns, row, strict=True)) for row in zip(*lists, strict=True)]

@@ -34,7 +34,37 @@ _UPPER_TAIL = 0.975
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Budget(Printable):
-    """`rows`, `combined`, `expanded` and `monte_carlo` have the keys of the JSON of `fsi budget`."""
+    """The uncertainty budget of one computed operating point, from `fsi.budget`.
+
+    In the keys below, X stands for `lambda_per_MPa`, `fall_rate_um_s` or `area_zero_mm2`.
+
+    Attributes
+    ----------
+    result : Result
+        The solution with every input at its value.
+    rows : list of dict
+        Each input's `value`, `u` and `distribution`, its `sensitivity_X`, its contribution `u_X` and its shares of the
+        variance. The last row is the error of the mesh.
+    combined : dict
+        The combined standard uncertainties `u_X`, and the correlations' shares of the variance.
+    expanded : dict
+        The expanded uncertainties `U_X` with their `coverage_factor_X`. `coverage_factor` is the largest of those.
+    monte_carlo : dict or None
+        The statistics of the draws, and whether they confirm the linear budget.
+    draws : dict of arrays, or None
+        Each input and output of every draw. The outputs are NaN where a draw has no solution.
+    warnings : list of str
+        All that casts doubt on the result or on the budget.
+    not_covered : list of str
+        What the uncertainty leaves out, such as the error of the model itself.
+
+    Examples
+    --------
+    >>> import fsi
+    >>> found = fsi.budget(fsi.load("lne-200-5"), pressure_MPa=20)
+    >>> found.rows[-1]["input"], found.expanded["coverage_factor"]
+    ('discretisation', 2)
+    """
 
     result: Result
     rows: list[dict[str, Any]]
@@ -42,11 +72,24 @@ class Budget(Printable):
     expanded: dict[str, float]
     monte_carlo: dict[str, Any] | None
     draws: dict[str, Array] | None
-    """Each input and output of every Monte Carlo draw; outputs are NaN where a draw has no solution."""
     warnings: list[str]
     not_covered: list[str] = field(default_factory=list)
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the budget as the JSON document of `fsi budget`.
+
+        Returns
+        -------
+        dict
+            The `inputs`, the three results, and every attribute but `result` and `draws`.
+
+        Examples
+        --------
+        >>> import fsi
+        >>> found = fsi.budget(fsi.load("lne-200-5"), pressure_MPa=20)
+        >>> found.to_dict()["not_covered"] == found.not_covered
+        True
+        """
         result = self.result
         point = {
             key: getattr(result, key)
@@ -74,9 +117,51 @@ def budget(
     client: "Client | str | None" = None,
     progress: bool = True,
 ) -> Budget:
-    """Propagate the case's `[uncertainty]` to λ, the fall rate and A0.
+    """Propagate the case's `[uncertainty]` to the distortion coefficient λ, the fall rate and the area A0.
 
-    `monte_carlo` is a number of draws through the coupled model. `workers` and `client` are as for `sweep`.
+    The budget covers these inputs and the error of the mesh. Its `not_covered` says what it leaves out.
+
+    Parameters
+    ----------
+    unit : Unit
+        A case with uncertain inputs, from `fsi.load`, or the `unit` of `fsi.fit(..., with_uncertainty=True)`.
+    pressure_MPa : float
+        The measured pressure above ambient.
+    jacket_ratio : float, optional
+        The jacket pressure over the measured pressure. By default it is 0.
+    model : {1, 2, 3}, optional
+        The flow model, as in `fsi.solve`.
+    jacket_pressure_MPa : float, optional
+        The jacket pressure, in place of `jacket_ratio`.
+    monte_carlo : int, optional
+        The number of draws to solve besides the linear budget, from 10 to 10,000,000.
+    seed : int, optional
+        The seed of the draws.
+    workers : int, optional
+        The number of local processes for the draws, as in `fsi.sweep`.
+    client : Client or str, optional
+        A Dask client, or the address of its scheduler, as in `fsi.sweep`.
+    progress : bool, optional
+        Whether a terminal shows the progress of the draws.
+
+    Returns
+    -------
+    Budget
+        With a row for each input, and the `combined` and `expanded` uncertainties.
+
+    Raises
+    ------
+    InputError
+        If the case has no uncertain input, its correlations contradict each other, or an argument is out of range.
+    NoSolutionError
+        If the operating point has no solution, or nearly no draw has one.
+
+    Examples
+    --------
+    >>> import fsi
+    >>> found = fsi.budget(fsi.load("lne-200-5"), pressure_MPa=20)
+    >>> round(found.combined["u_area_zero_mm2"], 4)
+    0.0007
     """
     point = Point.on(unit, pressure_MPa, jacket_ratio, model, jacket_pressure_MPa=jacket_pressure_MPa)
     point, pool = _with_uncertain_jacket(unit, point), Workers(workers, client)
@@ -107,7 +192,7 @@ def budget(
 
 
 def _expanded(linear: LinearBudget) -> dict[str, float]:
-    """U = k u. k is 2, or Student's t at 95 % where that is larger, as for a case that was fitted to few rows."""
+    """The expanded uncertainties k u. k is 2, or Student's t at 95 % if larger, as after a fit to few rows."""
     factors = np.full(len(OUTPUTS), float(COVERAGE_FACTOR))
     if (few := np.isfinite(linear.freedom)).any():
         from scipy.special import stdtrit

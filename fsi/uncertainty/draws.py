@@ -21,6 +21,7 @@ _NOTICEABLE = 0.005
 
 
 def draw_inputs(inputs: list[Input], correlation: Array, count: int, seed: int) -> dict[str, Array]:
+    """Draw each input so many times, from its distribution and with its correlations."""
     from scipy.special import erf
 
     mixing, random = _mixing(inputs, correlation), np.random.default_rng(seed)
@@ -34,7 +35,7 @@ def draw_inputs(inputs: list[Input], correlation: Array, count: int, seed: int) 
 
 
 def copula_warnings(inputs: list[Input], correlation: Array) -> list[str]:
-    """For the pairs whose distributions do not allow the correlation asked for."""
+    """The warnings of pairs of inputs whose distributions do not allow the correlation asked for."""
     mixing = _mixing(inputs, correlation)
     of_normals = mixing.T @ mixing
     drawn = np.choose(
@@ -49,7 +50,7 @@ def copula_warnings(inputs: list[Input], correlation: Array) -> list[str]:
 
 
 def _mixing(inputs: list[Input], correlation: Array) -> Array:
-    """What turns independent normal variables into correlated ones: a square root of their correlation matrix."""
+    """The matrix that makes independent normal variables correlated: a square root of their correlation matrix."""
     choices = [correlation, (correlation / _MIXED).clip(-1, 1), 2 * np.sin(np.pi / 6 * correlation)]
     variances, axes = np.linalg.eigh(np.choose(_rectangular_in_pair(inputs), choices))
     root = (axes * np.sqrt(variances.clip(0))) @ axes.T
@@ -57,6 +58,6 @@ def _mixing(inputs: list[Input], correlation: Array) -> Array:
 
 
 def _rectangular_in_pair(inputs: list[Input]) -> Indices:
-    """How many of each pair of inputs are rectangular."""
+    """The number of rectangular distributions in each pair of inputs."""
     each = np.array([int(entry.distribution == "rectangular") for entry in inputs])
     return np.asarray(each[:, None] + each)

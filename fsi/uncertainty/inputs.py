@@ -14,6 +14,8 @@ from fsi.numerics.arrays import Array
 
 @dataclass(frozen=True)
 class Input:
+    """An uncertain input of a budget, with its value and its standard uncertainty."""
+
     name: str
     value: float
     u: float
@@ -21,6 +23,7 @@ class Input:
 
 
 def inputs_of(unit: Unit, conditions: Mapping[str, float]) -> list[Input]:
+    """The uncertain inputs of a case at one operating point."""
     found = []
     for name, entry in unit.uncertainty.items():
         value = conditions[name] if name in OPERATING else value_of(unit, name)
@@ -33,6 +36,7 @@ def inputs_of(unit: Unit, conditions: Mapping[str, float]) -> list[Input]:
 
 
 def correlation_of(unit: Unit, names: list[str]) -> Array:
+    """The correlation matrix of these inputs of a case. Coefficients that contradict each other are refused."""
     matrix = np.eye(len(names))
     for entry in unit.correlation:
         if set(entry.inputs) <= set(names):
@@ -47,11 +51,13 @@ def correlation_of(unit: Unit, names: list[str]) -> Array:
 
 
 def either_side(values: Mapping[str, float], steps: Mapping[str, float]) -> list[dict[str, float]]:
-    """Each name raised by its step, then lowered."""
+    """The changes for central differences: each name raised by its step, and then lowered."""
     return [{name: values[name] + sign * step} for name, step in steps.items() for sign in (1, -1)]
 
 
 class Difference(NamedTuple):
+    """The slope of the results with one input, and how far they bend away from it over one step."""
+
     slope: Array
     bend: Array
     warnings: list[str]
@@ -60,7 +66,7 @@ class Difference(NamedTuple):
 def central_difference(
     nominal: Array, above: Array | FsiError, below: Array | FsiError, name: str, value: float, step: float
 ) -> Difference:
-    """From the results at value ± step. If a side has no solution, it is one-sided and warns."""
+    """The slope and the bend from the results at value ± step. It is one-sided if a side has no solution."""
 
     def one_sided(side: Array, offset: float, failure: FsiError) -> Difference:
         warning = (

@@ -26,7 +26,7 @@ _LEAST_SHARE = 0.05
 
 
 class LinearBudget:
-    """Its arrays have a column for each of the OUTPUTS."""
+    """The linear budget of one operating point. Its arrays have a column for each of the OUTPUTS."""
 
     def __init__(
         self, unit: Unit, point: Point, inputs: list[Input], correlation: Array, mesh_error: Array
@@ -76,7 +76,7 @@ class LinearBudget:
 
     @property
     def bent_inputs(self) -> list[str]:
-        """Those in which a result is not linear over ±u."""
+        """The inputs in which a result is not linear over their step."""
         pairs = zip(self._inputs, self._differences, strict=True)
         return [entry.name for entry, d in pairs if (np.abs(d.bend) > _LARGE_BEND * self.u)[self.u > 0].any()]
 
@@ -117,10 +117,11 @@ def _step_shares(correlation: Array) -> list[float]:
 
 
 def _least_step(entry: Input) -> float:
-    """An exact input has a sensitivity too. Its step must stand out from the solver's tolerance."""
+    """The smallest step that stands out from the solver's tolerance. An exact input has a sensitivity too."""
     share = 1e-8 if entry.name.endswith(".radius_mm") else 1e-4  # a radius acts through the gap, 1e-4 of it
     return share * abs(entry.value) or (0.0 if entry.u else 1e-3)
 
 
 def keyed(prefix: str, values: Array) -> dict[str, float]:
+    """The values of the OUTPUTS under their names, with a prefix."""
     return {prefix + name: float(value) for name, value in zip(OUTPUTS, values, strict=True)}

@@ -28,14 +28,17 @@ _NORMAL_QUANTILE = NormalDist().inv_cdf((1 + _COVERAGE) / 2)
 _AGREEMENT = 0.1
 """In combined standard uncertainties: how far the linear interval's ends may lie from the drawn ones."""
 _FEWEST_TO_JUDGE = 100
+"""Fewer draws leave only two beyond each end of the interval, so its sampling error is unknown."""
 _FEW_DRAWS = 1000
+"""Below this, the tails are too thinly drawn to give the interval's sampling error alone."""
 _DRAW_TOLERANCE = 1e-6
+"""The solver's tolerance for a draw. Even the most draws have a sampling error far above it."""
 
 
 def propagate(
     unit: Unit, point: Point, inputs: dict[str, Array], workers: Workers, progress: bool
 ) -> dict[str, Array]:
-    """The inputs with the outputs of each draw. A gap that closes has a `min_gap_um` of 0."""
+    """Solve every draw, and give its inputs with its outputs. A gap that closes has a `min_gap_um` of 0."""
     count = len(next(iter(inputs.values())))
     solver = BatchSolver(
         unit, point.conditions, condenser_for(unit, inputs), False, _DRAW_TOLERANCE, on_one_mesh
@@ -60,7 +63,7 @@ def propagate(
 def summarise(
     draws: dict[str, Array], nominal: Array, linear_u: Array, mesh_error: Array, seed: int
 ) -> tuple[dict[str, Any], list[str]]:
-    """Statistics of the draws that solved, with the discretisation error added, and warnings."""
+    """The statistics of the draws that solved, with the mesh's error added, and the warnings about the others."""
     gaps = draws["min_gap_um"]
     solved, closed, failed = gaps > 0, int((gaps == 0).sum()), int(np.isnan(gaps).sum())
     if solved.sum() < 10:

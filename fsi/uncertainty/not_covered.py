@@ -13,7 +13,8 @@ _FALL_RATES = (
     "their uncertainty. To predict the fall rates of your own unit, fit its case to a few measured ones with "
     "'fsi fit --with-uncertainty'. That prediction is safest near the pressures and jacket ratios of the readings."
 )
-_VISCOSITY_KEYS = "viscosity_factor", "viscosity_Pa_s", "viscosity_40C_mm2_s", "viscosity_100C_mm2_s"
+VISCOSITY_KEYS = [f"fluid.viscosity_{name}" for name in ("factor", "Pa_s", "40C_mm2_s", "100C_mm2_s")]
+"""Each of these can carry the uncertainty of the viscosity."""
 
 
 def not_covered(unit: Unit) -> list[str]:
@@ -31,6 +32,6 @@ def _main_inputs_taken_as_exact(unit: Unit) -> list[str]:
         for wall in wall_keys(unit)
     }
     names |= {f"{part}.{key}": [] for part in parts(unit) for key in ("young_modulus_GPa", "poisson_ratio")}
-    names["fluid.viscosity_factor"] = [f"fluid.{key}" for key in _VISCOSITY_KEYS]
+    names["fluid.viscosity_factor"] = VISCOSITY_KEYS
     uncertain = {name for name, entry in unit.uncertainty.items() if entry.u}
     return [name for name, others in names.items() if not uncertain & {name, *others}]

@@ -43,7 +43,7 @@ _HEADING = """\
 def calibrated_setup(
     setup: Setup, fitted: Mapping[str, Uncertain], freedom: float, settings: Mapping[str, float]
 ) -> dict[str, Any]:
-    """The bench and the balance under test, with the fitted constants in place of any that were given.
+    """The set-up of the calibrated balance: the bench and the balance under test, with the fitted constants.
 
     `settings` are the balance's keys that have no uncertainty, such as its repeatability and the limits of its use.
     """
@@ -89,7 +89,7 @@ def calibrated_setup(
 
 
 def save_setup(setup: Mapping[str, Any], path: PathLike) -> None:
-    """The mass set stays where it is."""
+    """Write a set-up as a TOML file. It names its mass set by a path from the new file's folder."""
     import tomli_w
 
     file, balance = writable_file(path, [".toml"]), dict(setup["balance"])
@@ -105,12 +105,12 @@ def save_setup(setup: Mapping[str, Any], path: PathLike) -> None:
 
 
 def _on_one_line(found: re.Match[str]) -> str:
-    """A list, or a row of a matrix, as people write it."""
+    """A TOML list, or a row of a matrix, on one line, as people write it."""
     return f"[{' '.join(line.strip() for line in found[1].splitlines()).removesuffix(',')}]"
 
 
 def _plain(name: str, given: Any) -> Any:
-    """As TOML can hold it."""
+    """A set-up's entry in a form that TOML can hold."""
     if name in keys.NUMBERS:
         value, u = value_and_u(name, given, *keys.NUMBERS[name][1:])
         return {"value": value, "u": u} if u else value

@@ -25,6 +25,8 @@ _U_AREA_MM2 = 1e-12, 1e4
 
 @dataclass(frozen=True, eq=False)
 class Equilibria:
+    """Each row's pressure, and the effective area that it gives the balance under test."""
+
     pressures_MPa: list[Uncertain]
     areas_mm2: list[Uncertain]
     u_areas_mm2: Array | None
@@ -36,7 +38,7 @@ class Equilibria:
 
 
 def from_areas(sheet: Sheet, reference: Balance, balance: Balance, tare_kg: float | None) -> Equilibria:
-    """The areas were found against the reference, so they share its errors. `tare_kg` is added to their loads."""
+    """The equilibria of a sheet of areas, which share the reference's errors. `tare_kg` is added to their loads."""
     pressures = sheet.column("pressure_MPa", *checks.PRESSURE_MPA)
     areas = list(map(uncertain, sheet.column("area_mm2", *checks.AREA_MM2)))
     jackets = [Jacket()] * len(sheet)
@@ -63,7 +65,10 @@ def from_areas(sheet: Sheet, reference: Balance, balance: Balance, tare_kg: floa
 
 
 def from_loads(sheet: Sheet, reference: Balance, balance: Balance, tare_kg: float | None) -> Equilibria:
-    """The reference's load gives the pressure, and the other load, with `tare_kg` more, the area."""
+    """The equilibria of a sheet of loads.
+
+    The reference's load gives the pressure. The other load, with `tare_kg` more, then gives the area.
+    """
     setup = balance.setup
     reference_loads, loads = read_loads(sheet, reference), read_loads(sheet, balance)
     as_read = {"reference": reference_loads, "balance": loads}
@@ -97,7 +102,7 @@ def from_loads(sheet: Sheet, reference: Balance, balance: Balance, tare_kg: floa
 
 
 def _pressure_MPa(reference: Balance, reference_load: Load, load: Load, head_mm: Uncertain) -> Uncertain:
-    """At the level of the balance under test."""
+    """The reference's pressure, at the level of the balance under test."""
     pressure = reference.pressure_MPa(reference_load)
     pressure += head_MPa(reference.setup, head_mm, reference_load, pressure)
     if pressure.x <= load.surroundings.residual_MPa.x:
@@ -108,7 +113,7 @@ def _pressure_MPa(reference: Balance, reference_load: Load, load: Load, head_mm:
 
 
 def _reference_factor(reference: Balance, pressure_MPa: float, jacket: Jacket) -> Uncertain:
-    """1, with the relative errors of the reference's area. Only the constants that are given count."""
+    """A factor of 1 that carries the relative errors of the reference's area, from the constants that are given."""
     ratio = jacket.ratio_at(pressure_MPa)
     if "unit" in reference:
         area_zero, lambda_ = reference.law.simulated.constants(pressure_MPa, ratio)
@@ -131,12 +136,12 @@ def _expanded_share(reference: Balance) -> float:
 
 
 def _jacket_size(jacket: Jacket) -> float:
-    """The ratio or the pressure, whichever the sheet gives."""
+    """A jacket's ratio or its pressure, whichever the sheet gives."""
     return jacket.ratio + jacket.pressure_MPa.x
 
 
 def _own_uncertainties(sheet: Sheet, parts: list[Array]) -> Array | None:
-    """The column `u_area_mm2`, or else what the loads' `u_` columns give."""
+    """Each area's own uncertainty: the column `u_area_mm2`, or else what the loads' `u_` columns give."""
     if sheet.has("u_area_mm2"):
         if parts:
             sheet.warn("u_area_mm2 weights the rows, and the loads' u_ columns are taken as part of it.")

@@ -27,6 +27,8 @@ NEGLIGIBLE_SHARE = 1e-7
 
 @dataclass(frozen=True, eq=False)
 class AreaFit:
+    """One of the `FITS` through a cross-float's areas."""
+
     name: str
     points: Equilibria
     linear: LinearFit
@@ -39,7 +41,7 @@ class AreaFit:
         return cls(name, points, linear)
 
     def coefficient(self, term: str) -> Uncertain:
-        """Exactly 0 for a term that this fit lacks."""
+        """The coefficient of a term. It is exactly 0 if this fit lacks the term."""
         return dict(zip(FITS[self.name], self.linear.coefficients, strict=True)).get(term, uncertain(0))
 
     @property
@@ -74,6 +76,7 @@ class AreaFit:
 
 
 def require_enough(sheet: Sheet, key: str, name: str, pressures_MPa: Array) -> None:
+    """Refuse a sheet with too few distinct pressures for this fit."""
     needed, count = len(FITS[name]), checks.nominal_levels(pressures_MPa).max() + 1
     if count < needed:
         found = f"all rows are at {pressures_MPa[0]:.4g}" if count == 1 else f"it has only {count} pressures"
@@ -84,7 +87,7 @@ def require_enough(sheet: Sheet, key: str, name: str, pressures_MPa: Array) -> N
 
 
 def at_one_ratio(name: str, points: Equilibria, ratio: float, coefficient: Uncertain) -> Equilibria:
-    """An area at the jacket ratio k would be larger by A0 n_j (k − ratio) P at this one."""
+    """The areas brought from each row's jacket ratio k to one ratio, by adding A0 n_j (k − ratio) P."""
     shares = [
         coefficient * (k - ratio) * p
         for k, p in zip(points.jacket_ratios.tolist(), points.pressures_MPa, strict=True)
@@ -96,7 +99,7 @@ def at_one_ratio(name: str, points: Equilibria, ratio: float, coefficient: Uncer
 
 
 def comparison(points: Equilibria, tare_kg: float) -> list[dict[str, Any]]:
-    """A row for each fit that the pressures allow. The areas hold `tare_kg`, which is taken off again.
+    """The table of all fits that the pressures allow. The areas include `tare_kg`, which is taken off again.
 
     `supported` is False if one more term gains more than chance allows, or if χ² is too large for the rows'
     uncertainties. It is None if the rows are too few to tell.

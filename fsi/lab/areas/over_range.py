@@ -16,7 +16,7 @@ _MOST_PRESSURES = 12
 
 
 def over_range(shared: SharedInputs, fit: AreaFit) -> list[dict[str, float]]:
-    """At the sheet's nominal pressures: the area, and what its fit adds to the uncertainty of a pressure.
+    """The area at each nominal pressure, and the uncertainty that the fitted constants give a pressure there.
 
     The coefficients carry their covariance. An error of the tare moves the pressure too, and makes up for part of
     the area's.
@@ -47,7 +47,7 @@ def over_range(shared: SharedInputs, fit: AreaFit) -> list[dict[str, float]]:
 def simulated_estimates(
     shared: SharedInputs, fit: AreaFit, unit: Simulated, ratio: float
 ) -> dict[str, Estimate]:
-    """The same fit through the simulated areas at the same pressures, since the simulated λ varies with pressure."""
+    """The simulated A0 and λ, by the same fit at the same pressures, since the simulated λ varies with pressure."""
     pressures = fit.pressures_MPa
     levels = checks.nominal_levels(pressures)
     nominal: list[float] = (np.bincount(levels, pressures) / np.bincount(levels)).tolist()
@@ -71,7 +71,7 @@ def simulated_estimates(
 
 
 def normalised_error(measured: Estimate, simulated: Estimate | None) -> float | None:
-    """E_n: the difference over its expanded uncertainty. The two agree if it lies between −1 and 1."""
+    """The normalised error E_n: a difference over its expanded uncertainty. Values agree between −1 and 1."""
     if simulated is None or not (measured.u or simulated.u):
         return None
     return (measured.value - simulated.value) / math.hypot(measured.expanded, simulated.expanded)

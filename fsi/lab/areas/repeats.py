@@ -27,6 +27,8 @@ _MOST_SERIES = 50
 
 @dataclass(frozen=True, eq=False)
 class Repeats:
+    """The series that each row of a cross-float belongs to, and whether its pressure was rising or falling."""
+
     series: list[str]
     directions: list[str]
     """`up` or `down` for each row. Both lists are empty where the sheet does not tell."""
@@ -48,14 +50,14 @@ class Repeats:
         }
 
     def hysteresis_mm2(self, fit: AreaFit) -> Uncertain | None:
-        """By how much the area is larger with falling pressure."""
+        """The amount by which the area is larger with falling pressure, if the rows can tell."""
         linear, falling = fit.linear, np.array([direction == "down" for direction in self.directions], float)
         if not self.directions or _widened(linear, falling[:, None]) is None:
             return None
         return LinearFit.of([*linear.design.T, falling], linear.y, linear.u_y).coefficients[-1]
 
     def summary(self, fit: AreaFit) -> list[dict[str, Any]]:
-        """A row for each series, if there are several."""
+        """The table of the series' mean residuals. It is empty unless there are several series."""
         residuals, series = fit.linear.residuals, np.array(self.series)
         names = list(dict.fromkeys(self.series))
         return [
@@ -78,7 +80,7 @@ class Repeats:
 
 
 def _labels(sheet: Sheet, keys: tuple[str, ...]) -> list[str]:
-    """A label may stand only in the first row of those that it names."""
+    """Each row's label from the first of these columns. An empty cell repeats the label above it."""
     labels = next((sheet.words(key) for key in keys if sheet.has(key)), [])
     for row in range(1, len(labels)):
         labels[row] = labels[row] or labels[row - 1]
@@ -86,7 +88,10 @@ def _labels(sheet: Sheet, keys: tuple[str, ...]) -> list[str]:
 
 
 def _directions_by_order(levels: Indices) -> list[str]:
-    """If the rows go up and down in runs of several steps. A repeated pressure belongs to the run that follows."""
+    """Each row's direction, if the pressures rise and fall in runs of several steps.
+
+    A repeated pressure belongs to the run that follows.
+    """
     steps = np.sign(np.diff(levels)).tolist()
     runs = [len(list(run)) for _, run in groupby(filter(None, steps))]
     if len(runs) < 2 or min(runs) < 2:
@@ -99,7 +104,7 @@ def _directions_by_order(levels: Indices) -> list[str]:
 
 
 def _differ(fit: AreaFit, labels: list[str]) -> bool:
-    """Whether an offset for each label fits better."""
+    """Whether the labelled groups differ, so that an offset for each fits better than chance allows."""
     names = list(dict.fromkeys(labels))[1:]
     if not 0 < len(names) < _MOST_SERIES:
         return False
@@ -111,6 +116,6 @@ def _differ(fit: AreaFit, labels: list[str]) -> bool:
 
 
 def _widened(fit: LinearFit, terms: Array) -> Array | None:
-    """The design with these terms, if the rows can determine them and leave a residual."""
+    """The fit's design with more terms, or None unless the rows can determine them and leave a residual."""
     wider = np.column_stack([fit.design / abs(fit.design).max(axis=0), terms])
     return wider if len(wider) > wider.shape[1] == np.linalg.matrix_rank(wider) else None

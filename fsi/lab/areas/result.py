@@ -10,7 +10,52 @@ from fsi.lab.reduction import Reduction
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class CrossFloat(Reduction):
-    """`lambda_per_MPa` holds at `jacket_ratio`. A value is None where the fit, sheet or set-up does not give it."""
+    """The calibration of a balance by `cross_float`.
+
+    Each estimate also has the attributes `u_`, `u_scatter_`, `u_common_` and `U_` before its name, as `Reduction`
+    explains. A value is None where the fit, the sheet or the set-up does not give it.
+
+    Attributes
+    ----------
+    area_zero_mm2, lambda_per_MPa : float
+        The effective area at zero pressure A0, and the distortion coefficient λ at `jacket_ratio`.
+    lambda_free_per_MPa, lambda_quadratic_per_MPa2, tare_kg : float or None
+        λ with no jacket pressure, a parabola's coefficient of P², and the mass to add to each load.
+    hysteresis_mm2 : float or None
+        The amount by which the area is larger with falling pressure.
+    area_zero_simulated_mm2, lambda_simulated_per_MPa : float or None
+        The same fit through the simulated areas of the set-up's `balance.unit`.
+    normalised_error_area_zero, normalised_error_lambda : float or None
+        The measured less the simulated value, over the expanded uncertainty of that difference.
+    repeatability : float
+        The relative standard deviation of one equilibrium.
+    jacket_ratio : float or None
+        The jacket pressure over the measured pressure, at which `lambda_per_MPa` holds.
+    fit : str
+        The fit that was chosen.
+    supported_fits : list of str
+        The fits that the residuals support, the simplest first.
+    covariance, correlation : list of list of float, float
+        Those of `area_zero_mm2` and `lambda_per_MPa`.
+    chi_squared, degrees_of_freedom : float or None, int
+        Those of the fit. χ² is None if the rows have no uncertainties.
+    over_range, fits, series : list of dict
+        The area and its uncertainty at each pressure, all fits side by side, and each series' mean residual.
+    readings, masses_used : list of dict
+        Each row's loads and temperatures as they were read, and the pieces in those loads.
+    setup : dict
+        The calibrated balance, as the set-up that `pressure` and `masses` take.
+    unused_keys : list of str
+        The keys of the set-up that had no effect.
+
+    Examples
+    --------
+    >>> import fsi
+    >>> areas = {"pressure_MPa": [20, 40, 60, 80, 100], "area_mm2": [50.0008, 50.0017, 50.0023, 50.0032, 50.004]}
+    >>> found = fsi.lab.cross_float(areas)
+    >>> found.supported_fits[0], round(1e6 * found.repeatability, 1)
+    ('line', 1.6)
+    """
 
     area_zero_mm2: float
     u_area_zero_mm2: float
@@ -62,32 +107,56 @@ class CrossFloat(Reduction):
 
     fit: str
     supported_fits: list[str]
-    """The simplest first."""
     covariance: list[list[float]]
-    """Of `area_zero_mm2` and `lambda_per_MPa`."""
     correlation: float
     chi_squared: float | None
-    """None for an unweighted fit."""
     degrees_of_freedom: int
     repeatability: float
     jacket_ratio: float | None
     normalised_error_area_zero: float | None
     normalised_error_lambda: float | None
-    """Of the measured against the simulated value."""
     over_range: list[dict[str, float]]
     fits: list[dict[str, Any]]
     series: list[dict[str, Any]]
     readings: list[dict[str, Any]] = field(default_factory=list)
     masses_used: list[dict[str, Any]] = field(default_factory=list)
     unused_keys: list[str]
-    """Of the set-up."""
     setup: dict[str, Any] = field(default_factory=dict)
-    """The calibrated balance, with the covariance of its constants, as `pressure` and `masses` take it."""
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the result as the JSON document of `fsi cross-float`.
+
+        Returns
+        -------
+        dict
+            The keys of `Reduction.to_dict`, with `readings` and `masses_used`.
+
+        Examples
+        --------
+        >>> import fsi
+        >>> fsi.lab.cross_float({"pressure_MPa": [20, 40, 60], "area_mm2": [50.001, 50.002, 50.003]}).to_dict()["fit"]
+        'line'
+        """
         return super().to_dict() | {"readings": self.readings, "masses_used": self.masses_used}
 
     def save(self, path: PathLike) -> None:
-        """Write `setup` as a TOML file."""
+        """Write the calibration as a set-up file, which `pressure` and `masses` read.
+
+        Parameters
+        ----------
+        path : path
+            A file that ends in .toml.
+
+        Raises
+        ------
+        InputError
+            If the file is one that the cross-float read or cannot be written, or if the mass set is not a file.
+
+        Examples
+        --------
+        >>> import fsi
+        >>> areas = {"pressure_MPa": [20, 40, 60], "area_mm2": [50.0008, 50.0017, 50.0023]}
+        >>> fsi.lab.cross_float(areas).save("calibrated.toml")
+        """
         with protecting(self._sources):
             save_setup(self.setup, path)

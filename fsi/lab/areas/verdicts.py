@@ -21,6 +21,7 @@ _FEW_DEGREES_OF_FREEDOM = 2
 
 
 def warnings(sheet: Sheet, fit: AreaFit, outliers: Indices, compared: list[dict[str, Any]]) -> list[str]:
+    """The warnings of outliers, of curved areas, and of a fit that the residuals do not support."""
     linear, noun = fit.linear, _NOUNS[fit.name]
     found = [
         f"Row {sheet.row_number(row)} is an outlier, {1e6 * linear.residuals[row] / fit.area_zero_mm2.x:+.1f} ppm "
@@ -89,7 +90,7 @@ def _disagreements(
 def charts(
     fit: AreaFit, outliers: Indices, repeats: Repeats, over_range: list[dict[str, float]]
 ) -> list[Chart]:
-    """The areas, with rising and falling pressures apart, and the fit's expanded uncertainty about it."""
+    """The chart of the areas, with rising and falling pressures apart, and the fit's expanded uncertainty."""
     linear, x = fit.linear, fit.pressures_MPa
     smooth = np.linspace(0, x.max())
     terms = [fit.coefficient(term).x for term in ("bend", "slope", "constant")]

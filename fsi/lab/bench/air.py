@@ -16,7 +16,35 @@ _GAS_CONSTANT = 8.314472
 def air_density_kg_m3(
     air_temperature_C: float = 20.0, air_pressure_kPa: float = 101.325, air_humidity_percent: float = 50.0
 ) -> float:
-    """With 0.04 % of carbon dioxide. The formula is stated for 15 to 27 °C and 60 to 110 kPa."""
+    """Return the density of moist air by the CIPM-2007 formula, with 0.04 % of carbon dioxide.
+
+    The formula is stated for 15 to 27 °C and 60 to 110 kPa.
+
+    Parameters
+    ----------
+    air_temperature_C : float, optional
+        The temperature in °C, from 0 to 45.
+    air_pressure_kPa : float, optional
+        The absolute pressure in kPa, from 50 to 120.
+    air_humidity_percent : float, optional
+        The relative humidity in percent.
+
+    Returns
+    -------
+    float
+        The density in kg/m³.
+
+    Raises
+    ------
+    InputError
+        If a value is outside its range.
+
+    Examples
+    --------
+    >>> import fsi
+    >>> round(fsi.lab.air_density_kg_m3(20, 101.325, 50), 4)
+    1.1993
+    """
     given = air_temperature_C, air_pressure_kPa, air_humidity_percent
     checked = (
         named_number(name, x, *span) for (name, span), x in zip(AIR_RANGES.items(), given, strict=True)
@@ -25,7 +53,7 @@ def air_density_kg_m3(
 
 
 def density(setup: Setup, is_critical: bool = True) -> Uncertain:
-    """As the set-up gives it, or from its temperature, pressure and humidity."""
+    """The air's density, as the set-up gives it or from its temperature, pressure and humidity."""
     if "air_density_kg_m3" in setup:
         # A named fluid has a use for the air's pressure.
         beside = AIR_RANGES.keys() - ({"air_pressure_kPa"} if "fluid" in setup else set())
@@ -39,7 +67,7 @@ def density(setup: Setup, is_critical: bool = True) -> Uncertain:
 
 
 def densities(setup: Setup, sheet: Sheet, is_critical: bool = True) -> list[Uncertain]:
-    """For each row. The sheet's own readings of the air replace the set-up's values.
+    """The air's density for each row. The sheet's own readings of the air replace the set-up's values.
 
     Where the buoyancy is not critical, any air will do, and none is warned of.
     """
@@ -71,7 +99,7 @@ def _warn_of_doubts(setup: Setup, columns: list[str], humidities: list[Uncertain
 
 
 def cipm_2007(t: Uncertain, pressure_kPa: Uncertain, humidity_percent: Uncertain) -> Uncertain:
-    """ρ = p M_air (1 − x (1 − M_water/M_air)) / (Z R T), with x the mole fraction of vapour.
+    """The density of moist air: ρ = p M_air (1 − x (1 − M_water/M_air)) / (Z R T), with the vapour's mole fraction x.
 
     The numbers are the paper's, for the vapour's saturation pressure, its enhancement factor, and Z.
     """

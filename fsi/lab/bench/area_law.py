@@ -17,7 +17,7 @@ _BEYOND_RANGE = 1.05
 
 @dataclass(frozen=True)
 class Jacket:
-    """Its pressure is given as a share of the measured one, or on its own."""
+    """The jacket pressure of one load, given as a share of the measured pressure or on its own."""
 
     ratio: float = 0.0
     pressure_MPa: Uncertain = field(default_factory=lambda: uncertain(0))
@@ -27,6 +27,8 @@ class Jacket:
 
 
 class AreaLaw:
+    """A balance's effective area as a function of its pressure and its jacket pressure."""
+
     def __init__(self, setup: Setup, section: str) -> None:
         self._setup, self._section = setup, section
 
@@ -42,7 +44,7 @@ class AreaLaw:
         return self.simulated.rough_area_mm2 if self._has("unit") else self._get("area_zero_mm2").x
 
     def at(self, pressure_MPa: Uncertain, jacket: Jacket) -> tuple[Uncertain, Uncertain, Uncertain]:
-        """A0, b and λ, such that A = A0 (b + λP) near this pressure."""
+        """The constants A0, b and λ for which A = A0 (b + λP) near this pressure."""
         base = uncertain(1)
         if self._has("unit"):
             area, lambda_ = self.simulated.constants(pressure_MPa.x, jacket.ratio_at(pressure_MPa.x))
@@ -72,6 +74,7 @@ class AreaLaw:
         return self._get("lambda_per_MPa")
 
     def check_range(self, highest_MPa: float) -> None:
+        """Warn of a pressure beyond the range of the calibration."""
         key = f"{self._section}.calibrated_to_MPa"
         if key in self._setup and highest_MPa > _BEYOND_RANGE * (limit := self._setup.setting(key)):
             self._setup.warn(
@@ -79,7 +82,7 @@ class AreaLaw:
             )
 
     def _require_calibrated_ratio(self, ratio: float) -> None:
-        """λ is then the net one, and nothing tells how it changes with the jacket pressure."""
+        """Refuse a jacket ratio other than the calibration's, whose net λ holds at that ratio only."""
         key = f"{self._section}.calibrated_jacket_ratio"
         calibrated = self._setup.setting(key)
         if self._has("jacket_coefficient_per_MPa"):
@@ -95,7 +98,7 @@ class AreaLaw:
             )
 
     def _reconcile_lambdas(self) -> None:
-        """The two may stand together if λ = λ_free − k n_j at some possible k, as in a result that was copied."""
+        """Refuse a net and a free λ unless λ = λ_free − k n_j at some possible ratio k, as in a copied result."""
         section = self._section
         net, free, coefficient = (
             self._setup.peek(f"{section}.{name}_per_MPa")

@@ -25,7 +25,7 @@ _COLUMN_MM, _MERCURY_C = (-100_000, 100_000), (-30, 100)
 
 @dataclass(frozen=True, eq=False)
 class Step:
-    """One equilibrium. Its pairs have the balance first, and the reference second."""
+    """One equilibrium across the mercury column. Its pairs have the balance first, and the reference second."""
 
     balances: Sequence[Balance]
     loads: Sequence[Load]
@@ -34,7 +34,7 @@ class Step:
     head_mm: Uncertain
 
     def forces_N(self, areas_mm2: Sequence[float]) -> list[Uncertain]:
-        """0 for a side that is open."""
+        """The force of each balance's load. It is 0 for a side that is open."""
         return [
             balance.force_N(load, uncertain(area)) if load.mass_kg else uncertain(0)
             for balance, load, area in zip(self.balances, self.loads, areas_mm2, strict=True)
@@ -63,7 +63,7 @@ class Step:
 
 
 def density_kg_m3(setup: Setup, temperature_C: Uncertain, pressure_MPa: Uncertain) -> Uncertain:
-    """At this pressure above one atmosphere, by Murnaghan's equation."""
+    """The density of mercury at this pressure above one atmosphere, by Murnaghan's equation."""
     expansion = _volume(temperature_C) / _volume(uncertain(20))
     compressibility = setup.get("mercury_compressibility_per_MPa", _COMPRESSIBILITY_PER_MPA)
     compression = (1 + _STIFFENING * compressibility * pressure_MPa) ** (1 / _STIFFENING)

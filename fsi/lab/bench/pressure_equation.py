@@ -18,7 +18,7 @@ from fsi.lab.bench.surroundings import Surroundings
 from fsi.lab.gum.uncertain import Uncertain, cos, sqrt, total, uncertain
 from fsi.lab.readings.checks import JACKET_RATIO, PRESSURE_MPA
 
-_LARGEST_DISTORTION = 0.05
+LARGEST_DISTORTION = 0.05
 """No balance's area changes by this share under load, so more shows an input in the wrong unit."""
 _PASSES = 3
 """Where λ depends on the pressure. Each gains a factor of about λP, which is 1e-3 at most."""
@@ -41,7 +41,7 @@ class Load:
 
 
 class Balance:
-    """The constants in one section of a set-up. Only those that a result needs must be there."""
+    """One balance of a set-up, with its pressure equation. Only the constants that a result needs must be given."""
 
     def __init__(self, setup: Setup, section: str) -> None:
         self.setup, self.section, self.law = setup, section, AreaLaw(setup, section)
@@ -68,6 +68,7 @@ class Balance:
         return pieces
 
     def pieces(self, names: PieceNames) -> list[Piece]:
+        """The pieces of these names. It warns if they lack one that is always loaded."""
         pieces = self.mass_set.take(names)
         lacking = {piece.name for piece in self.always_loaded} - {piece.name for piece in pieces}
         if pieces and lacking:
@@ -78,7 +79,10 @@ class Balance:
         return pieces
 
     def pressure_MPa(self, load: Load) -> Uncertain:
-        """At the balance's own level. The root of P (b + λP) = P0 is 2 P0 / (b + √(b² + 4 λ P0))."""
+        """The pressure that a load generates at the balance's reference level.
+
+        The root of P (b + λP) = P0 is 2 P0 / (b + √(b² + 4 λ P0)).
+        """
         if load.mass_kg <= 0:
             raise InputError(f"The load is {load.mass_kg:g} kg in all. Check its pieces, trim mass and tare.")
         rough = self.law.rough_area_mm2()
@@ -108,6 +112,7 @@ class Balance:
         return (weight + self._meniscus_N(area_mm2) - submerged) / self.thermal_factor(load)
 
     def weight_N(self, load: Load) -> Uncertain:
+        """The force of a load's masses along the piston's axis, less the buoyancy of the air."""
         air_density = load.surroundings.air_density_kg_m3
         forces = [self.pieces_N(load.pieces, air_density)] if load.pieces else []
         if load.loose_kg.x or load.loose_kg.u:
@@ -115,7 +120,7 @@ class Balance:
         return total(forces)
 
     def loose_N(self, mass_kg: Uncertain, air_density_kg_m3: Uncertain) -> Uncertain:
-        """Along the piston's axis, less the buoyancy of the air."""
+        """The force of a mass that is no piece of the set, along the axis and less the buoyancy of the air."""
         density = self.get("mass_density_kg_m3")
         true = true_mass_kg(mass_kg, density, self.mass_kind)
         return true * (1 - air_density_kg_m3 / density) * self._newtons_per_kg
@@ -126,12 +131,13 @@ class Balance:
         return (true - air_density_kg_m3 * volume) * self._newtons_per_kg
 
     def thermal_factor(self, load: Load) -> Uncertain:
+        """The area at the load's temperature, over that at the reference temperature."""
         warmer = load.temperature_C + self.get("temperature_offset_C") - self.get("reference_temperature_C")
         return 1 + self.expansion_per_C * warmer
 
     @cached_property
     def expansion_per_C(self) -> Uncertain:
-        """The set-up's, or else the simulated unit's."""
+        """The thermal expansion of the area: the set-up's, or else the simulated unit's."""
         if "unit" in self and self.get("reference_temperature_C").x != REFERENCE_C:
             raise InputError(
                 f"{self.section}.unit gives its area at {REFERENCE_C} °C. "
@@ -167,7 +173,7 @@ class Balance:
         return 1e-9 * volume * (density - around.air_density_kg_m3) * self.setup.get("gravity_m_s2")
 
     def _require_plausible(self, load: Load, pressure_MPa: float, distortion: float) -> None:
-        if abs(distortion) > _LARGEST_DISTORTION or not 0 < pressure_MPa <= PRESSURE_MPA[1]:
+        if abs(distortion) > LARGEST_DISTORTION or not 0 < pressure_MPa <= PRESSURE_MPA[1]:
             raise InputError(
                 f"{load.mass_kg:g} kg gives {pressure_MPa:.4g} MPa, and changes the area by {distortion:.1%}. "
                 f"Check the units of the mass, the area and {self.section}.lambda_per_MPa."

@@ -14,6 +14,7 @@ _ROUNDING = 1e-9
 
 
 def relate(shared: SharedInputs, given: Mapping[str, Any]) -> None:
+    """Check a set-up's correlations and scatters, and hand them to the shared inputs."""
     coefficients: dict[frozenset[str], float] = {}
     for entry in _entries(given, "correlation", "inputs", "coefficient"):
         pair = frozenset(entry["inputs"])

@@ -31,7 +31,7 @@ SetupSource = PathLike | Mapping[str, object] | Entries
 
 
 def read_setup(source: SetupSource | None, changes: Mapping[str, object] | None = None) -> Entries:
-    """A file's paths start from its folder, and those in `changes` from the current one."""
+    """Read and check a set-up. A file's paths start from its folder, and those in `changes` from the current one."""
     if isinstance(source, Entries):
         return source
     file = None

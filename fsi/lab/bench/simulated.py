@@ -96,7 +96,7 @@ class Simulated:
 
     @property
     def meniscus_length_mm(self) -> float | None:
-        """For two gaps, whose menisci pull opposite ways: 2π (r1 − r2). A single gap's follows from its area."""
+        """The net length 2π (r1 − r2) of two gaps' menisci, which pull opposite ways. It is None for one gap."""
         lower = self.unit.lower
         return 2 * np.pi * (self.unit.piston.radius_mm - lower.piston.radius_mm) if lower else None
 
@@ -124,7 +124,7 @@ class Simulated:
 
 
 def _constants(result: Result) -> Array:
-    """A0, brought back from the case's temperature, and λ."""
+    """A result's A0, brought back to 20 °C from the case's temperature, and its λ."""
     warmer = result.unit.fluid.temperature_C - REFERENCE_C
     return np.array([result.area_zero_mm2 / (1 + _expansion(result.unit) * warmer), result.lambda_per_MPa])
 

@@ -15,6 +15,8 @@ _RESIDUAL = "residual_pressure_Pa"
 
 @dataclass(frozen=True)
 class Surroundings:
+    """The air or the vacuum around the masses of one load."""
+
     air_density_kg_m3: Uncertain
     """0 in absolute mode."""
     residual_MPa: Uncertain
@@ -24,7 +26,7 @@ class Surroundings:
 
 
 def surroundings(setup: Setup, sheet: Sheet | None, section: str = "balance") -> list[Surroundings]:
-    """For each row, or for a single load. The reference shares the vacuum, unless it is given its own."""
+    """The surroundings of each row, or of a single load. The reference shares the vacuum unless it has its own."""
     nothing = uncertain(0)
     own = sheet is not None and section == "reference" and sheet.has(f"reference_{_RESIDUAL}")
     has_column = own or (sheet is not None and has_own(sheet, _RESIDUAL))

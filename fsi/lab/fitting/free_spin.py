@@ -22,7 +22,7 @@ _CHANCE_EACH, _CHANCE_LAST = 0.025, 1e-4
 
 @dataclass(frozen=True, eq=False)
 class Decay:
-    """The curve through the first `count` rows."""
+    """The curve of a spin's turns against time, fitted to the first `count` rows."""
 
     total_turns: float
     decay_per_s: float
@@ -35,7 +35,7 @@ class Decay:
         return _turns(time, self.total_turns, self.decay_per_s)
 
     def estimates(self) -> tuple[Uncertain, Uncertain]:
-        """N and Λ, with their correlation."""
+        """The total turns N and the decay constant Λ, with their correlation."""
         u = np.sqrt(self.covariance.diagonal())
         total, decay = GTC.multiple_ureal([self.total_turns, self.decay_per_s], u.tolist(), self.count - 2)
         if u.all():
@@ -43,7 +43,7 @@ class Decay:
         return total, decay
 
     def is_ahead_of(self, time: Array, turns: Array) -> bool:
-        """Whether these later rows fall behind the curve for good. So it is if there are none."""
+        """Whether these later rows fall behind the curve for good. It is true if there are none."""
         gradient = _gradient(time, self.total_turns, self.decay_per_s)
         of_curve = ((gradient @ self.covariance) * gradient).sum(axis=1)
         spread = np.sqrt(self.variance + of_curve) + _NEGLIGIBLE_SHARE * self.total_turns

@@ -13,6 +13,8 @@ from fsi.numerics.arrays import Array, Indices
 
 @dataclass(frozen=True, eq=False)
 class Line:
+    """A straight line, fitted by least squares, with an uncertain intercept and slope."""
+
     x: Array
     y: Array
     u_y: Array | None
@@ -39,6 +41,6 @@ class Line:
         return statistics.is_curved(self.x, self.y, statistics.weights_of(self.u_y, len(self.x)), negligible)
 
     def curve(self, to_x: float = 0.0, flagged: Indices | None = None, label: str = "") -> Curve:
-        """For a plot, with the line drawn out to `to_x`."""
+        """The points and the line for a plot, with the line drawn out to `to_x`."""
         ends = np.array([min(self.x.min(), to_x), max(self.x.max(), to_x)])
         return Curve(self.x, self.y, self.at(self.x), (ends, self.at(ends)), self.u_y, flagged, label)

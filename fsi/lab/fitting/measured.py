@@ -40,7 +40,7 @@ _AREA_SCALE = 1e-4
 
 @dataclass(frozen=True, eq=False)
 class Measured:
-    """One quantity, with NaN in the rows that do not give it."""
+    """The measured values of one quantity, with NaN in the rows that do not give it."""
 
     key: str
     values: Array
@@ -54,7 +54,10 @@ class Measured:
         return np.asarray(np.isfinite(self.values))
 
     def residuals(self, computed: Array) -> Array:
-        """In standard uncertainties. Fall rates are compared as logarithms, which are nearly linear in the keys."""
+        """The computed less the measured values, in standard uncertainties.
+
+        Fall rates are compared as logarithms, which are nearly linear in the keys.
+        """
         if self.key == "fall_rate_um_s":
             misses = np.log(computed / self.values) * (1 if self.u is None else self.values / self.u)
         elif self.u is not None:
@@ -94,7 +97,7 @@ class Measured:
 
 
 def read_measured(sheet: Sheet) -> list[Measured]:
-    """Where a sheet has several quantities, a row may leave some of them blank."""
+    """The quantities that a sheet gives. Where it has several, a row may leave some of them blank."""
     keys = [key for key in KINDS if sheet.has(key)] or ["fall_rate_um_s"]
     together, found = len(keys) > 1, []
     for key in keys:

@@ -41,7 +41,7 @@ class FittedKeys:
     def of(
         cls, residuals: Residuals, values: dict[str, float], misses: Array, jacobian: Array, scale: Array
     ) -> "FittedKeys":
-        """From the outcome of a search. `jacobian` has the residuals' slopes for one `scale` of each key."""
+        """Propagate the uncertainties to a search's outcome. `jacobian` has the slopes for one `scale` of each key."""
         inverse, undetermined = pseudo_inverse(jacobian)
         gain = inverse * scale[:, None]
         shifts = _shifts(residuals, values)

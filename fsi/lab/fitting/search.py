@@ -23,7 +23,7 @@ _MOST_EVALUATIONS = 200
 
 @dataclass(frozen=True, eq=False)
 class Residuals:
-    """Of all measured values, one quantity after the other."""
+    """The residuals of all measured values, one quantity after the other, as a function of the case's keys."""
 
     unit: Unit
     model: int
@@ -53,7 +53,7 @@ class Residuals:
     def with_slopes(
         self, changes: dict[str, float], values: dict[str, float], steps: dict[str, float]
     ) -> tuple[Array, Array]:
-        """After these changes of the unit, and their slopes by each key at its value. All are solved together."""
+        """The residuals after these changes of the unit, and their slopes with each key. All are solved together."""
         nominal, *sides = self._after([changes, *(changes | side for side in either_side(values, steps))])
         if isinstance(nominal, FsiError):
             raise nominal
@@ -86,7 +86,7 @@ class Residuals:
 def search(
     residuals: Residuals, keys: list[str], start: Array, scale: Array
 ) -> tuple[dict[str, float], Array, Array]:
-    """The best values, their residuals, and the slopes of those per `scale` of each key."""
+    """Search for the best values of the keys. It also gives their residuals, and the slopes for one `scale`."""
     from scipy.optimize import least_squares
 
     steps = dict(zip(keys, _STEP * scale, strict=True))

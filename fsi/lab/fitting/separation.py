@@ -16,7 +16,7 @@ _ENTANGLED = 0.99
 
 
 def pseudo_inverse(jacobian: Array) -> tuple[Array, Mask]:
-    """V S⁻¹ Uᵀ over the combinations of keys that have an effect, and which keys take part in the others."""
+    """The pseudo-inverse over the combinations of keys that have an effect, and which keys are in the others."""
     left, sizes, right = np.linalg.svd(jacobian, full_matrices=False)
     seen = sizes > max(_BLIND_SHARE * sizes[0], _BLIND_RESPONSE)
     inverse = (right[seen].T / sizes[seen]) @ left[:, seen].T
@@ -24,6 +24,7 @@ def pseudo_inverse(jacobian: Array) -> tuple[Array, Mask]:
 
 
 def separation_warnings(keys: list[str], blind: Mask, covariance: Array) -> list[str]:
+    """The warnings of keys that the data cannot determine, or can hardly tell apart."""
     if blind.any():
         names = " and ".join(key for key, is_blind in zip(keys, blind, strict=True) if is_blind)
         return [f"The data cannot separate or determine {names}: other values fit as well. Fit fewer keys."]

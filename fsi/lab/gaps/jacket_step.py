@@ -19,7 +19,7 @@ _WIDER_BY = 0.05
 
 @dataclass(frozen=True)
 class Step:
-    """Two equilibria at one pressure."""
+    """Two equilibria at one pressure, with different jacket ratios."""
 
     pressure_MPa: float
     jacket_ratios: list[float]
@@ -29,7 +29,10 @@ class Step:
 
 
 def reduce_step(shared: SharedInputs, unit: Unit, step: Step, expansion: Uncertain) -> dict[str, Uncertain]:
-    """The gap's shape under load depends on the case's gap at rest, whose uncertainty therefore counts."""
+    """The mean gaps, the areas and the jacket coefficient of one step.
+
+    The gap's shape under load depends on the case's gap at rest, whose uncertainty therefore counts.
+    """
     (k1, k2), (t1, t2), (v1, v2) = step.jacket_ratios, step.temperatures_C, step.fall_rates_um_s
     if (k2 - k1) * (v1.x - v2.x) <= 0:
         raise InputError("the jacket ratios must differ, and the fall rate be lower at the higher one.")
@@ -52,7 +55,7 @@ def reduce_step(shared: SharedInputs, unit: Unit, step: Step, expansion: Uncerta
 def _gaps_and_areas(
     models: list[Result], rates: list[Uncertain], shrinkage: Uncertain, radius: Uncertain
 ) -> dict[str, Uncertain]:
-    """The coupled model gives what the thesis takes from Lamé: the shape of the gap, and the piston's strain."""
+    """The values of one step, with the gap's shape and the piston's strain from the model and not from Lamé."""
     modelled = [_mean_gap_mm(model) for model in models]
     # A = (the part that the piston alone decides) + π r h, and h goes as the cube root of the fall rate.
     pistons = [m.area_mm2 - math.pi * radius.x * h for m, h in zip(models, modelled, strict=True)]
@@ -71,7 +74,7 @@ def _gaps_and_areas(
 
 
 def _mean_gap_mm(result: Result) -> float:
-    """Weighted by the fall of pressure (thesis equation 2.14)."""
+    """The mean gap, weighted by the fall of pressure (thesis equation 2.14)."""
     return (
         -1e-3 * float(np.trapezoid(result.profile.gap_um, result.profile.pressure_MPa)) / result.pressure_MPa
     )

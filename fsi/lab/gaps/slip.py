@@ -26,7 +26,7 @@ def kinetic_gaps_um(
     pressures_MPa: list[float],
     viscous_gaps_um: list[Uncertain],
 ) -> list[Uncertain]:
-    """The gaps that leak as much by the kinetic law. If the case does not ask for it: the same, and a warning."""
+    """The gaps that leak as much by the kinetic law. Without `fluid.rarefied`, it only warns of the slip."""
     if not fluid_law(unit).is_gas:
         return viscous_gaps_um
     nominal = [gap.x for gap in viscous_gaps_um]
@@ -51,7 +51,7 @@ def kinetic_gaps_um(
 
 
 def _same_flow(law: FluidLaw, pressure_MPa: float, viscous_um: float) -> tuple[float, float]:
-    """For the uniform gap h with the flow of the viscous gap g: h/g, and d ln h / d ln g.
+    """The ratio h/g and the slope d ln h / d ln g, for the uniform gap h that has the flow of the viscous gap g.
 
     That is h² ∫ G(δ(h)) dp = g² ∫ δ(g)/6 dp.
     """
@@ -69,7 +69,7 @@ def _same_flow(law: FluidLaw, pressure_MPa: float, viscous_um: float) -> tuple[f
 
 
 def friction_warnings(unit: Unit) -> list[str]:
-    """A sheet of turns or torques does not say which pressure the gas had, so its slip cannot be corrected."""
+    """The warning that a gas's slip is not corrected, as a sheet of turns or torques does not give its pressure."""
     law = fluid_law(unit)
     if not law.is_gas:
         return []

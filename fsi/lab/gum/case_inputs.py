@@ -12,6 +12,7 @@ from fsi.lab.gum.uncertain import Uncertain, error_of, total
 from fsi.model.changes import OPERATING
 from fsi.numerics.arrays import Array
 from fsi.uncertainty.inputs import sensitivity
+from fsi.uncertainty.not_covered import VISCOSITY_KEYS
 
 TEMPERATURE = "fluid.temperature_C"
 STEP_IN_U = 0.1
@@ -42,7 +43,7 @@ def radius_and_length_mm(shared: SharedInputs, unit: Unit) -> tuple[Uncertain, U
 
 
 def of_fluid(shared: SharedInputs, unit: Unit, viscosities: Callable[[Unit], Array]) -> list[Uncertain]:
-    """These viscosities of the unit, with the uncertainty of every key of its fluid."""
+    """The viscosities that a function gives for the unit, with the uncertainty of every key of its fluid."""
     scale = shared.viscosity_scale(unit)
     others = [
         key for key in uncertain_keys(unit) if key.startswith("fluid.") and key != "fluid.viscosity_factor"
@@ -73,13 +74,13 @@ def propagate(
 
 
 def viscosity_follows_temperature(unit: Unit) -> bool:
-    """A table or a constant does not, although the fluid itself does."""
+    """Whether the case's viscosity depends on temperature. That of a table or a constant does not."""
     cool, warm = (fluid_law(unit.replace({TEMPERATURE: t})).viscosity_at(0) for t in (20, 21))
     return cool != warm
 
 
 def left_out_warnings(unit: Unit, propagated: Container[str], reason: str = "") -> list[str]:
-    """Names each uncertain input of the case that the budget lacks. `reason` is for those that it could have had."""
+    """The warnings of the case's uncertain inputs that a budget lacks. `reason` is for those that it could have."""
     numbers = uncertain_keys(unit)
     by_reason: dict[str, list[str]] = {}
     for key, entry in unit.uncertainty.items():
@@ -102,13 +103,14 @@ def left_out_warnings(unit: Unit, propagated: Container[str], reason: str = "") 
 
 
 def file_warnings(unit: Unit) -> list[str]:
-    """The doubts about the case's own sheets, which a solve would give."""
+    """The warnings about the case's own sheets, as a solve would give them."""
     found = [warning for account in sheet_accounts(unit).values() for warning in account.warnings]
     table = fluid_table(unit)
     return found + (table.warnings(unit.fluid.temperature_C) if table else [])
 
 
 def viscosity_warnings(unit: Unit) -> list[str]:
-    if {"fluid.viscosity_factor", "fluid.viscosity_Pa_s"} & unit.uncertainty.keys():
+    """The warning that the case gives its viscosity no uncertainty."""
+    if unit.uncertainty.keys() & VISCOSITY_KEYS:
         return []
     return ['The uncertainty leaves out the viscosity\'s. Add "fluid.viscosity_factor" under [uncertainty].']

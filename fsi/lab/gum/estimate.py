@@ -11,6 +11,8 @@ COVERAGE_PROBABILITY = 0.95
 
 @dataclass(frozen=True)
 class Estimate:
+    """A value with its standard uncertainty, split into the rows' scatter and the part that they have in common."""
+
     value: float
     u_scatter: float
     contributions: dict[str, float] = field(default_factory=dict)
@@ -45,12 +47,12 @@ class Estimate:
         )
 
     def cells(self, key: str) -> dict[str, float]:
-        """For a row of a table."""
+        """The value with its u and U, as the cells of a table's row."""
         return {key: self.value, f"u_{key}": self.u, f"U_{key}": self.expanded}
 
 
 def effective_freedom(u: float, parts: Iterable[tuple[float, float]]) -> float:
-    """Welch and Satterthwaite's u⁴ / Σ (u_i⁴/ν_i), from independent parts of u and their degrees of freedom."""
+    """The effective degrees of freedom u⁴ / Σ (u_i⁴/ν_i) of Welch and Satterthwaite, from independent parts."""
     if not 0 < u < math.inf:
         return math.inf
     inverse = sum((part / u) ** 4 / freedom for part, freedom in parts)

@@ -16,7 +16,7 @@ Readings = Sequence[Uncertain] | Array
 
 @dataclass(frozen=True, eq=False)
 class LinearFit:
-    """y = Σ coefficient · term."""
+    """A least-squares fit of y = Σ coefficient · term, whose coefficients are uncertain numbers."""
 
     design: Array
     """A column for each term."""
@@ -30,7 +30,7 @@ class LinearFit:
     def of(
         cls, terms: Sequence[Readings], y: Readings, u_y: Array | None = None, u_freedom: float | None = None
     ) -> "LinearFit":
-        """With the weights W = 1/u_y², or else 1, the best coefficients β solve Xᵀ W (y − X β) = 0.
+        """Fit the terms to y. With the weights W = 1/u_y², or else 1, the coefficients β solve Xᵀ W (y − X β) = 0.
 
         They are found from the values alone. What the readings share moves them, to first order, by
 
@@ -84,7 +84,7 @@ class LinearFit:
 
 
 def _errors(slopes: Array, blocks: Sequence[Readings]) -> list[Uncertain]:
-    """slopes @ the errors of the readings, block after block. Exact ones cost no time."""
+    """The product of the slopes and the readings' errors, block after block. Exact readings cost no time."""
     numbers = [
         number
         for block in blocks

@@ -29,7 +29,7 @@ class Scatter:
 
 
 class SharedInputs:
-    """Keeps the shared inputs, so that a result's uncertainty can be split into their part and the scatter.
+    """The inputs that all rows share, kept so that an uncertainty can be split into their part and the scatter.
 
     Their correlations are kept here too, so ask `estimate` for a result's uncertainty, and not the number itself.
     It also gathers the warnings about them.
@@ -56,7 +56,7 @@ class SharedInputs:
         return self._inputs[name]
 
     def unit_error(self, name: str) -> Uncertain:
-        """0 ± 1. Times their own uncertainties, it is the error that several numbers have in common."""
+        """An error of 0 ± 1 that several numbers share, each times its own uncertainty."""
         if name not in self._inputs:
             self._inputs[name] = uncertain(0, 1)
         return self._inputs[name]
@@ -75,7 +75,7 @@ class SharedInputs:
         return self._inputs[prefix + key]
 
     def viscosity_scale(self, unit: Unit) -> Uncertain:
-        """1, with the relative uncertainty of the case's viscosity."""
+        """A factor of 1 that carries the relative uncertainty of the case's viscosity."""
         factor = self.of_case(unit, "fluid.viscosity_factor")
         return factor / factor.x
 
@@ -83,7 +83,7 @@ class SharedInputs:
         return {name: {"value": x.x, "u": x.u} for name, x in self._inputs.items()}
 
     def estimate(self, result: Uncertain) -> Estimate:
-        """With the contributions c and their correlation R, u_common² = cᵀ R c. The rest is scatter."""
+        """A result with its uncertainty. With the contributions c and their correlation R, u_common² = cᵀ R c."""
         parts = self._contributions(result)
         u_common, rest = math.sqrt(abs(self._product(parts, parts))), self._rest(result, parts)
         scatter = rest.u if rest.u > _ROUNDING * math.hypot(*parts.values()) else 0.0
@@ -110,7 +110,7 @@ class SharedInputs:
         return np.array([[GTC.get_covariance(a, b) for b in rests] for a in rests], dtype=float)
 
     def covariance_from(self, scatter: Scatter, results: Sequence[Uncertain]) -> Array:
-        """What the results owe to an earlier fit's scatter."""
+        """The part of the results' covariance that comes from an earlier fit's scatter."""
         slopes = np.array(
             [
                 [parts[name] / self._inputs[name].u if name in parts else 0 for name in scatter.inputs]
@@ -131,7 +131,7 @@ class SharedInputs:
         )
 
     def _product(self, a: dict[str, float], b: dict[str, float]) -> float:
-        """aᵀ R b."""
+        """The covariance aᵀ R b of two results, from their contributions."""
         crossed = (
             r * (a[first] * b[second] + a[second] * b[first])
             for (first, second), r in self._correlations.items()
@@ -141,7 +141,7 @@ class SharedInputs:
 
 
 def correlations_of(covariance: Array) -> Array:
-    """0 for an exact number."""
+    """The correlation matrix of a covariance. An exact number has correlations of 0."""
     u = np.sqrt(abs(covariance.diagonal()))
     u[u == 0] = np.inf
     return np.asarray((covariance / np.outer(u, u)).clip(-1, 1))

@@ -22,7 +22,7 @@ def weights_of(u: Array | None, count: int) -> Array:
 
 
 def variance_factor(chi_squared: float, freedom: int, has_uncertainties: bool) -> float:
-    """χ²/ν, by which a fit's covariance is scaled. The rows' own uncertainties are enlarged, but never reduced."""
+    """The factor χ²/ν on a fit's covariance. The rows' own uncertainties are enlarged, but never reduced."""
     return max(chi_squared / max(freedom, 1), 1.0) if has_uncertainties else chi_squared / freedom
 
 
@@ -57,8 +57,9 @@ def misfit_warnings(model: str, chi_squared: float, freedom: int, is_explained: 
 
 
 def outliers(x: Array, y: Array, weights: Array, negligible: float) -> Indices:
-    """The points that the fit through the others misses by more than chance allows. `x` has a line's abscissas, or
-    a column for each term of a fit.
+    """The points that the fit through the others misses by more than chance allows.
+
+    `x` has a line's abscissas, or a column for each term of a fit.
 
     With the residual e and the leverage h, leaving a point out lowers the sum of squares by w e²/(1 − h). Over the
     variance of the others, that is Student's t². The n points share the false alarms.

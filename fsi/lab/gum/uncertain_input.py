@@ -16,6 +16,7 @@ _OFTEN_NEAR_ZERO = ("_per_MPa", "tilt_rad", "temperature_offset_C")
 
 
 def value_and_u(name: str, given: object, low: float, high: float) -> tuple[float, float]:
+    """The value and the standard uncertainty of a constant in any of its forms, checked against its range."""
     parts = _parts(given)
     if len(parts) not in (1, 2):
         raise InputError(
@@ -33,7 +34,7 @@ def value_and_u(name: str, given: object, low: float, high: float) -> tuple[floa
 
 
 def pair_warnings(name: str, given: UncertainInput) -> list[str]:
-    """A bare pair may have been meant as two values: a list always, and a tuple if its u is large."""
+    """The warning that a pair may have been meant as two values: always for a list, and for a tuple with a large u."""
     if not isinstance(given, tuple | list) or len(given) != 2:
         return []
     value, u = given
@@ -46,7 +47,7 @@ def pair_warnings(name: str, given: UncertainInput) -> list[str]:
 
 
 def _parts(given: object) -> list[object]:
-    """Empty for what has none of the forms."""
+    """The value and perhaps the uncertainty in a constant. It is empty for what has none of the forms."""
     if isinstance(given, str):
         try:
             return [float(part) for part in given.replace("+/-", "±").replace("+-", "±").split("±")]

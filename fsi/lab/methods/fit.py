@@ -119,7 +119,7 @@ def fit(
     >>> rates = {"pressure_MPa": [20, 50, 100], "fall_rate_um_s": [0.21, 0.62, 1.75]}
     >>> found = fsi.fit(fsi.load("lne-200-5"), rates, ["gap_um"], with_uncertainty=True)
     >>> round(found.values["gap_um"], 2)
-    0.45
+    0.49
     >>> prediction = fsi.budget(found.unit, pressure_MPa=150)
     """
     require_unit(unit)

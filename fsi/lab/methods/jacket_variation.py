@@ -45,6 +45,28 @@ _KEYS_THAT_MAY_GO_UNUSED = (
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class JacketVariation(Reduction):
+    """The jacket coefficient, mean gaps and areas from `jacket_variation`.
+
+    Attributes
+    ----------
+    jacket_coefficient_per_MPa : float
+        The share by which the area shrinks for each MPa of jacket pressure, as the mean of the steps. It has its own
+        `u_` and `U_`.
+    rows : list of dict
+        Each step's `gap_1_um`, `gap_2_um`, `area_1_mm2`, `area_2_mm2` and jacket coefficient, with uncertainties.
+    unused_keys : list of str
+        The keys of the set-up that had no effect.
+
+    Examples
+    --------
+    >>> import fsi
+    >>> steps = {"pressure_MPa": [100, 100], "jacket_ratio_1": [0, 0.1], "jacket_ratio_2": [0.1, 0.2]}
+    >>> steps |= {"fall_rate_1_um_s": [2.0, 1.3], "fall_rate_2_um_s": [1.3, 0.8], "trim_mass_kg": [0.016, 0.017]}
+    >>> found = fsi.lab.jacket_variation(steps, fsi.load("lne-200-5"))
+    >>> found.rows[0]["gap_1_um"] > found.rows[0]["gap_2_um"]
+    True
+    """
+
     jacket_coefficient_per_MPa: float
     u_jacket_coefficient_per_MPa: float
     u_scatter_jacket_coefficient_per_MPa: float
@@ -52,7 +74,6 @@ class JacketVariation(Reduction):
     U_jacket_coefficient_per_MPa: float
 
     unused_keys: list[str]
-    """Of the set-up."""
 
 
 def jacket_variation(
@@ -63,11 +84,43 @@ def jacket_variation(
     columns: Columns | None = None,
     ignore: Ignored = (),
 ) -> JacketVariation:
-    """The mean `jacket_coefficient_per_MPa`, and in `rows` the mean gaps, areas and coefficient of each step.
+    """Find the jacket coefficient, and the mean gaps and areas, from pairs of equilibria at two jacket pressures.
 
-    Columns: `pressure_MPa`, `jacket_ratio_1`, `jacket_ratio_2`, `fall_rate_1_um_s`, `fall_rate_2_um_s`, and
-    `trim_mass_kg`, by which the load is lighter at the higher ratio. Optional: `temperature_1_C`,
-    `temperature_2_C`, and `u_` columns for the fall rates and the trim mass.
+    Parameters
+    ----------
+    sheet : path, DataFrame or mapping of columns
+        One row for each pair: `pressure_MPa`, `jacket_ratio_1`, `jacket_ratio_2`, `fall_rate_1_um_s`,
+        `fall_rate_2_um_s`, and `trim_mass_kg`, by which the load is lighter at the higher ratio. Optional columns are
+        `temperature_1_C`, `temperature_2_C`, and `u_` columns for the fall rates and the trim mass.
+    unit : Unit
+        The unit, whose model gives the shape of the gap under load.
+    setup : path or mapping, optional
+        The constants of the bench, such as `balance.expansion_per_C`.
+    columns : mapping, optional
+        The header to read for a key, where the sheet leaves a doubt.
+    ignore : str or sequence of str, optional
+        The headers of columns that do not matter.
+
+    Returns
+    -------
+    JacketVariation
+        With the mean `jacket_coefficient_per_MPa`, and each step's values in `rows`.
+
+    Raises
+    ------
+    InputError
+        If the sheet cannot be used, a step gives a negative gap, or the unit has two gaps.
+    NoSolutionError
+        If the unit has no solution at a step.
+
+    Examples
+    --------
+    >>> import fsi
+    >>> steps = {"pressure_MPa": [100, 100], "jacket_ratio_1": [0, 0.1], "jacket_ratio_2": [0.1, 0.2]}
+    >>> steps |= {"fall_rate_1_um_s": [2.0, 1.3], "fall_rate_2_um_s": [1.3, 0.8], "trim_mass_kg": [0.016, 0.017]}
+    >>> found = fsi.lab.jacket_variation(steps, fsi.load("lne-200-5"))
+    >>> f"{found.jacket_coefficient_per_MPa:.1e}"
+    '3.2e-06'
     """
     require_one_gap(unit, "jacket-variation")
     table, shared = (

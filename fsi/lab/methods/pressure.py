@@ -21,6 +21,28 @@ _LIGHTEST_KG = 1e-4
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Pressure(Reduction):
+    """The pressure of one load, from `pressure`.
+
+    Attributes
+    ----------
+    pressure_MPa : float
+        The pressure at `head_mm` below the balance's reference level. `contributions` has its budget.
+    u_pressure_MPa, U_pressure_MPa : float
+        Its standard and its expanded uncertainty.
+    air_density_kg_m3 : float
+        The density of the air that was used, with its own `u_` and `U_`. It is 0 in absolute mode.
+    unused_keys : list of str
+        The keys of the set-up that had no effect.
+
+    Examples
+    --------
+    >>> import fsi
+    >>> balance = {"area_zero_mm2": "49.03±2e-4", "lambda_per_MPa": 8e-7, "expansion_per_C": 9e-6}
+    >>> setup = {"gravity_m_s2": 9.80665, "air_density_kg_m3": 1.2, "balance": balance}
+    >>> round(fsi.lab.pressure(setup, 100, 20).U_pressure_MPa, 5)
+    0.00016
+    """
+
     pressure_MPa: float
     u_pressure_MPa: float
     u_scatter_pressure_MPa: float
@@ -34,7 +56,6 @@ class Pressure(Reduction):
     U_air_density_kg_m3: float
 
     unused_keys: list[str]
-    """Of the set-up."""
 
 
 def pressure(
@@ -47,9 +68,46 @@ def pressure(
     trim_mass_kg: UncertainInput | None = None,
     jacket_pressure_MPa: UncertainInput | None = None,
 ) -> Pressure:
-    """`pressure_MPa` at the level `head_mm` below the set-up's `balance`, with its budget.
+    """Compute the pressure that one load generates on a balance, with its uncertainty budget.
 
-    The load is `mass_kg`, or else `pieces` of the set-up's mass set. The trim mass and the tare are added.
+    Each number but `jacket_ratio` may have a standard uncertainty, as `(value, u)` or `"value±u"`.
+
+    Parameters
+    ----------
+    setup : path or mapping
+        The constants of the bench and of its `balance`, such as a calibration that `cross_float` saved.
+    mass_kg : float, optional
+        The load in kg. Give it or `pieces`. The set-up's tare is added to either.
+    temperature_C : float
+        The temperature of the piston and the cylinder in °C.
+    jacket_ratio : float, optional
+        The jacket pressure over the measured pressure.
+    pieces : str or sequence of str, optional
+        The names of the pieces of the set-up's mass set that float, such as `"piston + A1"`.
+    trim_mass_kg : float, optional
+        A mass in kg that is added to the load.
+    jacket_pressure_MPa : float, optional
+        The jacket pressure in MPa, in place of `jacket_ratio`.
+
+    Returns
+    -------
+    Pressure
+        With `pressure_MPa` at the level `head_mm` below the balance, and its `contributions`.
+
+    Raises
+    ------
+    InputError
+        If the set-up lacks a constant, or a value is impossible or in the wrong unit.
+    NoSolutionError
+        If the set-up's simulated unit has no solution at this load.
+
+    Examples
+    --------
+    >>> import fsi
+    >>> balance = {"area_zero_mm2": "49.03±2e-4", "lambda_per_MPa": 8e-7, "expansion_per_C": 9e-6}
+    >>> setup = {"gravity_m_s2": 9.80665, "air_density_kg_m3": 1.2, "balance": balance}
+    >>> round(fsi.lab.pressure(setup, mass_kg=100, temperature_C="20±0.1").pressure_MPa, 4)
+    19.998
     """
     if (mass_kg is None) == (pieces is None):
         raise InputError(

@@ -21,7 +21,26 @@ from fsi.lab.reduction import Reduction
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Pressures(Reduction):
-    """`rows` has each load's pressure. The highest is also an estimate, with its budget."""
+    """The pressures of a sheet of loads, from `pressures`.
+
+    Attributes
+    ----------
+    rows : list of dict
+        Each load's `total_mass_kg`, `temperature_C`, `pressure_MPa` with its `u_` and `U_`, and `coverage_factor`.
+    highest_pressure_MPa : float
+        The highest of the pressures, with its own `u_` and `U_`. `contributions` has its budget.
+    unused_keys : list of str
+        The keys of the set-up that had no effect.
+
+    Examples
+    --------
+    >>> import fsi
+    >>> balance = {"area_zero_mm2": "49.03±2e-4", "lambda_per_MPa": 8e-7, "expansion_per_C": 9e-6}
+    >>> setup = {"gravity_m_s2": 9.80665, "air_density_kg_m3": 1.2, "balance": balance}
+    >>> loads = {"mass_kg": [50, 100], "temperature_C": [20.1, 20.2]}
+    >>> round(fsi.lab.pressures(loads, setup).highest_pressure_MPa, 3)
+    19.998
+    """
 
     highest_pressure_MPa: float
     u_highest_pressure_MPa: float
@@ -30,16 +49,46 @@ class Pressures(Reduction):
     U_highest_pressure_MPa: float
 
     unused_keys: list[str]
-    """Of the set-up."""
 
 
 def pressures(
     sheet: SheetSource, setup: SetupSource, *, columns: Columns | None = None, ignore: Ignored = ()
 ) -> Pressures:
-    """In `rows`, `pressure_MPa` for each `mass_kg` or `pieces`, and `temperature_C`.
+    """Compute the pressure and its uncertainty for each load of a sheet.
 
-    Optional columns: `trim_mass_kg`, `tare_kg`, `head_mm`, `jacket_ratio` or `jacket_pressure_MPa`, the air or the
-    residual pressure, and a row's own `u_mass_kg`, `u_trim_mass_kg` and `u_temperature_C`.
+    Parameters
+    ----------
+    sheet : path, DataFrame or mapping of columns
+        The loads: `mass_kg` or `pieces`, and `temperature_C`. Optional columns are `trim_mass_kg`, `tare_kg`,
+        `head_mm`, `jacket_ratio` or `jacket_pressure_MPa`, the air or the residual pressure, and a row's own
+        `u_mass_kg`, `u_trim_mass_kg` and `u_temperature_C`.
+    setup : path or mapping
+        The constants of the bench and of its `balance`.
+    columns : mapping, optional
+        The header to read for a key, where the sheet leaves a doubt.
+    ignore : str or sequence of str, optional
+        The headers of columns that do not matter.
+
+    Returns
+    -------
+    Pressures
+        Its `rows` have each load's `pressure_MPa`.
+
+    Raises
+    ------
+    InputError
+        If the sheet or the set-up cannot be used. The message names the row.
+    NoSolutionError
+        If the set-up's simulated unit has no solution at a load.
+
+    Examples
+    --------
+    >>> import fsi
+    >>> balance = {"area_zero_mm2": "49.03±2e-4", "lambda_per_MPa": 8e-7, "expansion_per_C": 9e-6}
+    >>> setup = {"gravity_m_s2": 9.80665, "air_density_kg_m3": 1.2, "balance": balance}
+    >>> loads = {"mass_kg": [50, 100], "temperature_C": [20.1, 20.2]}
+    >>> [round(row["pressure_MPa"], 3) for row in fsi.lab.pressures(loads, setup).rows]
+    [9.999, 19.998]
     """
     table, shared = (
         read_sheet(sheet, *LOAD_KEYS, columns=columns, ignore=ignore, measured=False),
