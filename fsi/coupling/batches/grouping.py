@@ -95,7 +95,8 @@ def gap_coordinates(unit: Unit, varied: Varied) -> list[Array]:
         count = max(count, 1)
     if any(map(np.ndim, _nonzero(load for body in bodies for load in moving_preloads(unit, varied, body)))):
         count = 3
-    return [width for gap in drawn_gaps(unit) if count for width in _log_widths(unit, varied, gap, count)]
+    widths = [width for gap in drawn_gaps(unit) if count for width in _log_widths(unit, varied, gap, count)]
+    return [np.broadcast_to(width, len(next(iter(varied.values())))) for width in widths]
 
 
 def _log_widths(unit: Unit, varied: Varied, gap: DrawnGap, count: int) -> Array:
