@@ -3,6 +3,8 @@
 import math
 from dataclasses import replace
 
+import numpy as np
+
 from fsi.coupling.path import End
 from fsi.errors import GapClosedError, NoSolutionError
 from fsi.model.point import Point
@@ -62,7 +64,22 @@ def fold_warning(end: End) -> str:
 
 
 def _advice(end: End, problem: Problem, point: Point) -> str:
-    return "Lower the pressure or the jacket ratio" if point.jacket_ratio else "Lower the pressure"
+    if not point.jacket_ratio:
+        return "Lower the pressure"
+    if point.given_jacket_MPa is None:
+        return "Lower the pressure or the jacket ratio"
+    # With the jacket pressure held, a higher pressure helps where it opens a flooded gap.
+    node = end.gap.nodes.start + np.abs(end.gap.grid.nodes - end.z_mm).argmin()
+    by_pressure = Problem(problem.model, problem.flow, 0.0).flooded_opening()[node].item()
+    by_jacket = problem.flooded_opening()[node].item() - by_pressure
+    held = f"That is with the jacket at {point.jacket_ratio:.3g} times the pressure."
+    if by_pressure <= 0 or not end.is_pinched:
+        return f"{held} Lower both pressures"
+    opening_MPa = (
+        -(problem.model.nodal_rest_width[node].item() + by_jacket) / by_pressure * point.pressure_MPa
+    )
+    least = f" to well above {_rounded(opening_MPa)} MPa" if opening_MPa > point.pressure_MPa else ""
+    return f"{held} Lower the jacket pressure, raise the pressure{least}"
 
 
 def _flooded_limit_MPa(problem: Problem) -> float:
