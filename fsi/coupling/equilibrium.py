@@ -81,10 +81,11 @@ def on_one_mesh(unit: Unit, point: Point, condenser: Condenser) -> Solution:
 
 def forget_kept_work() -> None:
     """Drop the compliances, models and paths that are kept between solves, so that a solve can be timed whole."""
-    from fsi.solid.condensation import condense
+    from fsi.solid.condensation import forget_compliances
 
-    for cached in condense, model_of, kept_path:
-        cached.cache_clear()
+    forget_compliances()
+    model_of.cache_clear()
+    kept_path.cache_clear()
 
 
 def _fold_before(path: Path, pressure_MPa: float) -> End | None:

@@ -80,6 +80,14 @@ class Potential:
         root = np.sqrt(psi) * self._entry_root
         return self._slope_at(root, self._piece(root)) * self._entry_root**2 / (2 * root + _TINY)
 
+    @property
+    def exit_viscosity(self) -> Array:
+        return np.asarray(self._viscosity[0] * self._viscosity_factor)
+
+    @property
+    def exit_density(self) -> Array:
+        return np.asarray(self._density[0] * self._density_factor)
+
     def viscosity(self, p: Array) -> Array:
         return self._interpolate(self._viscosity, p) * self._viscosity_factor
 

@@ -50,7 +50,7 @@ def value_of(unit: Unit, name: str) -> Any:
     return value
 
 
-def condenser_for(unit: Unit, columns: Varied) -> StudyCondenser:
+def condenser_for(unit: Unit, columns: Varied, with_stresses: bool = True) -> StudyCondenser:
     """The condenser for a study whose points take the rows of these columns."""
 
     def materials(body: str) -> Array | None:
@@ -66,7 +66,7 @@ def condenser_for(unit: Unit, columns: Varied) -> StudyCondenser:
         return _distinct(np.column_stack(np.broadcast_arrays(*material)))
 
     found = {body: materials(body) for body in solids_by_body(unit)}
-    return StudyCondenser({body: rows for body, rows in found.items() if rows is not None})
+    return StudyCondenser({body: rows for body, rows in found.items() if rows is not None}, with_stresses)
 
 
 def _distinct(rows: Array) -> Array:

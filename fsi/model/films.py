@@ -1,6 +1,7 @@
 """The films in all gaps of a unit, which share one pressure and one falling piston."""
 
 from collections.abc import Callable, Sequence
+from functools import cached_property, reduce
 
 import numpy as np
 
@@ -56,9 +57,14 @@ class Films(tuple[Film, ...]):
         section = sum(gap.sign * gap.radius_mm**2 for gap in self.gaps)
         return [film.fall_rate_um_s * film.radius**2 / section for film in self]
 
+    @cached_property
+    def least_widths(self) -> list[Array]:
+        return [least(film.gap) for film in self]
+
     @property
     def least_width(self) -> Array:
-        return np.asarray(np.min([least(film.gap) for film in self], axis=0))
+        """The narrowest place of any gap."""
+        return reduce(np.minimum, self.least_widths)
 
     @classmethod
     def _sharing_a_piston(

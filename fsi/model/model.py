@@ -1,8 +1,9 @@
 """The model of a unit on one mesh: its gaps, and how its bodies respond to the loads."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -21,6 +22,8 @@ from fsi.solid.body import material_of, solids_by_body, splits
 from fsi.solid.columns import LoadColumns
 from fsi.solid.compliance import Compliance, film_nodes
 from fsi.solid.condenser import EXACT, Condenser
+
+Fact = TypeVar("Fact")
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +45,10 @@ class Model:
     displacements: Mapping[str, Response]
     """For each body, the radial displacements of its walls."""
     joint_pressures: Mapping[str, Response]
-    """For each body with a shrink fit."""
+    """For each body with a shrink fit, the pressure in its joint."""
+    stresses: Mapping[str, Response]
+    """For each body, the stresses at its stress points. Draws and the coarse mesh go without."""
+    _of_unit: dict[Callable[[Unit], Any], Any] = field(default_factory=dict)
 
     @classmethod
     def of(
@@ -69,6 +75,7 @@ class Model:
             {name: body.layout for name, body in bodies.items()},
             displacements,
             {name: body.joint_pressure() for name, body in bodies.items() if body.solid.is_shrunk},
+            {name: body.stress(tolerance) for name, body in bodies.items() if body.layout.stress_points},
         )
 
     def at(self, rows: Indices) -> "Model":
@@ -81,6 +88,12 @@ class Model:
     def expecting(self, loads: Array, tolerance: float) -> "Model":
         """The same model, made quicker for loads like these."""
         return self._with_responses(lambda response: response.expecting(loads, tolerance))
+
+    def of_unit(self, derive: Callable[[Unit], Fact]) -> Fact:
+        """Something that follows from the unit's geometry alone. It is derived once, and kept."""
+        if derive not in self._of_unit:
+            self._of_unit[derive] = derive(self.unit)
+        return cast(Fact, self._of_unit[derive])
 
     def walls_under(self, loads: Array) -> tuple[Array, Array]:
         """By how much these loads move the piston's nodes outwards, and by how much they open the gaps."""
@@ -108,7 +121,10 @@ class Model:
             return {name: changed(response) for name, response in responses.items()}
 
         return replace(
-            self, displacements=each(self.displacements), joint_pressures=each(self.joint_pressures)
+            self,
+            displacements=each(self.displacements),
+            joint_pressures=each(self.joint_pressures),
+            stresses=each(self.stresses),
         )
 
 

@@ -13,7 +13,7 @@ from fsi.numerics.arrays import Array, Number
 from fsi.numerics.weighted_sum import Term, WeightedSum
 from fsi.solid.body import Solid
 from fsi.solid.columns import LoadColumns
-from fsi.solid.compliance import DISPLACEMENT, JOINT_PRESSURE, Compliance, per_radius
+from fsi.solid.compliance import DISPLACEMENT, JOINT_PRESSURE, STRESS, Compliance, per_radius
 from fsi.solid.condenser import Terms
 from fsi.solid.seals import released_forces
 
@@ -61,6 +61,11 @@ class MountedBody:
         clamp, interference, excess = preloads(self.unit, self.varied, self.name)
         return self._response(terms, (clamp, np.where(interference > 0, interference, np.nan), excess))
 
+    def stress(self, tolerance: float = 0.0) -> Response:
+        """The deviatoric stress at the stress points, in MPa, without terms below the tolerance."""
+        terms = [(term.matrices[STRESS], weight) for term, weight in self.terms]
+        return self._response(_above(tolerance, terms), preloads(self.unit, self.varied, self.name))
+
     @property
     def _young_MPa(self) -> Number:
         return 1e3 * number(self.unit, self.varied, f"{self.name}.young_modulus_GPa")
@@ -100,11 +105,3 @@ def _above(tolerance: float, terms: list[Term]) -> list[Term]:
         return terms
     sizes = [np.abs(matrix).max(axis=0) * np.abs(weight).max() for matrix, weight in terms]
     return [term for term, size in zip(terms, sizes, strict=True) if (size > tolerance / 2 * sizes[0]).any()]
-
-
-def moved_at_rest_mm(unit: Unit, z: Array) -> tuple[Number, Number]:  # until the last importer has moved
-    from importlib import import_module
-
-    moved: tuple[Number, Number]
-    moved = import_module("fsi.model.rest").moved_at_rest_mm(unit, drawn_gaps(unit)[0], z.ravel())
-    return moved[0], moved[1]

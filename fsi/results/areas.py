@@ -16,6 +16,7 @@ class Areas:
     """Each gap's effective area at zero pressure, and by how much the pressure changes it, in mm²."""
 
     films: Films
+    films_at_rest: Films
     at_zero: list[Array]
     growth: list[Array]
 
@@ -40,7 +41,7 @@ class Areas:
             excess = still.area_excess_mm2(gap.rest_piston)
             at_zero.append(np.pi * gap.radius_mm**2 + excess)
             growth.append(film.area_excess_mm2(gap.rest_piston + moved) - excess)
-        return cls(films, at_zero, growth)
+        return cls(films, at_rest, at_zero, growth)
 
     @cached_property
     def zero_mm2(self) -> Array:

@@ -35,8 +35,6 @@ from fsi.results.outputs import (
 from fsi.results.solve import solve_main, solve_point
 from fsi.solid.condenser import Condenser
 
-Solutions = Outputs
-
 
 @dataclass(frozen=True, eq=False)
 class BatchSolver:
@@ -49,6 +47,8 @@ class BatchSolver:
     """Whether to give all of a result's numbers and its warnings, or only the `MAIN_OUTPUTS`."""
     tolerance: float = TOLERANCE
     find: Finder = equilibrium
+    holds_jacket_pressure: bool = False
+    """Whether the user gave jacket pressures. Batches know only ratios, but the advice in an error differs."""
 
     @property
     def outputs(self) -> tuple[str, ...]:
@@ -81,6 +81,8 @@ class BatchSolver:
         row = int(batch.rows[0])
         try:
             unit, point = apply(self.unit, self.conditions, batch.changes(0))
+            if self.holds_jacket_pressure:
+                point = replace(point, given_jacket_MPa=point.jacket_MPa)
             if not self.in_full:
                 return replace(solve_main(unit, point, self.condenser, self.find), rows=batch.rows)
             result = solve_point(unit, point, self.condenser)

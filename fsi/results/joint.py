@@ -8,7 +8,7 @@ from fsi.case.unit import Unit
 from fsi.model.model import Model, model_of
 from fsi.model.problem import State
 from fsi.numerics.arrays import Array
-from fsi.results.warnings import Warnings
+from fsi.results.messages import Warnings
 from fsi.solid.body import solids_by_body, splits
 
 

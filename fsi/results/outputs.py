@@ -10,20 +10,20 @@ from fsi.case.level import reference_level_mm
 from fsi.case.unit import Unit
 from fsi.coupling.solution import Solution
 from fsi.errors import FsiError
-from fsi.flow.grid import least
 from fsi.model.problem import State
 from fsi.numerics.arrays import Array, Indices, Mask, Number
 from fsi.results.areas import Areas
 from fsi.results.joint import JointState
 from fsi.results.mesh_error import mesh_errors
-from fsi.results.warnings import Warnings, warnings_of
+from fsi.results.messages import Warnings
+from fsi.results.stresses import largest_stresses, part_stresses
+from fsi.results.warnings import warnings_of
 
 if TYPE_CHECKING:
     from fsi.results.around import AroundCorrection
 
 MAIN_OUTPUTS = ("lambda_per_MPa", "fall_rate_um_s", "area_zero_mm2", "min_gap_um")
 """The numbers that need one mesh only. Monte Carlo draws and sensitivities give no others."""
-OF_MOTION = "film_force_N", "friction_torque_N_m", "growth_rate_per_s"
 SCALARS = (
     "pressure_MPa",
     "jacket_ratio",
@@ -45,16 +45,27 @@ SCALARS = (
     "jacket_pressure_MPa",
     "reference_level_mm",
     "eccentricity",
-    *OF_MOTION,
+    "film_force_N",
+    "friction_torque_N_m",
+    "growth_rate_per_s",
     "joint_pressure_at_rest_MPa",
     "joint_pressure_MPa",
+    "piston_stress_MPa",
+    "cylinder_stress_MPa",
+    "sleeve_stress_MPa",
 )
 """The numbers of a result, in the order of its JSON and of a sweep's columns."""
 
 _SIDES = "upper", "lower"
 _OF_EACH_GAP = "min_gap_um", "min_gap_z_mm", "leak_share", "lambda_per_MPa"
-OF_TWO_GAPS = tuple(f"{side}_{name}" for name in _OF_EACH_GAP for side in _SIDES)
+OF_TWO_GAPS = (
+    *(f"{side}_{name}" for name in _OF_EACH_GAP for side in _SIDES),
+    "lower_cylinder_stress_MPa",
+    "lower_sleeve_stress_MPa",
+)
 """The further numbers of a differential piston."""
+
+_COSTLY = "area_rigid_mm2", "lambda_elastic_per_MPa", "lambda_free_per_MPa", "jacket_coefficient_per_MPa"
 
 Numbers = Mapping[str, Number]
 
@@ -116,8 +127,11 @@ def outputs_of(solution: Solution, around: "AroundCorrection | None" = None) -> 
     """
     state, areas = solution.fine, Areas.of(solution.fine)
     problem, model, joint = state.problem, state.problem.model, JointState.of(state)
-    numbers = _main_numbers(areas, around)
+    numbers = {name: np.nan for name in scalars_of(model.unit) if name not in _COSTLY} | _main_numbers(
+        areas, around
+    )
     lambda_error, fall_rate_error = mesh_errors(solution, areas)
+    stresses, of_stresses = largest_stresses(model, [(part, part.squares()) for part in part_stresses(state)])
     numbers |= {
         "pressure_MPa": problem.pressure_MPa,
         "jacket_ratio": problem.jacket_ratio,
@@ -129,19 +143,18 @@ def outputs_of(solution: Solution, around: "AroundCorrection | None" = None) -> 
         "extrapolated_fraction": max(
             wall.extrapolated_fraction for gap in model.gaps for wall in gap.drawn.walls
         ),
-        "reference_level_mm": reference_level_mm(model.unit),
+        "reference_level_mm": model.of_unit(reference_level_mm),
         "mesh_fineness": solution.fineness,
         "iterations": len(around.residuals) if around else np.asarray(solution.iterations, dtype=float),
         "eccentricity": around.film.eccentricity if around else 0.0,
-        **dict.fromkeys(OF_MOTION, np.nan),
         **(around.motion_numbers if around else {}),
         "joint_pressure_at_rest_MPa": joint.at_rest_MPa,
         "joint_pressure_MPa": joint.loaded_MPa,
+        **stresses,
         **(_of_each_gap(areas) if len(model.gaps) > 1 else {}),
     }
-    return Outputs.of(
-        numbers, warnings_of(solution, numbers, joint.warnings, around.warnings if around else [])
-    )
+    others = [joint.warnings, *of_stresses, {0: around.warnings} if around else {}]
+    return Outputs.of(numbers, warnings_of(solution, areas, numbers, others))
 
 
 def rigid_numbers(numbers: Numbers, rigid_growth_mm2: Number) -> dict[str, Number]:
@@ -164,7 +177,7 @@ def free_numbers(numbers: Numbers, free_lambda_per_MPa: Number) -> dict[str, Num
 def _of_each_gap(areas: Areas) -> dict[str, Number]:
     numbers: dict[str, Number] = {}
     for index, (side, film) in enumerate(zip(_SIDES, areas.films, strict=True)):
-        numbers[f"{side}_min_gap_um"] = 1e3 * least(film.gap)
+        numbers[f"{side}_min_gap_um"] = 1e3 * areas.films.least_widths[index]
         numbers[f"{side}_min_gap_z_mm"] = areas.films.gaps[index].height_of_least(film.gap)
         numbers[f"{side}_leak_share"] = areas.films.fall_rate_parts_um_s[index] / areas.films.fall_rate_um_s
         numbers[f"{side}_lambda_per_MPa"] = areas.lambdas_per_MPa[index]

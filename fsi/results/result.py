@@ -49,6 +49,10 @@ class Result(Printable):
         n_j in A = A0 (1 + λ_free P − n_j Pj), or None without a jacket pressure.
     min_gap_um : float
         The narrowest gap under load.
+    piston_stress_MPa, cylinder_stress_MPa, sleeve_stress_MPa : float or None
+        The largest von Mises stress in each part, or None if the unit has no such part. It leaves out a fifth of the
+        gap's radius around each sharp inner corner, and around the ends of supports and joints. A second cylinder
+        has `lower_cylinder_stress_MPa` and `lower_sleeve_stress_MPa`.
     reference_level_mm : float
         The height, in the outlines' coordinates, at which the pressure is the load over the area.
     extrapolated_fraction : float
@@ -111,6 +115,11 @@ class Result(Printable):
     around: "Around | None" = None
     joint_pressure_at_rest_MPa: float | None = None
     joint_pressure_MPa: float | None = None
+    piston_stress_MPa: float | None = None
+    cylinder_stress_MPa: float | None = None
+    sleeve_stress_MPa: float | None = None
+    lower_cylinder_stress_MPa: float | None = None
+    lower_sleeve_stress_MPa: float | None = None
     lower_profile: Profile | None = None
     upper_min_gap_um: float | None = None
     lower_min_gap_um: float | None = None

@@ -1,76 +1,56 @@
 """The warnings of a solution, for each of its operating points. This is the one place that orders them."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from itertools import product
 
 import numpy as np
 
-from fsi.case.constants import ROUGHNESS_MM as ROUGHNESS_MM
-from fsi.case.constants import below_roughness
 from fsi.case.unit import case_warnings, fluid_law, gap_mm
 from fsi.case.varied import gap_change_mm, number
 from fsi.coupling.failures import fold_warning
 from fsi.coupling.solution import Solution
-from fsi.flow.film import Film
-from fsi.flow.grid import least
-from fsi.fluids.gases import mean_free_path_mm
-from fsi.fluids.law import FluidLaw
-from fsi.model.gap import Gap
 from fsi.model.problem import Problem
 from fsi.numerics.arrays import Number
+from fsi.results.areas import Areas
+from fsi.results.body_warnings import body_warnings
+from fsi.results.film_warnings import film_warnings
 from fsi.results.mesh_error import relative_error
+from fsi.results.messages import Warnings, merged, where
 
 _LARGE_ERROR = 5e-3
-_SLIP_KNUDSEN = 0.01
-_ROUNDING = 1e-12
+"""A relative mesh error above this is warned of. The default meshes stay below a tenth of it on usual units."""
 _FLUID_KEYS_THAT_WARN = (
     "fluid.temperature_C",
     "fluid.viscosity_pressure_exponent",
     "fluid.pressure_viscosity_per_GPa",
 )
 
-Warnings = dict[int, list[str]]
-"""The texts of the operating points that have any."""
-
 
 def warnings_of(
-    solution: Solution, numbers: Mapping[str, Number], of_joint: Warnings, of_around: list[str]
+    solution: Solution, areas: Areas, numbers: Mapping[str, Number], others: list[Warnings]
 ) -> Warnings:
-    """All warnings of a solution whose numbers are known."""
-    problem, films = solution.fine.problem, solution.fine.films
-    of_first_point = [fold_warning(solution.fold_ahead)] if solution.fold_ahead else []
+    """All warnings of a solution whose numbers are known. `others` are those that came with some of the numbers."""
+    problem = solution.fine.problem
     return merged(
         [
             _of_inputs(problem),
-            *(
-                film_warnings(gap, film, problem.flow.fluid)
-                for gap, film in zip(films.gaps, films, strict=True)
-            ),
-            of_joint,
-            {0: of_first_point + of_around},
+            *film_warnings(problem, areas, numbers),
+            *body_warnings(problem, numbers["area_mm2"]),
+            {0: [fold_warning(solution.fold_ahead)]} if solution.fold_ahead else {},
+            *others,
             _of_mesh(problem, numbers),
         ]
     )
 
 
-def merged(parts: Iterable[Warnings]) -> Warnings:
-    found: Warnings = {}
-    for part in parts:
-        for point, texts in part.items():
-            if texts:
-                found[point] = found.get(point, []) + texts
-    return found
-
-
 def _of_mesh(problem: Problem, numbers: Mapping[str, Number]) -> Warnings:
+    def text(error: float) -> str:
+        return f"The discretisation error may be as large as {error:.1%}. Raise mesh.fineness, or ask for a tolerance."
+
     errors = relative_error(
         numbers, number(problem.model.unit, problem.model.varied, "cylinder.young_modulus_GPa")
     )
-    advice = "Raise mesh.fineness, or ask for a tolerance."
-    return {
-        point: [f"The discretisation error may be as large as {errors[point]:.1%}. {advice}"]
-        for point in np.flatnonzero(errors > _LARGE_ERROR).tolist()
-    }
+    return where(errors > _LARGE_ERROR, text, errors)
 
 
 def _of_inputs(problem: Problem) -> Warnings:
@@ -97,65 +77,3 @@ def _of_inputs(problem: Problem) -> Warnings:
     if all(other == first for other in others):
         return dict.fromkeys(range(len(columns[0])), first) if first else {}
     return dict(enumerate(map(at, *columns)))
-
-
-def film_warnings(gap: Gap, film: Film, law: FluidLaw) -> Warnings:
-    found = _narrow(film), _steep(film), _too_thin(film, law) if law.is_gas else {}
-    return merged({point: [text] for point, text in part.items()} for part in found)
-
-
-def _narrow(film: Film) -> dict[int, str]:
-    narrowest = least(film.gap)
-    points = np.flatnonzero(narrowest < ROUGHNESS_MM)
-    heights = film.grid.z.ravel()[film.gap.reshape(film.grid.z.size, -1)[:, points].argmin(axis=0)]
-    return {
-        point: f"The gap narrows to {gap * 1e6:.3g} nm at z = {z:.4g} mm. That is "
-        f"{below_roughness()}, where a model of smooth walls is in doubt."
-        for point, gap, z in zip(points.tolist(), narrowest[points].tolist(), heights.tolist(), strict=True)
-    }
-
-
-def _steep(film: Film) -> dict[int, str]:
-    """The pressure rises along the flow only where the gap collapses within one cell."""
-    rises = np.diff(film.psi, axis=0)
-    return {
-        point: f"The gap changes too steeply at z = {film.grid.z.flat[rises[..., point].argmax()]:.5g} mm to be "
-        "resolved, so the error may exceed its estimate. Raise mesh.fineness, or look for a spike in a measured wall."
-        for point in np.flatnonzero(rises.max(axis=(0, 1)) > _ROUNDING).tolist()
-    }
-
-
-def _too_thin(film: Film, law: FluidLaw) -> dict[int, str]:
-    """For the flow law in use."""
-    return _beyond_plates(film, law) if law.is_rarefied else _beyond_viscous(film, law)
-
-
-def _beyond_plates(film: Film, law: FluidLaw) -> dict[int, str]:
-    """G grows without bound as flights along flat walls lengthen. Round walls end them after about √(r h)."""
-    half, potential = film.potential.pressure_MPa / 2, film.potential
-    free_path = mean_free_path_mm(half + law.ambient_MPa, potential.viscosity(half), potential.density(half))
-    chord = np.sqrt(film.radius * least(film.gap))
-    return {
-        point: f"The mean free path at half the pressure is {free_path[point] * 1e3:.3g} µm, so molecules fly far "
-        "enough to meet the curve of the walls. The flow law for plates then overstates the fall rate."
-        for point in np.flatnonzero(free_path > chord).tolist()
-    }
-
-
-def _beyond_viscous(film: Film, law: FluidLaw) -> dict[int, str]:
-    p, potential, along = film.pressure, film.potential, film.grid.along
-    free_path = mean_free_path_mm(p + law.ambient_MPa, potential.viscosity(p), potential.density(p))
-    knudsen = along(free_path / film.gap)
-    halfway = knudsen[
-        np.abs(along(p) - potential.pressure_MPa / 2).argmin(axis=0), np.arange(knudsen.shape[1])
-    ]
-    starts = along(film.grid.z)[(knudsen > _SLIP_KNUDSEN).argmax(axis=0), 0]
-    found = {}
-    for point in np.flatnonzero((halfway > _SLIP_KNUDSEN) | (knudsen.max(axis=0) > 1)).tolist():
-        at_exit = f"is {knudsen[-1, point]:.2g}" if np.isfinite(knudsen[-1, point]) else "has no bound"
-        found[point] = (
-            f"Viscous flow is in doubt: the Knudsen number exceeds {_SLIP_KNUDSEN} from z = {starts[point]:.4g} mm. "
-            f"It is {halfway[point]:.2g} at half the pressure, and {at_exit} at the exit. Slip at the walls would "
-            "raise the fall rate. Set fluid.rarefied = true to include it."
-        )
-    return found

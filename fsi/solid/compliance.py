@@ -13,6 +13,8 @@ DISPLACEMENT = "displacement"
 """The walls' radial displacement (mm) times Young's modulus (MPa), at the meshed radii. Its rows are wall nodes."""
 JOINT_PRESSURE = "joint pressure"
 """The pressure in a shrink fit's joint. Its rows are the heights `joint_mm`."""
+STRESS = "stress"
+"""The deviatoric stress at the meshed radii. It has three rows for each of the `stress_points`."""
 
 
 def per_radius(edge: str) -> str:
@@ -30,6 +32,8 @@ class Compliance:
     matrices: Mapping[str, Array]
     jacket_facets: Points
     joint_mm: Array
+    stress_points: tuple[Points, ...] = ()
+    """Where the stress is known: in the body itself, and in its sleeve."""
 
     def on(self, walls_mm: Mapping[str, Array]) -> "Compliance":
         """The same compliance on other walls, whose elements subdivide its own and may run the other way.
@@ -61,11 +65,3 @@ def film_nodes(walls_mm: Mapping[str, Array]) -> tuple[tuple[str, int], ...]:
 def _is_same(ends: Array, own: Array) -> bool:
     """Whether a division of a wall is the wall's own, given that it subdivides it."""
     return len(ends) == len(own) and (ends[0] < ends[-1]) == (own[0] < own[-1])
-
-
-def __getattr__(name: str) -> object:  # until the last importers have moved
-    if name != "condense":
-        raise AttributeError(name)
-    from fsi.solid.condensation import condense
-
-    return condense

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import lru_cache
+from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -9,20 +10,26 @@ from fsi.meshing.cells import moved
 from fsi.numerics.arrays import Array
 from fsi.numerics.threads import single_thread
 from fsi.solid.body import Solid, mesh_of
-from fsi.solid.compliance import DISPLACEMENT, JOINT_PRESSURE, Compliance, per_radius
+from fsi.solid.compliance import DISPLACEMENT, JOINT_PRESSURE, STRESS, Compliance, per_radius
 from fsi.solid.elasticity import ElasticBody
 from fsi.solid.loads import BodyLoads
 from fsi.solid.seals import on_finer_rings
+from fsi.solid.stress_points import stress_points
+from fsi.solid.stresses import stress_matrix
 
 _RADIUS_STEP = 1e-5  # of the radius: small against the finest cell, and large against the nodes' rounding
+_with_stresses: WeakValueDictionary[tuple[Solid, int], Compliance] = WeakValueDictionary()
+"""A compliance with stresses serves also where none are asked for."""
 
 
 @lru_cache(maxsize=32)
 @single_thread()
-def condense(solid: Solid, level: int) -> Compliance:
+def condense(solid: Solid, level: int, with_stresses: bool) -> Compliance:
     """One body's part of C, a and b in h = h_rest + C p + P a + Pj b, on its base mesh split `level` times."""
+    if known := _with_stresses.get((solid, level)):
+        return known
     # The derivatives multiply a shift of about 0.1 % at most, so the base mesh's are good enough.
-    base = condense(solid, 0) if level else None
+    base = condense(solid, 0, False) if level else None
     body = ElasticBody(mesh_of(solid, level), solid.material)
     loads = BodyLoads.on(solid, body)
     to_films = body.wall_flexibility() * loads.film_forces
@@ -30,10 +37,21 @@ def condense(solid: Solid, level: int) -> Compliance:
     joint_mm = np.zeros(0)
     if solid.is_shrunk:
         joint_mm, matrices[JOINT_PRESSURE] = _joint_pressures(loads)
-    found = Compliance(body.walls_mm, loads.columns, matrices, loads.jacket_facets(), joint_mm)
+    parts = stress_points(solid.shape, mesh_of(solid, 0), body.mesh) if with_stresses else []
+    if parts:
+        matrices[STRESS] = stress_matrix(loads, parts)
+    points = tuple(part.on(body.mesh) for part in parts)
+    found = Compliance(body.walls_mm, loads.columns, matrices, loads.jacket_facets(), joint_mm, points)
     for edge in body.walls:
         matrices[per_radius(edge)] = _refined(base, found, edge) if base else _per_radius(loads, edge)
+    if with_stresses:
+        _with_stresses[solid, level] = found
     return found
+
+
+def forget_compliances() -> None:
+    condense.cache_clear()
+    _with_stresses.clear()
 
 
 def _joint_pressures(loads: BodyLoads) -> tuple[Array, Array]:

@@ -6,6 +6,7 @@ A compliance is smooth in Poisson's ratio and in the logarithm of the sleeve's r
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TypeVar, cast
 
 import numpy as np
@@ -32,6 +33,10 @@ Terms = list[tuple[Compliance, Number]]
 class Condenser:
     """A source of compliances that condenses each solid by its own finite elements."""
 
+    def __init__(self, with_stresses: bool) -> None:
+        """Stresses add about half to the work, so a study that has no use for them goes without."""
+        self._with_stresses = with_stresses
+
     def terms(self, solid: Solid, level: int, materials: tuple[Number, ...]) -> Terms:
         """The compliances of a solid for each operating point's material."""
         if any(map(np.ndim, materials)):
@@ -43,17 +48,24 @@ class Condenser:
         return False
 
     def _exact(self, solid: Solid, level: int) -> Compliance:
-        return _condense(solid, level)
+        return self._condensed(solid, level)
+
+    def _condensed(self, solid: Solid, level: int) -> Compliance:
+        from fsi.solid.condensation import condense  # scikit-fem is slow to import
+
+        return condense(solid, level, self._with_stresses and level > 0)  # no result comes from the base mesh
 
 
-EXACT = Condenser()
+EXACT = Condenser(with_stresses=True)
+WITHOUT_STRESSES = Condenser(with_stresses=False)
 
 
 class StudyCondenser(Condenser):
     """A condenser that interpolates between a study's materials. It keeps its work, so a copy saves a worker that."""
 
-    def __init__(self, materials: Mapping[str, Array]) -> None:
+    def __init__(self, materials: Mapping[str, Array], with_stresses: bool) -> None:
         """For each body whose material varies, `materials` has a row for each material that the study uses."""
+        super().__init__(with_stresses)
         self._boxes = {
             body: _Box.around(rows) for body, rows in materials.items() if len(rows) >= _FEWEST_MATERIALS
         }
@@ -71,10 +83,14 @@ class StudyCondenser(Condenser):
         return solid.shape.body in self._boxes and self._interpolation(solid, level) is not None
 
     def _exact(self, solid: Solid, level: int) -> Compliance:
-        return self._keep(solid, level, _condense)
+        return self._keep(solid, level, self._condensed)
 
     def _interpolation(self, solid: Solid, level: int) -> tuple[Compliance, LejaPolynomial] | None:
-        return self._keep(replace(solid, material=()), level, self._boxes[solid.shape.body].interpolation)
+        return self._keep(
+            replace(solid, material=()),
+            level,
+            partial(self._boxes[solid.shape.body].interpolation, self._condensed),
+        )
 
     def _keep(self, solid: Solid, level: int, make: Callable[[Solid, int], Kept]) -> Kept:
         kept = self._kept
@@ -106,11 +122,13 @@ class _Box:
         axes = zip(_coordinates(material), self.middle, self.half, strict=True)
         return [(x - middle) / half if half else 0.0 for x, middle, half in axes]
 
-    def interpolation(self, solid: Solid, level: int) -> tuple[Compliance, LejaPolynomial] | None:
+    def interpolation(
+        self, condense: Callable[[Solid, int], Compliance], solid: Solid, level: int
+    ) -> tuple[Compliance, LejaPolynomial] | None:
         """One compliance as a layout, and the polynomial. None if that takes more solves than there are materials."""
 
         def at(position: list[float]) -> Compliance:
-            return _condense(replace(solid, material=self._material(position)), level)
+            return condense(replace(solid, material=self._material(position)), level)
 
         layout, varies = at([0.0] * len(self.half)), [half > 0 for half in self.half]
         polynomial = LejaPolynomial.of(lambda x: at(x).matrices, varies, _is_negligible, self.count)
@@ -131,9 +149,3 @@ def _is_negligible(term: Arrays, whole: Arrays) -> bool:
         return np.asarray(np.abs(np.vstack(judged)).max(axis=0))
 
     return bool((largest(term) <= INTERPOLATION_ERROR * largest(whole)).all())
-
-
-def _condense(solid: Solid, level: int) -> Compliance:
-    from fsi.solid.condensation import condense  # scikit-fem is slow to import
-
-    return condense(solid, level)

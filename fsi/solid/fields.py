@@ -59,12 +59,6 @@ def fields_under(
     return found
 
 
-def fields_of(
-    unit: Unit, z_mm: Array, gap_loads: Array, pressure_MPa: float, jacket_MPa: float
-) -> list[Field]:
-    return fields_under(unit, {"gap": (z_mm, gap_loads)}, pressure_MPa, jacket_MPa)
-
-
 def _jacket_load(unit: Unit, loads: BodyLoads) -> Array:
     forces = loads.body.pressure_load("jacket")
     if loads.solid.has_seals:

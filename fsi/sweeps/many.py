@@ -15,16 +15,16 @@ from fsi.numerics.arrays import Array, Mask, Number
 from fsi.parallel.workers import Workers
 from fsi.results.batch_solver import BatchSolver
 from fsi.results.outputs import Outputs
-from fsi.solid.condenser import EXACT
+from fsi.solid.condenser import WITHOUT_STRESSES
 
 _SORTED_AT_ONCE = 250_000
-"""Points. It bounds the memory of sorting them into batches, and the wait for the first result."""
+"""The number of points that are sorted into batches together. It bounds the memory, and the wait for a first result."""
 
 
 def solve_many(
     solver: BatchSolver, columns: Mapping[str, Array], workers: Workers, wanted: Mask | None = None
 ) -> Generator[Outputs, None, None]:
-    """The rows of these columns, a few at a time and in any order.
+    """Solve the rows of these columns, and give their outputs a few at a time and in any order.
 
     The batches follow from the columns alone. So a row's result does not depend on the workers, nor on which
     other rows are `wanted`; those that share a batch with a wanted row come too.
@@ -50,13 +50,16 @@ def solve_many(
 
 
 def variations(unit: Unit, point: Point, changes: Sequence[Mapping[str, float]]) -> list[Array | FsiError]:
-    """The OUTPUTS after each change of the unit or the point, or the error that it leads to. Here and now."""
+    """The `OUTPUTS` after each change of the unit or the point, or the error that it leads to. It uses no workers."""
     names = dict.fromkeys(["pressure_MPa", *(name for change in changes for name in change)])
     own = {name: point.conditions[name] if name in OPERATING else value_of(unit, name) for name in names}
     columns = {
         name: np.array([change.get(name, own[name]) for change in changes], dtype=float) for name in names
     }
-    solver, rows = BatchSolver(unit, point.conditions, EXACT, in_full=False), np.arange(len(changes))
+    solver, rows = (
+        BatchSolver(unit, point.conditions, WITHOUT_STRESSES, in_full=False),
+        np.arange(len(changes)),
+    )
     solver, columns = _by_ratio(solver, columns)
     solved = solver.solve_all(batches(unit, columns, rows, solver.condenser), len(rows))
     outputs = np.column_stack([solved.numbers[name] for name in OUTPUTS])
@@ -72,6 +75,7 @@ def _by_ratio(solver: BatchSolver, columns: Mapping[str, Array]) -> tuple[BatchS
         ratio = np.divide(given["jacket_pressure_MPa"], given["pressure_MPa"])
     conditions = {name: value for name, value in solver.conditions.items() if name != "jacket_pressure_MPa"}
     others = {name: column for name, column in columns.items() if name != "jacket_pressure_MPa"}
+    solver = replace(solver, holds_jacket_pressure=True)
     if np.ndim(ratio):
         return replace(solver, conditions=conditions), others | {"jacket_ratio": ratio}
     return replace(solver, conditions=conditions | {"jacket_ratio": float(ratio)}), others

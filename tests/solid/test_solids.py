@@ -8,7 +8,7 @@ import fsi
 from fsi.numerics.quadratic import nodes_of
 from fsi.solid.body import mesh_of, solids, splits, true_meshes
 from fsi.solid.elasticity import ElasticBody
-from fsi.solid.fields import fields_of
+from fsi.solid.fields import fields_under
 
 from helpers import NO_5, ONE_GPA, close, needs_gmsh, tube_case
 
@@ -51,7 +51,9 @@ def uniformly_loaded(unit):
     weights = np.zeros(len(z))
     for offset, share in enumerate([1 / 6, 4 / 6, 1 / 6]):
         weights[offset : len(z) - 2 + offset : 2] += share * np.diff(z[::2])
-    return {field.body: field for field in fields_of(unit, z, INSIDE * weights, INSIDE, OUTSIDE)}
+    return {
+        field.body: field for field in fields_under(unit, {"gap": (z, INSIDE * weights)}, INSIDE, OUTSIDE)
+    }
 
 
 def halfway(field):
