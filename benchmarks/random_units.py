@@ -32,6 +32,8 @@ CARBIDE, STEEL = (
 LARGEST_STEP = 0.04
 """Of the logarithm of any gap, between two pressures of the continuation."""
 PAST = 1.02, 1.15, 2.0
+NUMERICAL_DOUBTS = "discretisation error", "too steeply", "losing its equilibrium", "narrows to"
+"""The warnings that excuse an error beyond its estimate. One of a high stress, for example, does not."""
 
 
 def random_unit(seed):
@@ -171,7 +173,7 @@ def _outcome(row, expected, verdict):
         abs(row["lambda_per_MPa"] - expected["lambda_per_MPa"].item()) / row["lambda_error_per_MPa"],
         abs(row["fall_rate_um_s"] - expected["fall_rate_um_s"].item()) / row["fall_rate_error_um_s"],
     )
-    if row["warnings"]:
+    if any(words in row["warnings"] for words in NUMERICAL_DOUBTS):
         return "within the stated error" if miss <= 1 else "outside it, with a warning"
     verdict.worst = max(verdict.worst, miss)
     return "within the stated error" if miss <= 1 else "OUTSIDE IT WITHOUT A WARNING"
