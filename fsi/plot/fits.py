@@ -1,5 +1,6 @@
 """Plots of a fit to measurements, with its residuals."""
 
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from fsi.plot import style
 from fsi.text.labels import label_of
 
 _ROUNDING = 1e-12  # of a reading; exact readings would otherwise show a pattern of such residuals
+_LABEL_LINE = 24  # characters; a longer label would run into that of the residuals
 _MOST_LARGE_MARKS = 200  # on one curve; more would hide the fitted line
 _SHORTEST_BAR = 1e-3  # of the longest; a shorter bar would not show
 
@@ -19,9 +21,9 @@ def reduction(result: Reduction, index: int = 0, ax: Axes | None = None) -> Axes
     if not result._charts:
         return _contributions(result, ax)
     chart = result._charts[index]
-    ax = style.axes(ax, result.title, "", chart.y_label)
+    ax = style.axes(ax, result.title, "", textwrap.fill(chart.y_label, _LABEL_LINE))
     unit = chart.y_label[chart.y_label.find(" (") :] if " (" in chart.y_label else ""
-    below = style.axes(_split_off_below(ax), "", chart.x_label, f"Residual{unit}")
+    below = style.axes(_split_off_below(ax), "", chart.x_label, f"Residual\n{unit.strip()}".strip())
     ax.tick_params(labelbottom=False)
     ax.xaxis.offsetText.set_visible(False)
     below.axhline(0, color="0.5", linewidth=0.8)
