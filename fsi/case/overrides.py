@@ -126,7 +126,9 @@ def _outdated_keys(section: str, old: Mapping[str, Any], changes: Mapping[str, A
     if section == "fluid":
         return _outdated_fluid_keys(old, changes)
     if section == "uncertainty":
-        return tuple(rival for key, entry in changes.items() if entry for rival in keys.alternatives(key))
+        return tuple(
+            rival for key, entry in changes.items() if entry for rival in keys.alternatives(str(key))
+        )
     if section.endswith(".profile"):
         sources = {"file", "columns", "ignore", "diameters", "diameters_columns"}
         return ("shift_nm",) if changes.keys() & sources else ()
