@@ -94,8 +94,10 @@ class Shape:
 
     def edges(self) -> list[Edge]:
         """The body's boundary and its sleeve's joint, each edge with the material on its left."""
-        if self.placement:
-            return list(self.placement.edges)
+        return list(self.placement.edges if self.placement else self._drawn_edges)
+
+    @cached_property
+    def _drawn_edges(self) -> list[Edge]:
         if self.own_mesh is not None:
             return boundary_edges(self.own_mesh)
         return [edge for polygon in self.polygons for edge in outline.edges(polygon)]

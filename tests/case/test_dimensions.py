@@ -116,6 +116,13 @@ def test_bad_input_names_its_key(named, changes, words):
         named.replace(changes)
 
 
+def test_bodies_that_overlap_are_refused_with_dimensions_and_warned_of_without(named):
+    narrow = {f"cylinder.outline_mm.{point}.r": 3.8 for point in (2, 3, 4, 7, 8)}
+    assert "The piston and the cylinder overlap" in case_warnings(NO_5.replace(narrow))[0]
+    with pytest.raises(fsi.InputError, match=r"overlap at z = .*relief_mm = 0.2"):
+        named.replace(narrow)
+
+
 def test_an_unused_dimension_is_a_warning(named):
     assert case_warnings(named) == []
     (warning,) = case_warnings(named.replace({"dimensions.spare_mm": 3}))

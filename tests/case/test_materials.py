@@ -8,7 +8,7 @@ import pytest
 import fsi
 from fsi.case.unit import case_warnings
 
-from helpers import NO_5, ONE_GPA, close, tube_case, write_sheet
+from helpers import NO_5, ONE_GPA, ROOT, close, tube_case, write_sheet
 
 
 def made_of(material, **keys):
@@ -91,6 +91,17 @@ def test_a_key_without_effect_is_named(key, value, given_effect_by):
     (warning,) = case_warnings(unit)
     assert warning.startswith(f"{key} has no effect")
     assert case_warnings(unit.replace(given_effect_by)) == []
+
+
+@pytest.mark.parametrize(
+    ("key", "value"), [("cells", "quadrilaterals"), ("gap", "uniform"), ("fineness", 0.5)]
+)
+def test_settings_for_outlines_have_no_effect_on_own_meshes(key, value):
+    files = {
+        f"{body}.mesh": next((ROOT / "meshes").glob(f"lne-200-5.{body}.*")) for body in ("piston", "cylinder")
+    }
+    (warning,) = case_warnings(NO_5.replace(files | {f"mesh.{key}": value}))
+    assert warning.startswith(f"mesh.{key} has no effect")
 
 
 def test_a_radius_that_a_measured_wall_overrules_is_named(tmp_path):

@@ -3,6 +3,7 @@
 import math
 
 import pytest
+from outlines import differential, rows
 
 import fsi
 from fsi.solid.tubes import cylinder_term, middle_tube, piston_term
@@ -23,12 +24,6 @@ def test_lame_estimates(unit, ratio, expected):
 def test_a_long_unit_tends_to_the_lame_estimate(outside):
     unit = fsi.load(tube_case(length=300, gap_um=2, outer=12, outside=outside))
     assert fsi.solve(unit, 5).lambda_per_MPa == close(fsi.lame_lambda_per_MPa(unit), rel=0.01)
-
-
-def rows(text):
-    """An outline, from "r z edge, ..." with R for the radius."""
-    words = (row.split() for row in text.split(","))
-    return [["radius" if r == "R" else float(r), float(z), kind] for r, z, kind in words]
 
 
 def cylinder(lower_part, upper_part="16 40 support, 10 40 free"):
@@ -102,3 +97,10 @@ def test_check_gives_null_and_the_reason_for_a_groove(unrendered):
     assert (checked["lame_lambda_per_MPa"], checked["warnings"]) == (None, [])
     assert "in a groove" in checked["lame_note"]
     assert "No Lamé estimate: the pressure" in run("check", "case.toml").out
+
+
+@needs_gmsh
+@pytest.mark.parametrize("two_cylinders", [False, True])
+def test_the_estimate_for_two_gaps_is_near_the_solve(two_cylinders):
+    unit = fsi.load(differential(two_cylinders)).replace({"mesh.fineness": 0.25})
+    assert fsi.lame_lambda_per_MPa(unit) == close(fsi.solve(unit, 2).lambda_per_MPa, rel=0.15)
