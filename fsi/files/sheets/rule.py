@@ -11,6 +11,7 @@ Units    Text that may be a unit is never dropped. If it is unknown, its column 
 
 import re
 from collections.abc import Collection, Iterable, Sequence
+from itertools import islice
 
 from fsi.files.quantities import UNITS, plain
 from fsi.files.sheets.cell_units import holds_value
@@ -50,7 +51,7 @@ def is_bookkeeping(header: str, cells: Sequence[object]) -> bool:
     words = words_of(header) - {""}
     if words & BOOKKEEPING:
         words -= {"actual"}  # the French `mesure`, as in `Mesure n°`
-    filled = [cell for cell in cells if not is_blank(cell)][:_CELLS_TO_LOOK_AT]
+    filled = list(islice((cell for cell in cells if not is_blank(cell)), _CELLS_TO_LOOK_AT))
     if all(map(is_time_stamp, filled)):
         return True
     if words & CLOCK and words <= BOOKKEEPING | _CLOCK_UNITS:

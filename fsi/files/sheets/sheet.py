@@ -77,6 +77,7 @@ class Sheet:
         )
         self._decimal_marks = decimal_marks_of(cells, chosen)
         self._rows = readings_of(cells, self.ledger, self._decimal_marks, measured)
+        self._columns: dict[int, list[object]] = {}
         self._numbers: dict[Match, Array] = {}
         for key, header in chosen.items():
             self.finder.choose(key, header)
@@ -148,7 +149,9 @@ class Sheet:
 
     def raw(self, index: int) -> list[object]:
         """The cells of a column as they were found."""
-        return column_of(self._rows, index)
+        if index not in self._columns:
+            self._columns[index] = column_of(self._rows, index)
+        return self._columns[index]
 
     def first_cell(self, index: int) -> object:
         """The first filled cell of a column, or None."""
@@ -235,6 +238,7 @@ class Sheet:
         dropped = set(rows)
         self.ledger.leave_out([self.row_number(row) for row in sorted(dropped)], reason)
         self._rows = [row for index, row in enumerate(self._rows) if index not in dropped]
+        self._columns.clear()
         self._numbers.clear()
 
     def account(self) -> Account:

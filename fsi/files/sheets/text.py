@@ -1,7 +1,6 @@
 """Text files: CSV, TSV, and columns between spaces."""
 
 import csv
-import io
 import re
 from collections.abc import Iterator
 
@@ -20,10 +19,13 @@ def separated_page(name: str, text: str, separator: str) -> Page:
     """The rows of a text whose cells stand between separators."""
 
     def rows() -> Iterator[Row]:
-        reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+        reader = csv.reader(_lines(text), delimiter=separator, skipinitialspace=True)
         try:
             for cells in reader:
-                yield reader.line_num, cells
+                yield (
+                    reader.line_num,
+                    tuple(cells),
+                )  # which the garbage collector need not visit, unlike a list
         except csv.Error as error:
             raise InputError(f"{name}, row {reader.line_num}: {error}. Is a quote left open?") from None
 
@@ -32,10 +34,16 @@ def separated_page(name: str, text: str, separator: str) -> Page:
 
 def spaced_page(text: str) -> Page:
     """The rows of a text whose cells stand between spaces."""
-    return Page(enumerate(map(_split_on_spaces, io.StringIO(text)), start=1), aligned=False)
+    return Page(enumerate(map(tuple, map(_split_on_spaces, _lines(text))), start=1), aligned=False)
+
+
+def _lines(text: str) -> Iterator[str]:
+    """The lines of a text, without the copy of four bytes a character that StringIO would make."""
+    return (line[0] for line in re.finditer(r".*\n|.+", text))
 
 
 def _split_on_spaces(line: str) -> list[str]:
+    """The cells of a line. A header's name may hold spaces."""
     words = line.split()
     is_data = any(map(looks_numeric, words)) and not re.search(r"[(\[]| / ", line)
     if is_data or len(line) > _LONGEST_HEADER_LINE:

@@ -1,16 +1,27 @@
 """The time of each row of a log, from a column of numbers or from time stamps."""
 
+import sys
+from typing import NamedTuple
+
 import numpy as np
 
 from fsi.files.quantities import plain
 from fsi.files.sheets.headers import fit
 from fsi.files.sheets.matching import Match
 from fsi.files.sheets.sheet import Sheet
-from fsi.files.sheets.stamps import Stamp, day_number, stamp_of
-from fsi.numerics.arrays import Array
+from fsi.files.sheets.stamps import day_number, stamp_of
+from fsi.numerics.arrays import Array, Mask
 
 _KEY = "time_s"
 _DAY_S = 86_400
+
+
+class _Stamps(NamedTuple):
+    """The parts of a column's time stamps."""
+
+    dates: list[str]
+    of_day_s: Array
+    is_short: Mask
 
 
 def seconds(sheet: Sheet, durations: bool = False) -> Array:
@@ -48,26 +59,27 @@ def seconds(sheet: Sheet, durations: bool = False) -> Array:
         sheet.use("date", Match(dates[0], "date"))
         clock, found = dates[0], _stamps(sheet, dates[0])
     if stamps[clock].date:
-        days = _days(sheet, clock, found)
+        days = _days(sheet, clock, found.dates)
     else:  # a clock that goes back by more than half a day has passed midnight
         days = np.cumsum(np.diff(of_day, prepend=of_day[0]) < -_DAY_S / 2, dtype=float)
     return np.asarray(_DAY_S * (days - days[0]) + (of_day - of_day[0]))
 
 
-def _stamps(sheet: Sheet, index: int) -> list[Stamp]:
-    found = []
+def _stamps(sheet: Sheet, index: int) -> _Stamps:
+    """A whole column of time stamps."""
+    found = _Stamps([], np.zeros(len(sheet)), np.zeros(len(sheet), bool))
     for row, cell in enumerate(sheet.raw(index)):
         if (stamp := stamp_of(cell)) is None:
-            raise sheet.error(
-                row, index, f"'{str(cell or '')[:40]}' is no time stamp. Write it like 2024-03-01 14:05:30"
-            )
-        found.append(stamp)
+            problem = f"'{str(cell or '')[:40]}' is no time stamp. Write it like 2024-03-01 14:05:30"
+            raise sheet.error(row, index, problem)
+        found.dates.append(sys.intern(stamp.date or ""))  # a million rows share a few dates
+        found.of_day_s[row], found.is_short[row] = stamp.seconds or 0, stamp.is_short
     return found
 
 
-def _seconds_of_day(sheet: Sheet, index: int, stamps: list[Stamp]) -> Array:
-    of_day = np.array([stamp.seconds or 0.0 for stamp in stamps])
-    is_short = np.array([stamp.is_short for stamp in stamps])
+def _seconds_of_day(sheet: Sheet, index: int, stamps: _Stamps) -> Array:
+    """The seconds since midnight. Only the header can tell what a short time like 10:15 means."""
+    _, of_day, is_short = stamps
     header = plain(sheet.header[index])
     if not is_short.any() or header.endswith(("hh_mm", "h_min", "h_mm")):
         return of_day
@@ -77,9 +89,8 @@ def _seconds_of_day(sheet: Sheet, index: int, stamps: list[Stamp]) -> Array:
     raise sheet.error(int(is_short.argmax()), index, problem)
 
 
-def _days(sheet: Sheet, index: int, stamps: list[Stamp]) -> Array:
+def _days(sheet: Sheet, index: int, dates: list[str]) -> Array:
     """The day of each row. Where 01/02 may be either order, the one that makes the log shorter is taken."""
-    dates = [stamp.date or "" for stamp in stamps]
     readings = []
     for day_first in True, False:
         days = {date: day for date in set(dates) if date and (day := day_number(date, day_first))}
