@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fsi.case.unit import Unit, fluid_law, input_files, require_unit, resolved_inputs
+from fsi.case.unit import Unit, fluid_law, input_files, resolved_inputs
 from fsi.checks import whole_number
 from fsi.errors import InputError, NoSolutionError
 from fsi.flow import annulus
@@ -14,6 +14,7 @@ from fsi.flow.potential import Potential
 from fsi.fluids.law import FluidLaw
 from fsi.lab.fitting.line import Line
 from fsi.lab.gaps import slip
+from fsi.lab.gaps.one_gap import require_one_gap
 from fsi.lab.gum import case_inputs
 from fsi.lab.gum.shared_inputs import SharedInputs
 from fsi.lab.gum.uncertain import Uncertain, sqrt
@@ -25,16 +26,30 @@ from fsi.lab.reduction import Chart, Reduction, records
 
 _LENGTH_MM = 0.5, 5000
 _NEGLIGIBLE_SHARE = 2e-3
-"""Of the gap. No fall rate is read better, so a smaller miss makes no outlier."""
+"""A miss of this share of the gap is negligible. No fall rate is read better, so a smaller miss makes no outlier."""
 _AREA_MISMATCH = 0.04
 """An A0 this far from the piston's section is another unit's, or in another unit of area."""
 _ANNULUS_PASSES = 6
-"""Each gains a factor of about h/r, which is below 0.01."""
+"""The passes that find the gap of an annulus. Each gains a factor of about h/r, which is below 0.01."""
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Clearance(Reduction):
-    """The radii are None without `area_zero_mm2`."""
+    """The gap between piston and cylinder at zero pressure, from measured fall rates.
+
+    Each estimate also has its uncertainties, such as `u_gap_um` and `U_gap_um`: see `Reduction`.
+
+    Attributes
+    ----------
+    gap_um : float
+        The mean radial gap, extrapolated to zero pressure.
+    slope_um_per_MPa : float
+        How fast the gap opens with pressure.
+    piston_radius_mm, cylinder_radius_mm : float or None
+        The two radii. They are None unless `area_zero_mm2` was given.
+    outliers : list of int
+        The sheet's row numbers of the readings that miss the line.
+    """
 
     gap_um: float
     u_gap_um: float
@@ -61,7 +76,6 @@ class Clearance(Reduction):
     U_cylinder_radius_mm: float | None = None
 
     outliers: list[int]
-    """By the sheet's row numbers."""
 
 
 def clearance(
@@ -75,12 +89,47 @@ def clearance(
     columns: Columns | None = None,
     ignore: Ignored = (),
 ) -> Clearance:
-    """`gap_um` at zero pressure; with `area_zero_mm2` also `piston_radius_mm` and `cylinder_radius_mm`.
+    """Find the gap at zero pressure from fall rates at low pressure.
 
-    The sheet has `pressure_MPa` and `fall_rate_um_s`, and may have `viscosity_Pa_s` or `temperature_C`.
-    The unit gives the piston's radius, the gap's length and the fluid. Its own gap is not used.
+    Parameters
+    ----------
+    sheet : path, DataFrame or mapping of columns
+        With `pressure_MPa` and `fall_rate_um_s`, and optionally `viscosity_Pa_s` or `temperature_C`.
+    unit : Unit
+        It gives the piston's radius, the gap's length and the fluid. Its own gap is not used.
+    model : int, optional
+        The flow: 1 between parallel plates (default), 2 in an annulus, 3 in an annulus with the falling piston.
+    area_zero_mm2 : float, tuple or str, optional
+        The effective area at zero pressure. With it, the gap gives both radii.
+    length_mm : float, tuple or str, optional
+        The length of the gap, in place of the unit's.
+    drop_outliers : bool, optional
+        Whether to leave the rows that miss the line out of the fit.
+    columns : mapping, optional
+        The header to read for a key, where the sheet leaves a doubt.
+    ignore : str or sequence of str, optional
+        The headers of columns that do not matter.
+
+    Returns
+    -------
+    Clearance
+        With `gap_um`, and in `rows` the gap that each reading gives.
+
+    Raises
+    ------
+    InputError
+        If the sheet cannot be read, has fewer than three rows, or mixes jacket ratios; or if the unit has two gaps.
+    NoSolutionError
+        If the gaps extrapolate to zero or less.
+
+    Examples
+    --------
+    >>> import fsi
+    >>> rates = {"pressure_MPa": [5, 10, 20], "fall_rate_um_s": [0.030, 0.068, 0.170]}
+    >>> round(fsi.lab.clearance(rates, fsi.load("lne-200-5")).gap_um, 2)
+    0.48
     """
-    require_unit(unit)
+    require_one_gap(unit, "clearance")
     data, shared, model = (
         FallRates.read(sheet, columns, ignore),
         SharedInputs(),
@@ -153,7 +202,10 @@ def clearance(
 
 
 def _laws_of_rows(unit: Unit, data: FallRates) -> Callable[[Unit], list[FluidLaw]]:
-    """For the unit or a variation of it. A column of viscosities scales the law, which keeps its uncertainty."""
+    """A function that gives each row's fluid law, for the unit or for a variation of it.
+
+    A column of viscosities scales the law, which so keeps its uncertainty.
+    """
 
     def at_temperatures(changed: Unit) -> list[FluidLaw]:
         shift = changed.fluid.temperature_C - unit.fluid.temperature_C
@@ -172,7 +224,7 @@ def _laws_of_rows(unit: Unit, data: FallRates) -> Callable[[Unit], list[FluidLaw
 def _viscosities(
     shared: SharedInputs, unit: Unit, data: FallRates, laws: Callable[[Unit], list[FluidLaw]]
 ) -> tuple[list[Uncertain], list[str]]:
-    """Each row's, and warnings."""
+    """Each row's viscosity in Pa·s, and the warnings about them."""
     pressures = data.pressure_MPa.tolist()
     effective = case_inputs.of_fluid(
         shared, unit, lambda changed: np.array(list(map(_effective_viscosity, laws(changed), pressures)))
@@ -184,7 +236,7 @@ def _viscosities(
 
 
 def _effective_viscosity(law: FluidLaw, pressure_MPa: float) -> float:
-    """A liquid's at the full pressure, as in the thesis.
+    """The viscosity that sets the fall rate. A liquid's is that at the full pressure, as in the thesis.
 
     A gas expands along the gap, which acts as up to twice its viscosity: P ρ(P) / ∫ ρ/η dp.
     """
@@ -202,7 +254,7 @@ def _gap_um(
     rate_um_s: Uncertain,
     model: int,
 ) -> Uncertain:
-    """h = (6 r v η l / P)^(1/3) between plates."""
+    """The gap that gives a fall rate. Between plates it is h = (6 r v η l / P)^(1/3)."""
     plates_mm = (6e-9 * radius_mm * rate_um_s * viscosity * length_mm / p_MPa) ** (1 / 3)
     return 1e3 * plates_mm * _annulus_factor(plates_mm.x, radius_mm.x, model)
 
@@ -217,6 +269,6 @@ def _annulus_factor(plates_mm: float, radius_mm: float, model: int) -> float:
 
 
 def _radii(gap_mm: Uncertain, area: Uncertain) -> dict[str, Uncertain]:
-    """From A0 = π r (r + h)."""
+    """The two radii, from the gap and A0 = π r (r + h)."""
     piston = (sqrt(gap_mm * gap_mm + 4 * area / math.pi) - gap_mm) / 2
     return {"piston_radius_mm": piston, "cylinder_radius_mm": piston + gap_mm}

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from fsi.case.loading import load
-from fsi.case.unit import Unit, fluid_law, input_files, require_unit, resolved_inputs
+from fsi.case.unit import Unit, fluid_law, input_files, resolved_inputs
 from fsi.checks import named_number
 from fsi.errors import FsiError, InputError
 from fsi.lab.fitting.line import Line
+from fsi.lab.gaps.one_gap import require_one_gap
 from fsi.lab.gum.case_inputs import left_out_warnings
 from fsi.lab.gum.shared_inputs import SharedInputs
 from fsi.lab.gum.uncertain import log10
@@ -28,7 +29,7 @@ from fsi.results.result import Result
 from fsi.results.solve import solve_point
 
 _VISCOSITY_POWER = 0.8
-"""As in the law of `dehs`, to which the apparent viscosity is compared."""
+"""The power of the pressure in the law of `dehs`, to which the apparent viscosity is compared."""
 _SLOWEST_UM_S = 1e-9
 _RAREFIED = (
     "With fluid.rarefied, C* compares the readings with the kinetic flow, not with Stokes flow. That flow is not in "
@@ -38,6 +39,21 @@ _RAREFIED = (
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class MicroChannel(Reduction):
+    """How far the measured flow through the gap departs from Stokes flow.
+
+    C* is the relative Poiseuille number: the measured friction over that of Stokes flow. Re is the Reynolds number.
+    Each estimate also has its uncertainties, such as `u_reynolds_slope` and `U_reynolds_slope`: see `Reduction`.
+
+    Attributes
+    ----------
+    reynolds_intercept, reynolds_slope : float
+        The line of C* against Re.
+    pressure_intercept, pressure_slope_per_MPa : float
+        The line of C* against the pressure.
+    apparent_viscosity_Pa_s, apparent_alpha : float
+        η and α of the viscosity η · 10^(α p^0.8), with p in MPa, that would explain the readings by Stokes flow.
+    """
+
     reynolds_intercept: float
     u_reynolds_intercept: float
     u_scatter_reynolds_intercept: float
@@ -76,12 +92,37 @@ class MicroChannel(Reduction):
 
 
 def micro_channel_numbers(result: Result, fall_rate_um_s: float) -> dict[str, float]:
-    """`reynolds` and `relative_poiseuille` (C*) for a measured fall rate, as means along the gap.
+    """Compute the Reynolds number and the relative Poiseuille number C* of one measured fall rate.
 
     Po = 32 A³ ρ |dp/dz| / (Q η P²), with A the gap's section, P its perimeter and Q the measured mass flow.
     In a solution ρ h³ |dp/dz| / η is the same at every z, so C* = Po/96 is (R + r)/2r0 times the computed over the
     measured fall rate. Re = 4 Q / (η P).
+
+    Parameters
+    ----------
+    result : Result
+        The unit, solved at the operating point of the measurement.
+    fall_rate_um_s : float
+        The measured fall rate.
+
+    Returns
+    -------
+    dict
+        `reynolds` and `relative_poiseuille`, each as its mean along the gap.
+
+    Raises
+    ------
+    InputError
+        If the fall rate is not a positive number, or if the unit has two gaps.
+
+    Examples
+    --------
+    >>> import fsi
+    >>> result = fsi.solve(fsi.load("lne-200-5"), 100)
+    >>> round(fsi.lab.micro_channel_numbers(result, 2 * result.fall_rate_um_s)["relative_poiseuille"], 2)
+    0.5
     """
+    require_one_gap(result.unit, "micro-channel")
     measured = named_number("fall_rate_um_s", fall_rate_um_s, _SLOWEST_UM_S, FALL_RATE_UM_S[1])
     profile, r0 = result.profile, result.unit.piston.radius_mm
     viscosity, density = fluid_law(result.unit).properties(profile.pressure_MPa)
@@ -96,11 +137,38 @@ def micro_channel_numbers(result: Result, fall_rate_um_s: float) -> dict[str, fl
 def micro_channel(
     sheet: SheetSource, unit: Unit | None = None, *, columns: Columns | None = None, ignore: Ignored = ()
 ) -> MicroChannel:
-    """The numbers of each measured fall rate, and three fits (thesis equations 5.8, 5.9 and 5.11).
+    """Compare measured fall rates with Stokes flow, by the three fits of the thesis (equations 5.8, 5.9 and 5.11).
 
-    C* = `reynolds_intercept` + `reynolds_slope` Re, and C* = `pressure_intercept` + `pressure_slope_per_MPa` P.
-    The second, times the viscosity, is fitted by `apparent_viscosity_Pa_s` · 10^(`apparent_alpha` p^0.8).
-    Without `unit`, the sheet's column `unit` names the case of each row.
+    Parameters
+    ----------
+    sheet : path, DataFrame or mapping of columns
+        With `pressure_MPa` and `fall_rate_um_s`, and optionally `jacket_ratio` and `temperature_C`.
+    unit : Unit, optional
+        The unit that was measured. Without it, the sheet's column `unit` names the case of each row.
+    columns : mapping, optional
+        The header to read for a key, where the sheet leaves a doubt.
+    ignore : str or sequence of str, optional
+        The headers of columns that do not matter.
+
+    Returns
+    -------
+    MicroChannel
+        With the three fits, and in `rows` the numbers of each reading.
+
+    Raises
+    ------
+    InputError
+        If the sheet cannot be read, has fewer than three rows or only one pressure; or if a unit has two gaps.
+    NoSolutionError
+        If a unit has no solution at a row's operating point.
+
+    Examples
+    --------
+    >>> import fsi
+    >>> rates = {"pressure_MPa": [20, 60, 100], "fall_rate_um_s": [0.17, 0.85, 1.8]}
+    >>> found = fsi.lab.micro_channel(rates, fsi.load("lne-200-5"))
+    >>> [round(row["relative_poiseuille"], 1) for row in found.rows]
+    [0.3, 0.5, 0.7]
     """
     data, shared = FallRates.read(sheet, columns, ignore), SharedInputs()
     data.sheet.require_rows(3)
@@ -165,7 +233,7 @@ def micro_channel(
 
 
 def _budget_warnings(unit: Unit, first: Unit) -> list[str]:
-    """The first unit's viscosity factor stands for that of every row."""
+    """The warnings about what the budget leaves out. The first unit's viscosity factor stands for that of every row."""
     key = "fluid.viscosity_factor"
     if unit.uncertainty.get(key) == first.uncertainty.get(key):
         return left_out_warnings(unit, [key], "C* compares the readings with the case as it stands")
@@ -175,12 +243,15 @@ def _budget_warnings(unit: Unit, first: Unit) -> list[str]:
 
 
 def _units(data: FallRates, unit: Unit | None) -> list[Unit]:
+    """The unit of each row: the given one, or else the one that the row names."""
     if unit is not None:
-        require_unit(unit)
+        require_one_gap(unit, "micro-channel")
         require_one_unit(data.sheet)
         return [unit] * len(data.sheet)
     names = data.sheet.words("unit")
     if not names:
         raise InputError(f"Give the unit (--unit CASE), or name it in a column 'unit' of {data.sheet.name}.")
     loaded = {name: load(name) for name in set(names)}
+    for each in loaded.values():
+        require_one_gap(each, "micro-channel")
     return [loaded[name] for name in names]

@@ -7,12 +7,13 @@ from typing import Any
 import GTC
 import numpy as np
 
-from fsi.case.unit import Unit, fluid_law, input_files, require_unit, resolved_inputs
+from fsi.case.unit import Unit, fluid_law, input_files, resolved_inputs
 from fsi.errors import InputError, NoSolutionError
 from fsi.files.sheets.sheet import Sheet, read_sheet
 from fsi.lab.fitting.free_spin import FEWEST_ROWS, viscous_part
 from fsi.lab.fitting.line import Line
 from fsi.lab.gaps import slip
+from fsi.lab.gaps.one_gap import require_one_gap
 from fsi.lab.gum import case_inputs
 from fsi.lab.gum.shared_inputs import SharedInputs
 from fsi.lab.gum.uncertain import Uncertain, uncertain
@@ -27,7 +28,30 @@ _INERTIA_KG_M2, _SPEED_RPM, _TORQUE_N_M = (1e-12, 1e4), (0, 1e5), (0, 1e3)
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class SpinDown(Reduction):
-    """A value is None where the kind of sheet, or the lack of a unit, does not give it."""
+    """The friction of a turning piston, and the gap that it gives.
+
+    A value is None where the kind of sheet, or the lack of a unit, does not give it.
+    Each estimate also has its uncertainties, such as `u_gap_um` and `U_gap_um`: see `Reduction`.
+
+    Attributes
+    ----------
+    gap_um : float or None
+        The mean radial gap.
+    friction_N_m_s : float or None
+        The viscous torque for each radian a second.
+    torque_at_rest_N_m : float or None
+        The solid friction of a driven piston.
+    total_turns : float or None
+        The turns that a free spin would make with viscous friction alone.
+    decay_per_s : float or None
+        The rate at which the speed of a free spin decays.
+    critical_speed_rpm : float or None
+        The speed below which solid friction sets in.
+    critical_speed_range_rpm : list of float or None
+        The speeds of the two readings between which it does.
+    viscous_rows : int or None
+        How many readings show viscous friction alone.
+    """
 
     gap_um: float | None = None
     u_gap_um: float | None = None
@@ -71,6 +95,8 @@ class SpinDown(Reduction):
 
 @dataclass(frozen=True, eq=False)
 class _Analysis:
+    """What one of the two kinds of sheet gives, before a unit turns it into a gap."""
+
     results: dict[str, Uncertain]
     rows: list[dict[str, Any]]
     chart: Chart
@@ -86,10 +112,41 @@ def spin_down(
     columns: Columns | None = None,
     ignore: Ignored = (),
 ) -> SpinDown:
-    """A free spin (`time_s`, `turns`) or driven rotation (`speed_rpm`, `torque_N_m`).
+    """Find the friction of a turning piston, and from it the gap.
 
-    A free spin gives `decay_per_s`, `total_turns` and `critical_speed_rpm`. `gap_um` needs the unit, and for a
-    free spin the moment of inertia of all that turns. The viscosity is the unit's at ambient pressure by default.
+    Parameters
+    ----------
+    sheet : path, DataFrame or mapping of columns
+        A free spin, with `time_s` and `turns` since the release; or driven rotation, with `speed_rpm` and `torque_N_m`.
+    unit : Unit, optional
+        It gives the piston's radius, the gap's length and the fluid, which `gap_um` needs.
+    inertia_kg_m2 : float, tuple or str, optional
+        The moment of inertia of all that turns. The gap from a free spin needs it.
+    viscosity_Pa_s : float, tuple or str, optional
+        By default it is that of the unit's fluid at ambient pressure.
+    columns : mapping, optional
+        The header to read for a key, where the sheet leaves a doubt.
+    ignore : str or sequence of str, optional
+        The headers of columns that do not matter.
+
+    Returns
+    -------
+    SpinDown
+        For a free spin, with `decay_per_s`, `total_turns` and `critical_speed_rpm`. With a unit, it has `gap_um`.
+
+    Raises
+    ------
+    InputError
+        If the sheet cannot be read, if the gap lacks the unit or the moment of inertia, or if the unit has two gaps.
+    NoSolutionError
+        If the spin does not slow down, or the torque does not rise with speed.
+
+    Examples
+    --------
+    >>> import fsi
+    >>> driven = {"speed_rpm": [10, 20, 30], "torque_N_m": [7.3e-4, 14.5e-4, 21.8e-4]}
+    >>> round(fsi.lab.spin_down(driven, fsi.load("lne-200-5")).gap_um, 2)
+    0.49
     """
     table, shared = (
         read_sheet(sheet, "turns", "time_s", "torque_N_m", "speed_rpm", columns=columns, ignore=ignore),
@@ -109,7 +166,7 @@ def spin_down(
         results["friction_N_m_s"] = results["decay_per_s"] * inertia
     inputs: dict[str, Any] = {"sheet": table.name}
     if unit is not None:
-        require_unit(unit)
+        require_one_gap(unit, "spin-down")
         results["gap_um"] = _gap_um(shared, unit, results["friction_N_m_s"], viscosity_Pa_s)
         inputs = resolved_inputs(unit, **inputs, **shared.to_dict())
     return SpinDown.of(
@@ -128,7 +185,7 @@ def spin_down(
 def _gap_um(
     shared: SharedInputs, unit: Unit, friction_N_m_s: Uncertain, viscosity_Pa_s: UncertainInput | None
 ) -> Uncertain:
-    """From friction = 2π η l r³ / h."""
+    """The gap h, from friction = 2π η l r³ / h."""
     if viscosity_Pa_s is None:
         (viscosity,) = case_inputs.of_fluid(
             shared, unit, lambda each: np.array([fluid_law(each).viscosity_at(0)])
@@ -145,7 +202,7 @@ def _gap_um(
 
 
 def _driven(sheet: Sheet) -> _Analysis:
-    """Torque = solid friction + viscous friction · ω."""
+    """Fit torque = solid friction + viscous friction · ω."""
     speed, torque = sheet.column("speed_rpm", *_SPEED_RPM), sheet.column("torque_N_m", *_TORQUE_N_M)
     sheet.require_rows(3)
     checks.require_spread(sheet, "speed_rpm", speed)
@@ -162,6 +219,7 @@ def _driven(sheet: Sheet) -> _Analysis:
 
 
 def _free_spin(sheet: Sheet, shared: SharedInputs) -> _Analysis:
+    """Fit the exponential decay of the speed, as far as the friction is viscous."""
     time, turns = _counted_turns(sheet)
     fit = viscous_part(time, turns)
     if fit is None:
@@ -195,7 +253,7 @@ def _free_spin(sheet: Sheet, shared: SharedInputs) -> _Analysis:
 
 
 def _counted_turns(sheet: Sheet) -> tuple[Array, Array]:
-    """In order of time, without the row of the release, from which both count."""
+    """The times and turns in order of time, without the row of the release, from which both count."""
     time, turns = sheet.column("time_s", checks.FROM_ZERO), sheet.column("turns", checks.FROM_ZERO)
     order = np.argsort(time, kind="stable")
     order = order[(time[order] > 0) | (turns[order] > 0)]

@@ -1,8 +1,10 @@
 import math
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
+from outlines import differential
 
 import fsi
 
@@ -158,3 +160,20 @@ def test_a_measured_pistons_shift_is_its_radius():
     unit = fsi.load(tube_case()).replace({"piston.profile.file": wall})
     found = fsi.lab.clearance(RATES, uncertain(unit, **{"piston.profile.shift_nm": 40}))
     assert found.u_common_gap_um == close(found.gap_um * 1e-5 / 3, rel=1e-6)
+
+
+@pytest.mark.parametrize("method", [fsi.lab.clearance, fsi.lab.micro_channel, fsi.lab.spin_down])
+def test_a_unit_with_two_gaps_is_refused(method):
+    rates = {"pressure_MPa": [5, 10, 20], "fall_rate_um_s": [0.03, 0.07, 0.17]}
+    with pytest.raises(fsi.InputError, match="two gaps"):
+        method(rates | {"speed_rpm": [10, 20, 30], "torque_N_m": [1, 2, 3]}, fsi.load(differential()))
+
+
+def test_the_sensors_uncertainty_is_common_to_all_rows():
+    rates = np.array([0.03, 0.068, 0.17])
+    sheet = {"pressure_MPa": [5, 10, 20], "fall_rate_um_s": rates, "u_fall_rate_um_s": 0.02 * rates}
+    found = fsi.lab.clearance(sheet | {"u_common_fall_rate_um_s": 0.009 * rates}, NO_5)
+    assert found.contributions["gap_um"]["fall_rate_sensor"] == close(
+        0.003 * found.gap_um, rel=1e-9
+    )  # h ∝ ∛v
+    assert not any("not used" in warning for warning in found.warnings)
