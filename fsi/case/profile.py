@@ -32,10 +32,10 @@ class Measurement:
     is_absolute: bool
     """Whether `radial_mm` are radii, and not deviations."""
     accounts: dict[str, Account]
-    """By the key of the profile that names the sheet."""
+    """The account of each sheet, under the key of the profile that names it."""
     warnings: tuple[str, ...] = ()
     generators: "Generators | None" = None
-    """With `profile.around`."""
+    """The wall around its axis, if `profile.around` asks for it."""
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ from fsi.cli.output import present
 
 
 def arguments(parser: ArgumentParser) -> None:
+    """Declare the command's arguments."""
     options.add_sheet(parser)
     options.add_unit(parser)
     options.add_model(parser)
@@ -24,6 +25,7 @@ def arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
+    """Run the command."""
     extra = {"area_zero_mm2": args.area_zero, "length_mm": args.length, "drop_outliers": args.drop_outliers}
     extra |= {"columns": options.columns_of(args), "ignore": args.ignore}
     present(args, lambda: fsi.lab.clearance(args.sheet, options.unit_of(args), args.model, **extra))

@@ -14,11 +14,13 @@ from fsi.cli.output import present
 
 
 def arguments(parser: ArgumentParser) -> None:
+    """Declare the command's arguments."""
     options.add_sheet(parser)
     options.add_output(parser)
 
 
 def run(args: Namespace) -> None:
+    """Run the command."""
     present(
         args,
         lambda: fsi.lab.heydemann_welch(args.sheet, columns=options.columns_of(args), ignore=args.ignore),

@@ -14,6 +14,7 @@ from fsi.cli.output import present
 
 
 def arguments(parser: ArgumentParser) -> None:
+    """Declare the command's arguments."""
     units = "in MPa, or with a unit: 2000bar, 100kPa"
     parser.add_argument("--pressure", type=bench.pressure, required=True, metavar="P", help=units)
     bench.add_conditions(parser)
@@ -23,5 +24,6 @@ def arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
+    """Run the command."""
     wanted = options.setup_of(args), args.pressure, args.temperature, args.jacket_ratio
     present(args, lambda: fsi.lab.masses(*wanted, jacket_pressure_MPa=args.jacket_pressure))

@@ -14,12 +14,14 @@ from fsi.cli.output import present
 
 
 def arguments(parser: ArgumentParser) -> None:
+    """Declare the command's arguments."""
     options.add_sheet(parser)
     options.add_unit(parser, required=False)
     options.add_output(parser)
 
 
 def run(args: Namespace) -> None:
+    """Run the command."""
     columns = options.columns_of(args)
     present(
         args,

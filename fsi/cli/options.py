@@ -15,17 +15,20 @@ _CASE = "a built-in unit's name, or a case file"
 
 
 def add_case(parser: ArgumentParser) -> None:
+    """Add the argument CASE, and --set."""
     parser.add_argument("case", metavar="CASE", help=_CASE)
     _add_set(parser)
 
 
 def add_sheet(parser: ArgumentParser, required: bool = True, metavar: str = "SHEET") -> None:
+    """Add the argument that names a sheet, with --column and --ignore."""
     formats = "a CSV, TSV, text, xlsx, xls or ods file; book.xlsx#Name for one worksheet"
     parser.add_argument("sheet", nargs=None if required else "?", metavar=metavar, help=formats)
     add_column(parser)
 
 
 def add_column(parser: ArgumentParser) -> None:
+    """Add --column and --ignore."""
     pairs: dict[str, Any] = {**_PAIRS, "metavar": "KEY=HEADER"}
     parser.add_argument(
         "--column", **pairs, help="read a key from the column with this header; may be repeated"
@@ -40,21 +43,25 @@ def add_column(parser: ArgumentParser) -> None:
 
 
 def add_unit(parser: ArgumentParser, required: bool = True) -> None:
+    """Add --unit and --set, for a command whose first argument is a sheet."""
     parser.add_argument("--unit", dest="case", metavar="CASE", required=required, help=_CASE)
     _add_set(parser)
 
 
 def add_setup(parser: ArgumentParser) -> None:
+    """Add --setup and --constant."""
     parser.add_argument("--setup", metavar="FILE", help="a TOML file of the laboratory's constants")
     parser.add_argument("--constant", **_PAIRS, help="give one of them, as KEY=VALUE or KEY=VALUE+-U")
 
 
 def add_model(parser: ArgumentParser) -> None:
+    """Add --model."""
     models = "1 parallel plates (default), 2 annulus, 3 annulus with the falling piston"
     parser.add_argument("--model", type=int, choices=(1, 2, 3), default=1, help=models)
 
 
 def add_conditions(parser: ArgumentParser, **for_pressure: Any) -> None:
+    """Add the options of an operating point. `for_pressure` goes to the declaration of --pressure."""
     units = "in MPa, or with a unit: 2000bar, 1GPa, 30000psi"
     parser.add_argument("--pressure", type=_pressure, metavar="P", help=units, **for_pressure)
     parser.add_argument(
@@ -65,32 +72,38 @@ def add_conditions(parser: ArgumentParser, **for_pressure: Any) -> None:
 
 
 def add_workers(parser: ArgumentParser) -> None:
+    """Add --workers and --scheduler."""
     parser.add_argument("--workers", type=int, metavar="N", help="local processes (default: as many as gain)")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
 
 
 def add_json(parser: ArgumentParser) -> None:
+    """Add --json."""
     parser.add_argument("--json", action="store_true", help="print JSON in place of a table")
 
 
 def add_output(parser: ArgumentParser) -> None:
+    """Add --json and --out."""
     add_json(parser)
     parser.add_argument("--out", metavar="DIR", help="also write JSON, CSV, figures and an HTML report there")
 
 
 def unit_of(args: Namespace) -> "fsi.Unit":
+    """The unit that the arguments name, with its --set changes."""
     return fsi.load(args.case).replace(
         {key: text if key == "serial_number" else _value(text) for key, text in args.set}
     )
 
 
 def optional_unit_of(args: Namespace) -> "fsi.Unit | None":
+    """The unit that --unit names, or None."""
     if args.case is None and args.set:
         raise InputError("--set changes a case. Name it with --unit.")
     return None if args.case is None else unit_of(args)
 
 
 def columns_of(args: Namespace) -> dict[str, str]:
+    """The header that --column gives for each key."""
     columns = dict(args.column)
     if len(columns) < len(args.column):
         raise InputError("--column names a key twice. Give each key one header.")
@@ -109,6 +122,7 @@ def setup_of(args: Namespace) -> "Entries":
 
 
 def pair(text: str) -> tuple[str, str]:
+    """The two sides of a text of the form KEY=VALUE."""
     key, _, value = (part.strip() for part in text.partition("="))
     if not key or not value:
         raise ArgumentTypeError(f"'{text}' must have the form KEY=VALUE")
@@ -130,7 +144,7 @@ def _pressure(text: str) -> float:
 
 
 def _value(text: str) -> Any:
-    """A number, a TOML value, or else plain text."""
+    """The value of a --set option: a number, a TOML value, or else plain text."""
     try:
         return float(text)
     except ValueError:

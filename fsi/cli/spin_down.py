@@ -15,6 +15,7 @@ from fsi.cli.output import present
 
 
 def arguments(parser: ArgumentParser) -> None:
+    """Declare the command's arguments."""
     options.add_sheet(parser)
     options.add_unit(parser, required=False)
     parser.add_argument("--inertia", metavar="KG_M2", help="of all that turns, as VALUE or VALUE+-U")
@@ -23,6 +24,7 @@ def arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
+    """Run the command."""
     extra = {"inertia_kg_m2": args.inertia, "viscosity_Pa_s": args.viscosity}
     extra |= {"columns": options.columns_of(args), "ignore": args.ignore}
     present(args, lambda: fsi.lab.spin_down(args.sheet, options.optional_unit_of(args), **extra))

@@ -1,7 +1,8 @@
 """The rule of the reader: what it does not understand is doubtful until it is known to be harmless.
 
 Columns  Each one that is not used is warned of, unless it is plain bookkeeping or the user ignores it.
-         A caller may vouch for a column that it understands, such as the mean of the traces that it averages.
+         A caller may vouch for a column that it understands, such as a mean or a nominal value that the numbers
+         bear out.
 Notes    Titles, comments, footnotes and the worksheet's name are shown with the result. One is warned of if it
          holds a quantity, or if it contradicts how the sheet is read.
 Rows     Each one is a reading, unless it is a comment, hidden, struck through, or provably a summary (`rows.py`).

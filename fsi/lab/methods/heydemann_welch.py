@@ -15,12 +15,20 @@ from fsi.lab.reduction import Chart, Reduction
 from fsi.numerics.arrays import Array
 
 _NEGLIGIBLE_SHARE = 1e-4
-"""Of the cube root. No fall rate is read better, so a smaller bend does not count."""
+"""A bend below this share of the cube root does not count, since no fall rate is read better."""
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class HeydemannWelch(Reduction):
-    """The line's values are None with fewer than three pressures."""
+    """The jacket pressure that would close the gap, at each measured pressure.
+
+    `rows` has `closing_jacket_MPa` at each pressure. Each estimate also has its uncertainties: see `Reduction`.
+
+    Attributes
+    ----------
+    closing_jacket_zero_MPa, closing_jacket_slope : float or None
+        The line of the closing jacket pressure against the pressure. They are None with fewer than three pressures.
+    """
 
     closing_jacket_zero_MPa: float | None = None
     u_closing_jacket_zero_MPa: float | None = None
@@ -38,9 +46,35 @@ class HeydemannWelch(Reduction):
 def heydemann_welch(
     sheet: SheetSource, *, columns: Columns | None = None, ignore: Ignored = ()
 ) -> HeydemannWelch:
-    """In `rows`, `closing_jacket_MPa` at each pressure; from three pressures on, also the line through them.
+    """Extrapolate the cube root of the fall rate to the jacket pressure that closes the gap.
 
-    Columns: `pressure_MPa`, `jacket_ratio` and `fall_rate_um_s`; or the pairs of `jacket_variation`.
+    Parameters
+    ----------
+    sheet : path, DataFrame or mapping of columns
+        With `pressure_MPa`, `jacket_ratio` and `fall_rate_um_s`; or with the pairs that `jacket_variation` reads.
+    columns : mapping, optional
+        The header to read for a key, where the sheet leaves a doubt.
+    ignore : str or sequence of str, optional
+        The headers of columns that do not matter.
+
+    Returns
+    -------
+    HeydemannWelch
+        With `closing_jacket_MPa` in `rows`, and from three pressures on also the line through them.
+
+    Raises
+    ------
+    InputError
+        If the sheet cannot be read, or if a pressure has fewer than three jacket ratios.
+    NoSolutionError
+        If the fall rate does not fall as the jacket pressure rises.
+
+    Examples
+    --------
+    >>> import fsi
+    >>> steps = {"pressure_MPa": [100] * 3, "jacket_ratio": [0, 0.1, 0.2], "fall_rate_um_s": [1, 0.512, 0.216]}
+    >>> round(fsi.lab.heydemann_welch(steps).rows[0]["closing_jacket_MPa"], 1)
+    50.0
     """
     table = read_sheet(
         sheet, "pressure_MPa", "jacket_ratio", "jacket_ratio_1", columns=columns, ignore=ignore

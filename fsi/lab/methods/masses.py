@@ -1,4 +1,4 @@
-"""From a wanted pressure to the pieces and the trim mass that generate it."""
+"""Chooses the pieces and the trim mass that generate a wanted pressure."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -23,7 +23,7 @@ from fsi.lab.reduction import Reduction
 
 _LOWEST_MPA = 1e-6
 _PASSES = 5
-"""Each gains a factor of about λP, or of a gas's head over its pressure: 1e-3 at most."""
+"""Each pass gains a factor of about λP, or of a gas's head over its pressure: 1e-3 at most."""
 _ROUNDING = 1e-10
 """A load that is heavier than wanted by this share is as wanted."""
 _USUAL_TRIM_KG = 0.1
@@ -31,13 +31,30 @@ _USUAL_TRIM_KG = 0.1
 _OFF_NOMINAL = 1.05
 """Pieces miss their nominal values, so a complete set can leave a little more than its lightest piece."""
 _MOST_TRIALS = 50_000
+"""The search for a better choice of pieces stops here, and keeps its best. More would only take longer."""
 _ROUGHLY = 1.1
 """A pressure this far beyond the set's is refused before any unit is solved at it."""
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Masses(Reduction):
-    """`rows` has each piece. Masses are true or conventional, as the set-up says."""
+    """The load that generates a wanted pressure. Masses are true or conventional, as the set-up says.
+
+    Each estimate also has its uncertainties, such as `u_pressure_MPa` and `U_pressure_MPa`: see `Reduction`.
+
+    Attributes
+    ----------
+    pressure_MPa : float
+        The pressure that the load generates.
+    pieces : list of str
+        The names of the pieces to load. `rows` has the mass and the density of each.
+    trim_mass_kg : float
+        The mass to add to them.
+    mass_kg : float
+        The pieces and the trim mass together, without the tare.
+    unused_keys : list of str
+        The keys of the set-up that played no part.
+    """
 
     pressure_MPa: float
     u_pressure_MPa: float
@@ -48,9 +65,7 @@ class Masses(Reduction):
     pieces: list[str]
     trim_mass_kg: float
     mass_kg: float
-    """The pieces and the trim mass, without the tare."""
     unused_keys: list[str]
-    """Of the set-up."""
 
 
 def masses(
@@ -61,9 +76,39 @@ def masses(
     *,
     jacket_pressure_MPa: UncertainInput | None = None,
 ) -> Masses:
-    """The `pieces` of the set-up's mass set, and the `trim_mass_kg`, that give this pressure at `head_mm`.
+    """Choose the pieces of a mass set, and the trim mass, that generate a pressure.
 
-    The temperature is by default the balance's reference temperature.
+    Parameters
+    ----------
+    setup : path or mapping
+        The laboratory's constants, with `balance.mass_set`. `balance.always_loaded` lists the pieces that always float.
+    pressure_MPa : float
+        The wanted pressure, at the level `head_mm` below the balance.
+    temperature_C : float, tuple or str, optional
+        The temperature of the piston and cylinder. By default it is the balance's reference temperature.
+    jacket_ratio : float, optional
+        The jacket pressure over the measured pressure.
+    jacket_pressure_MPa : float, tuple or str, optional
+        The jacket pressure, in place of the ratio.
+
+    Returns
+    -------
+    Masses
+        With `pieces`, `trim_mass_kg`, and the budget of the pressure.
+
+    Raises
+    ------
+    InputError
+        If the set cannot reach the pressure, or if its names do not show which pieces always float.
+
+    Examples
+    --------
+    >>> import fsi
+    >>> pieces = {"piece": ["Piston", "A", "B"], "mass_kg": [0.2, 5, 2], "u_mass_kg": [1e-6] * 3}
+    >>> balance = {"area_zero_mm2": 9.81, "lambda_per_MPa": 0, "expansion_per_C": 9e-6, "mass_set": pieces}
+    >>> load = fsi.lab.masses({"gravity_m_s2": 9.81, "air_density_kg_m3": 1.2, "balance": balance}, 5.25, 20)
+    >>> load.pieces, round(load.trim_mass_kg, 4)
+    (['Piston', 'A'], 0.0508)
     """
     wanted, shared = named_number("pressure_MPa", pressure_MPa, _LOWEST_MPA, PRESSURE_MPA[1]), SharedInputs()
     jacket, constants = given_jacket(shared, jacket_ratio, jacket_pressure_MPa), Setup(setup, shared)
@@ -77,11 +122,7 @@ def masses(
     names = {piece.name for piece in base.pieces}
     others = [piece for piece in balance.mass_set.pieces.values() if piece.name not in names]
     others.sort(key=lambda piece: -float(f"{piece.stated_kg:.3g}"))  # equal ones stay in the sheet's order
-    air = around.air_density_kg_m3
-    # A piece's size is the loose mass that would weigh as much.
-    loose_per_kg = balance.loose_N(uncertain(1), air).x / balance.loose_N(uncertain(1), uncertain(0)).x
-    loose_per_kg *= true_mass_kg(uncertain(1), balance.get("mass_density_kg_m3"), balance.mass_kind).x
-    sizes = [piece.effective_kg(air.x) / loose_per_kg for piece in others]
+    sizes = _loose_equivalents_kg(balance, others, around.air_density_kg_m3.x)
     usual_trim = max(_OFF_NOMINAL * min(sizes, default=0), _USUAL_TRIM_KG)
 
     lacking = _lacking_kg(balance, base, wanted, sum(sizes), usual_trim)
@@ -110,6 +151,13 @@ def masses(
         warnings=shared.warnings,
         files=constants.files,
     )
+
+
+def _loose_equivalents_kg(balance: Balance, pieces: list[Piece], air_density_kg_m3: float) -> list[float]:
+    """For each piece, the trim mass that would weigh as much in this air."""
+    density = balance.get("mass_density_kg_m3")
+    per_kg = true_mass_kg(uncertain(1), density, balance.mass_kind).x * (1 - air_density_kg_m3 / density.x)
+    return [piece.effective_kg(air_density_kg_m3) / per_kg for piece in pieces]
 
 
 def _lacking_kg(balance: Balance, base: Load, wanted_MPa: float, at_hand_kg: float, trim_kg: float) -> float:

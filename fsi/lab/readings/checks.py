@@ -30,11 +30,15 @@ SAME_NOMINAL = 0.01
 
 
 def optional(sheet: Sheet, key: str, above: float, below: float = np.inf) -> Array | None:
+    """The numbers of a column within the bounds, or None if the sheet has no such column."""
     return sheet.column(key, above, below) if sheet.has(key) else None
 
 
 def has_own(sheet: Sheet, key: str) -> bool:
-    """A reference's pressure passes for the pressure, but its jacket's or its vacuum's is not the other balance's."""
+    """Whether the sheet has this key for the balance under test, and not only for the reference.
+
+    A reference's pressure passes for the pressure, but that of its jacket or its vacuum is not the other balance's.
+    """
     if not sheet.has(key):
         return False
     if key.startswith("reference_"):
@@ -44,7 +48,7 @@ def has_own(sheet: Sheet, key: str) -> bool:
 
 
 def jacket_ratios(sheet: Sheet, pressure_MPa: Array, required: bool = False) -> Array:
-    """From `jacket_ratio` or else `jacket_pressure_MPa`; 0 with neither, unless one is required."""
+    """Each row's ratio, from `jacket_ratio` or else `jacket_pressure_MPa`; 0 with neither, unless one is required."""
     if sheet.has("jacket_ratio") or not sheet.has("jacket_pressure_MPa"):
         is_free = not (required or sheet.has("jacket_ratio"))
         return np.zeros(len(sheet)) if is_free else sheet.column("jacket_ratio", *JACKET_RATIO)
@@ -54,13 +58,14 @@ def jacket_ratios(sheet: Sheet, pressure_MPa: Array, required: bool = False) -> 
 
 
 def require_possible_ratios(sheet: Sheet, ratios: Array) -> None:
+    """Refuse jacket ratios so high that a pressure must be in the wrong unit."""
     if ratios.max() >= JACKET_RATIO[1]:
         problem = f"the jacket pressure is {ratios.max():.3g} times the pressure. Check both units."
         raise in_row(sheet, int(ratios.argmax()), InputError(problem))
 
 
 def require_one_unit(sheet: Sheet) -> None:
-    """Published tables often list several units under each other."""
+    """Refuse a sheet whose column `unit` names several units, as published tables often do."""
     if len(names := list(dict.fromkeys(sheet.words("unit")))) > 1:
         raise InputError(
             f"{sheet.name}, column 'unit': it holds several units ({', '.join(names)}). Keep one."
@@ -68,7 +73,7 @@ def require_one_unit(sheet: Sheet) -> None:
 
 
 def require_spread(sheet: Sheet, key: str, values: Array | list[float]) -> None:
-    """Readings at one nominal value differ a little, but give no slope."""
+    """Refuse readings that are all at one nominal value. They differ a little, but give no slope."""
     if np.ptp(values) <= SAME_NOMINAL * np.abs(values).max():
         raise InputError(
             f"{sheet.name}, column '{key}': all rows are at {values[0]:.4g}. A slope needs two values."
@@ -86,4 +91,5 @@ def nominal_levels(values: Array) -> Indices:
 
 
 def in_row(sheet: Sheet, row: int, error: FsiError) -> FsiError:
+    """The same error, with the sheet's name and the row's number before it."""
     return type(error)(f"{sheet.name}, row {sheet.row_number(row)}: {error}")

@@ -12,6 +12,8 @@ from fsi.numerics.arrays import Array
 
 @dataclass(frozen=True, eq=False)
 class Conditions:
+    """The pressure, the jacket ratio and the temperature of each row. The temperatures are None without a column."""
+
     sheet: Sheet
     pressure_MPa: Array
     jacket_ratio: Array
@@ -26,16 +28,21 @@ class Conditions:
         return Conditions(sheet, pressure, checks.jacket_ratios(sheet, pressure), temperature)
 
     def at_temperature(self, unit: Unit, row: int, shift: float = 0.0) -> Unit:
+        """The unit at a row's temperature plus `shift`, in °C; the unit itself if the sheet gives none."""
         if self.temperature_C is None:
             return unit
         return unit.replace({TEMPERATURE: self.temperature_C[row] + shift})
 
     def conditions(self, unit: Unit, row: int, model: int) -> tuple[Unit, Point]:
+        """The unit and the operating point with which to solve a row."""
         point = Point.on(unit, self.pressure_MPa[row], self.jacket_ratio[row], model)
         return self.at_temperature(unit, row), point
 
     def changes_in_row(self, unit: Unit, changes: dict[str, float], row: int) -> dict[str, float]:
-        """With the row's conditions. A change of the case's temperature is the thermometer's: it shifts the row's."""
+        """The changes with a row's conditions added.
+
+        A change of the case's temperature is an error of the thermometer, so it shifts the row's.
+        """
         of_row = {
             "pressure_MPa": float(self.pressure_MPa[row]),
             "jacket_ratio": float(self.jacket_ratio[row]),
@@ -46,6 +53,7 @@ class Conditions:
         return changes | of_row
 
     def temperature_warnings(self, unit: Unit) -> list[str]:
+        """A warning if the sheet gives temperatures that the unit's viscosity does not follow."""
         if self.temperature_C is None or viscosity_follows_temperature(unit):
             return []
         if (self.temperature_C == unit.fluid.temperature_C).all():
