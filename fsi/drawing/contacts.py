@@ -50,7 +50,8 @@ def facings(piston: Body, cylinder: Body) -> list[Facing]:
 def _walls(body: Body, direction: complex) -> list[tuple[float, tuple[float, float]]]:
     """Return the radius and the straight heights of each wall that is marked as a gap, or else is unmarked."""
     edges = [edge for edge in body.edges() if edge.is_axial and edge.line.direction == direction]
-    edges = [edge for edge in edges if edge.kind == "gap"] or [edge for edge in edges if edge.kind is None]
+    marked = [edge for edge in edges if edge.kind in ("gap", "lower_gap")]
+    edges = marked or [edge for edge in edges if edge.kind is None]
     walls = []
     for edge in edges:
         if edge.has_straight_part:

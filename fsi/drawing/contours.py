@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import combinations, pairwise
 
 from fsi.drawing.network import Network
-from fsi.drawing.segments import BRIDGE_MM, SNAP_MM, Segment
+from fsi.drawing.segments import BRIDGE_MM, PARALLEL_RAD, SNAP_MM, Segment
 
 Contour = list[Segment]
 """Segments that follow each other anticlockwise around a body."""
@@ -35,7 +35,12 @@ class Contours:
 def contours_of(network: Network, may_be_solid: bool) -> Contours:
     """Return the outer boundary of each group of lines. The axis closes those that end on it."""
     loose_ends = [node for node in network.loose_ends() if network.leaving[node][0].chord_mm > BRIDGE_MM]
-    left_over = [line for line in network.prune() if line.chord_mm > _STRAY_MM]
+    # A flat line from a corner towards the axis is an edge behind the section, which the piston partly hides.
+    left_over = [
+        line
+        for line in network.prune()
+        if line.chord_mm > _STRAY_MM and abs(line.direction - 1) > PARALLEL_RAD
+    ]
     in_section = Network(network.segments())
     _remove_edges_behind_the_section(in_section)
     on_axis = _on_axis(in_section)

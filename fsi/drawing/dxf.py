@@ -65,12 +65,13 @@ def _plain_text(file: SourceFile) -> bytes:
     content = file.content
     if content.startswith((b"\xff\xfe", b"\xfe\xff")) or b"\0" in content[:20]:
         content = file.text().encode()
-    content = re.sub(rb"\r+\n?", b"\n", content.removeprefix(b"\xef\xbb\xbf")).lstrip()
-    if not re.search(rb"(?m)^[ \t]*SECTION[ \t]*$", content):
+    content = content.removeprefix(b"\xef\xbb\xbf").replace(b"\r\r\n", b"\n").strip(b" \t\r\n\x1a")
+    lines = [line.strip() for line in content.splitlines()]
+    if b"SECTION" not in lines:
         raise InputError(f"{file} is not a DXF drawing. Save the section from your CAD program as DXF.")
-    if not re.search(rb"(?m)^[ \t]*EOF\b", content):
+    if b"EOF" not in lines:
         raise InputError(f"{file} is cut short: it lacks the EOF that ends a DXF file. {_SAVE_AGAIN}")
-    return content
+    return b"\n".join([*lines, b""])
 
 
 def layers_of(document: Drawing, mm_per_unit: float, is_used: Callable[[str], bool]) -> dict[str, Layer]:

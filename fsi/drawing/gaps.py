@@ -1,14 +1,12 @@
 """The gap of a drawn unit, or the two gaps of a differential piston, and the end at which the fluid enters."""
 
 from collections.abc import Callable
-from itertools import pairwise, product
+from itertools import pairwise
 
-from fsi.drawing.axis import WIDEST_DRAWN_GAP_MM
 from fsi.drawing.contacts import Facing, facings, mark_gap
-from fsi.drawing.corners import Edge
 from fsi.drawing.halves import Half
 from fsi.drawing.orientation import known_entry, likely_entry
-from fsi.drawing.segments import SNAP_MM, intersection
+from fsi.drawing.segments import SNAP_MM
 from fsi.errors import InputError
 
 SHEET_ENDS = {"bottom": -1j, "top": 1j, "left": -1 + 0j, "right": 1 + 0j}
@@ -54,25 +52,15 @@ def mark_gaps(half: Half, is_differential: bool, place: Callable[[complex], str]
     return found
 
 
-def overlap_warnings(half: Half, gap: Facing, gap_um: float, place: Callable[[complex], str]) -> list[str]:
-    """Warn of a drawn gap that is unlike the given one, and of a piston that cuts into the cylinder."""
-    found = []
+def drawn_gap_warnings(gap: Facing, gap_um: float, place: Callable[[complex], str]) -> list[str]:
+    """Warn of a gap that is drawn neither as nothing nor with its given width."""
     drawn_mm = gap.bore_mm - gap.radius_mm
-    if abs(drawn_mm) > SNAP_MM and abs(drawn_mm - gap_um / 1e3) > SNAP_MM:
-        found.append(
-            f"The gap is drawn {1e3 * drawn_mm:.3g} µm wide, at {place(complex(gap.radius_mm, gap.bottom_mm))}. The "
-            f"piston keeps its radius, and the bore was moved to give {gap_um:g} µm."
-        )
-    for edge, other in product(half.piston.edges(), half.cylinder.edges()):
-        point = intersection(edge.line, other.line)
-        if point is not None and all(_is_amid(side, point) for side in (edge, other)):
-            return [*found, f"The piston cuts into the cylinder at {place(point)}. Check the drawing."]
-    return found
-
-
-def _is_amid(edge: Edge, point: complex) -> bool:
-    start, end = edge.straight_mm
-    return start + WIDEST_DRAWN_GAP_MM < edge.distance_along_mm(point) < end - WIDEST_DRAWN_GAP_MM
+    if min(abs(drawn_mm), abs(drawn_mm - gap_um / 1e3)) <= 2 * SNAP_MM:
+        return []
+    return [
+        f"The gap is drawn {1e3 * drawn_mm:.3g} µm wide, at {place(complex(gap.radius_mm, gap.bottom_mm))}. The "
+        f"piston keeps its radius, and the bore was moved to give {gap_um:g} µm."
+    ]
 
 
 def enters_at_top(half: Half, gaps: list[Facing], pressure_end: str | None) -> tuple[bool, list[str]]:

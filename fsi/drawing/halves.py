@@ -62,16 +62,22 @@ def _read(sheet: Sheet, frame: Frame) -> Half:
     outlines = {name: _largest(name, found) for name, found in contours.items()}
     pairs = [pair for pair in product(outlines["piston"], outlines["cylinder"]) if facings(*pair)]
     for name, found in contours.items():
-        if not found.closed or (found.loose_ends and not pairs and name != "sleeve"):
+        if not found.closed:
             raise InputError(
                 f"The {name}'s outline is not closed: {found.opening(place)}. Openings of up to {BRIDGE_MM:g} mm are "
                 "closed for you. A line that two bodies share must be on the layers of both."
             )
     if not pairs:
+        # The closed outline may be some other figure on the layer, beside the body's open one.
+        unclosed = "".join(
+            f" Or the {name}'s outline is not closed: {found.opening(place)}."
+            for name, found in contours.items()
+            if found.loose_ends
+        )
         raise InputError(
             "The piston and the cylinder do not face each other: no straight wall of the piston lies within 0.1 mm of "
             f"the bore. The piston has {_extent(outlines['piston'][0])}, and the cylinder "
-            f"{_extent(outlines['cylinder'][0])}, from the axis at {place(0)}. Draw them assembled."
+            f"{_extent(outlines['cylinder'][0])}, from the axis at {place(0)}. Draw them assembled.{unclosed}"
         )
     piston, cylinder = max(pairs, key=lambda pair: sum(facing.length_mm for facing in facings(*pair)))
     half = Half(frame, piston, cylinder, outlines["sleeve"][0] if "sleeve" in outlines else None, [])

@@ -10,7 +10,9 @@ from fsi.drawing.segments import BRIDGE_MM, SNAP_MM, Segment, intersection, sine
 from fsi.errors import InputError
 from fsi.numerics.arrays import Array
 
-_MOST_CROSSINGS = 20_000
+_MOST_PIECES, _MOST_NEAR_PAIRS = 20_000, 200_000
+"""These keep the work on a tangle of lines to a few seconds. An outline has some hundreds of each."""
+_TANGLED = "A body's lines cross each other too often. Move all but its outline to another layer."
 _FEWEST_HATCH_LINES = 5
 _OBLIQUE = 0.1
 """The least sine of the angle between a hatch line and the r and z directions."""
@@ -62,6 +64,9 @@ class Network:
 
 def network_of(lines: Sequence[Segment]) -> Network:
     """Join a body's lines where they meet or cross, and close the small openings between them."""
+    boxes = _boxes(lines)
+    if sum(len(_overlapping(boxes, box)) for box in boxes) > _MOST_NEAR_PAIRS:
+        raise InputError(_TANGLED)
     network = _joined(_without_hatching(lines))
     for node in sorted(network.loose_ends(), key=lambda node: bool(network.leaving[node][0].turn_rad)):
         if network.is_loose(node):
@@ -90,10 +95,8 @@ def _joined(lines: Sequence[Segment]) -> Network:
         on_line = {nodes.at(point) for point in points if line.distance_mm(point) < SNAP_MM}
         for start, end in pairwise(sorted(on_line, key=line.share_of)):
             pieces.append(Segment(start, end, line.turn_rad * (line.share_of(end) - line.share_of(start))))
-        if len(pieces) > _MOST_CROSSINGS:
-            raise InputError(
-                "A body's lines cross each other too often. Move all but its outline to another layer."
-            )
+        if len(pieces) > _MOST_PIECES:
+            raise InputError(_TANGLED)
     return Network(pieces)
 
 

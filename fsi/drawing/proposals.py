@@ -19,7 +19,7 @@ def propose_kinds(
     """Give every unmarked edge a kind. A kind that the drawing marks on a body is not proposed again."""
     housing = [cylinder, sleeve] if sleeve else [cylinder]
     is_differential = bool(piston.edges_of("lower_gap"))
-    _wet(_open(walk_from_gap(piston, upwards=False)))
+    _wet(_wetted_part_of_piston(piston))
     if is_differential or is_cup(cylinder):
         if seal_radius_mm is not None or mounting == "re-entrant":
             raise InputError(
@@ -51,6 +51,17 @@ def _wet(edges: Sequence[Edge]) -> None:
     for edge in edges:
         if edge.kind is None:
             edge.set_kind("pressure", is_proposed=True)
+
+
+def _wetted_part_of_piston(piston: Body) -> list[Edge]:
+    """Return the edges from the gap's entry to the axis, or to the far end of the hole through a tube."""
+    walk = _open(walk_from_gap(piston, upwards=False))
+    if piston.edges_of("axis") or piston.edges_of("lower_gap"):
+        return walk
+    if marked := [index for index, edge in enumerate(walk) if edge.kind == "pressure"]:
+        return walk[: marked[-1]]
+    top = max(corner.point.imag for corner in piston.corners)
+    return list(takewhile(lambda edge: edge.last.point.imag < top, walk))
 
 
 def _up_to_the_seal(

@@ -10,7 +10,7 @@ from fsi.case.expressions import parse
 from fsi.drawing.contacts import Facing, mark_joint
 from fsi.drawing.corners import DECIMALS, Body, Corner, rounded
 from fsi.drawing.dxf import read_dxf
-from fsi.drawing.gaps import enters_at_top, mark_gaps, overlap_warnings
+from fsi.drawing.gaps import drawn_gap_warnings, enters_at_top, mark_gaps
 from fsi.drawing.halves import Half, half_of
 from fsi.drawing.marks import apply_marks
 from fsi.drawing.naming import Names
@@ -20,6 +20,7 @@ from fsi.drawing.segments import Segment
 from fsi.drawing.sheet import BODIES, Sheet, sheet_of
 from fsi.errors import InputError
 from fsi.files.source import PathLike
+from fsi.meshing.outline import SHORTEST_EDGE_MM
 
 _NOMINAL = 0.01
 """A given radius may differ by this share from the drawn one, which is often only nominal."""
@@ -62,12 +63,12 @@ def _draft(sheet: Sheet, options: Options) -> Draft:
     gaps = mark_gaps(half, options.lower_gap_um is not None, place)
     if half.sleeve:
         warnings += mark_joint(half.cylinder, half.sleeve, place)
-    warnings += overlap_warnings(half, gaps[0], options.gap_um, place)
+    warnings += drawn_gap_warnings(gaps[0], options.gap_um, place)
     at_top, guesses = enters_at_top(half, gaps, options.pressure_end)
     length_mm = round(gaps[0].length_mm, DECIMALS)
     _put_entry_at_zero(half, gaps[0], at_top)
     propose_kinds(half.piston, half.cylinder, half.sleeve, options.mounting, options.seal_radius_mm)
-    if is_cup(half.cylinder):  # it floats, and stands with its closed end up
+    if _floats(half, is_closed_above=at_top and half.frame.up == 1j):
         for body in half.bodies:
             body.turn_over(length_mm)
     draft = _named(half, gaps, length_mm, options)
@@ -79,6 +80,11 @@ def _draft(sheet: Sheet, options: Options) -> Draft:
     if sheet.size_guesses and options.radius_mm is None:
         draft.assumed["piston.radius_mm"] = "see the remarks on the drawing above"
     return replace(draft, warnings=[*sheet.size_guesses, *warnings, *guesses])
+
+
+def _floats(half: Half, is_closed_above: bool) -> bool:
+    """Say whether the cylinder floats, and so stands with its closed end up: then the fluid flows down the gap."""
+    return is_cup(half.cylinder) and (is_closed_above or not half.piston.edges_of("axis"))
 
 
 def _marks(sheet: Sheet, half: Half) -> dict[str, list[Segment]]:
@@ -148,10 +154,14 @@ def _with_fitting_fillets(rows: list[Row], values: dict[str, float]) -> list[Row
         return parse(entry).value(values) if isinstance(entry, str) else entry
 
     body = Body("", [Corner(complex(number(row.r), number(row.z)), row.fillet_mm) for row in rows])
-    for edge in body.edges():
+    for edge in (
+        2 * body.edges()
+    ):  # twice, because a fillet that shrinks for one edge leaves a little of its other
         start, end = edge.straight_mm
-        if start - end > 10**-DECIMALS / 2:
-            share = edge.line.chord_mm / (edge.line.chord_mm + start - end)
+        left, length = end - start, edge.line.chord_mm
+        # What is left of an edge must be clearly nothing, or clearly long enough to mesh.
+        if abs(left) > SHORTEST_EDGE_MM / 2 and left < min(2 * SHORTEST_EDGE_MM, length / 2):
+            share = (length - (3 * SHORTEST_EDGE_MM if left > 0 else 0)) / (length - left)
             for corner in edge.first, edge.last:
                 corner.fillet_mm = math.floor(corner.fillet_mm * share * 1e6) / 1e6
     return [row._replace(fillet_mm=corner.fillet_mm) for row, corner in zip(rows, body.corners, strict=True)]

@@ -12,7 +12,7 @@ from ezdxf.math import Matrix44, bulge_to_arc
 import fsi
 from fsi.case.dimensions import outline_of
 from fsi.case.parts import parts, wall_radii_mm
-from fsi.case.unit import shapes
+from fsi.case.unit import all_shapes
 from fsi.meshing.outline import distances
 
 from helpers import run
@@ -211,7 +211,7 @@ def differences(unit, other, with_kinds=True, tolerance_mm=0.012):
     """
     found = []
     for first, second in pairwise([unit, other, unit]):
-        for own, twin in zip(shapes(first), shapes(second), strict=True):
+        for own, twin in zip(all_shapes(first), all_shapes(second), strict=True):
             for polygon, against in zip(_from_entry(own), _from_entry(twin), strict=True):
                 for (r0, z0, kind), (r1, z1, _) in pairwise([*polygon, polygon[0]]):
                     points = np.linspace((r0, z0), (r1, z1), 5)

@@ -97,6 +97,11 @@ STEPPED = {
         ),
         (lambda: add(draw(PLAIN, Style(has_axis=False)), "axis", (0, 0), (9, 50)), [], ["not parallel"]),
         (lambda: add(sketch(), "piston", (0, 0), (np.inf, 1)), [], ["huge or not a number"]),
+        (
+            lambda: add(sketch(), "piston", *np.random.default_rng(0).uniform(1, 3, (900, 2))),
+            [],
+            ["too often"],
+        ),
         (lambda: with_blocks(12, 10), [], ["limit of 50,000"]),
         (lambda: with_blocks(2, 1, is_circular=True), [], ["contains itself"]),
         (lambda: add(sketch(), "piston", *[(x, x % 2) for x in range(2002)]), [], ["limit of 2,000"]),

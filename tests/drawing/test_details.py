@@ -197,11 +197,6 @@ def test_a_sleeve_may_have_a_hole_as_wide_as_the_bore():
             "drawn 50 µm wide",
             "cylinder.outline_mm",
         ),
-        (
-            lambda: sketch(piston=[*ROD[:2], (3, 30), (3, 33), (5, 33), (5, 28), (6, 28), (6, 45), (0, 45)]),
-            "cuts into",
-            "piston.outline_mm",
-        ),
     ],
 )
 def test_what_is_guessed_or_passed_over_is_said_and_stays_assumed(document, words, assumed):
@@ -233,3 +228,17 @@ def test_other_layers_and_units_by_option():
     )
     unit, _ = loaded(document, "--layer", "piston=kolben ø6", "--layer", "cylinder=0", "--units", "inch")
     assert (unit.piston.radius_mm, unit.dimensions["length_mm"]) == (3, 30)
+
+
+@pytest.mark.parametrize("excess", [-3e-4, -1e-4, 1e-4, 2e-4])
+def test_a_half_round_groove_whose_numbers_are_rounded(excess):
+    groove = [
+        (12, 10),
+        (11.5, 10, -QUARTER),
+        (11, 10.5),
+        (11, 10.5 + excess, -QUARTER),
+        (11.5, 11 + excess),
+        (12, 11 + excess),
+    ]
+    unit, _ = loaded(sketch(cylinder=[*RING[:2], *groove, *RING[2:]]))
+    assert [row[3] for row in outline_of(unit, "cylinder") if row[3:]] == close([0.5, 0.5], abs=5e-4)

@@ -9,10 +9,11 @@ from drawing.units import PLAIN, random_unit
 
 import fsi
 from fsi.case.dimensions import outline_of, straight_edges
+from fsi.case.level import floating_body
+from fsi.case.unit import drawn_gaps
 
-from helpers import NO_5, ONE_GPA, close, needs_gmsh, run
+from helpers import NO_5, ONE_GPA, ROOT, close, needs_gmsh, run
 
-BUILT_IN = pytest.mark.parametrize("unit", [NO_5, ONE_GPA], ids=["200 MPa", "1 GPa"])
 CONFIRMED = "--material", "tungsten-carbide", "--fluid", "dehs"
 ONE_AT_A_TIME = [
     *({"form": form} for form in FORMS),
@@ -23,7 +24,7 @@ ONE_AT_A_TIME = [
 ]
 
 
-@BUILT_IN
+@pytest.mark.parametrize("unit", [NO_5, ONE_GPA], ids=["200 MPa", "1 GPa"])
 @pytest.mark.parametrize("changes", ONE_AT_A_TIME, ids=str)
 def test_a_built_in_unit_in_each_form(unit, changes):
     drawn, said = read_back(unit, Style(**changes))
@@ -78,7 +79,7 @@ def test_each_dimension_moves_whole_faces(unit):
     )
 
 
-@pytest.mark.parametrize("form", ["R12", "binary", "UTF-16", "BOM and CRLF", "paper space"])
+@pytest.mark.parametrize("form", ["R12", "binary", "UTF-16", "BOM and CRLF", "CR and spaces", "paper space"])
 def test_the_ways_in_which_a_drawing_is_saved(form):
     expected, _ = read_back(PLAIN, Style())
     document, file = draw(PLAIN, replace(Style(), has_axis=form != "R12")), Path("section.dxf")
@@ -99,7 +100,36 @@ def test_the_ways_in_which_a_drawing_is_saved(form):
         file.write_text(
             file.read_text("utf-8"), "utf-16" if form == "UTF-16" else "utf-8-sig", newline="\r\n"
         )
+    elif form == "CR and spaces":
+        file.write_bytes(b"  \r".join(file.read_bytes().splitlines()))
     done = run("new", "again.toml", "--dxf", file, "--gap", 0.5)
     assert done.status == 0, done.err
     assert differences(expected, fsi.load("again.toml"), tolerance_mm=1e-9) == []
     assert ("does not give its unit" in done.err) == (form == "R12")
+
+
+@pytest.mark.parametrize(
+    "style", [Style(), Style(is_full=True, turn_deg=180, has_marks=False, is_cluttered=True)]
+)
+def test_a_floating_cylinder_is_written_upright(style):
+    unit = fsi.load(ROOT / "examples" / "ceramic-gas-50.toml")
+    drawn, said = read_back(unit, style)
+    assert (floating_body(drawn), drawn_gaps(drawn)[0].flows_upwards, "Warning" in said) == (
+        "cylinder",
+        False,
+        False,
+    )
+    # The cap is meshed with a rounded radius, and without marks the weights hang from the cylinder's whole top.
+    unlike = {kind for *_, kind in differences(unit, drawn, tolerance_mm=0.04)}
+    assert unlike == (set() if style.has_marks else {"free", "support"})
+
+
+@pytest.mark.parametrize(
+    "style", [Style(is_nominal=False), Style(is_full=True, turn_deg=180, has_marks=False, has_axis=False)]
+)
+def test_a_differential_piston(style):
+    unit = fsi.load(ROOT / "examples" / "differential-250.toml")
+    drawn, _ = read_back(unit, style, "--lower-gap", 0.35)
+    assert fsi.area_zero_mm2(drawn) == close(fsi.area_zero_mm2(unit), rel=1e-12)
+    unlike = {kind for *_, kind in differences(unit, drawn)}
+    assert unlike == (set() if style.has_marks else {"free", "support", "jacket"})
