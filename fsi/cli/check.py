@@ -1,10 +1,11 @@
-"""Validate a case, draw it as it is mounted, and give A0 from its walls at rest.
+"""Check a case without solving it, give A0 from its walls at rest, and draw it.
+
+The picture shows the kind of each edge, the number of each point, and the named dimensions.
 
 example:
   fsi check mine.toml --out mine.png
 """
 
-import textwrap
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
@@ -12,6 +13,7 @@ import fsi
 from fsi.cli import options
 from fsi.cli.output import tell, warn
 from fsi.files.writing import document, json_text, writable_file, write_bytes
+from fsi.text.labels import label_of
 from fsi.text.table import Table
 
 
@@ -19,24 +21,23 @@ def arguments(parser: ArgumentParser) -> None:
     options.add_case(parser)
     options.add_model(parser)
     options.add_json(parser)
-    parser.add_argument("--out", metavar="FILE", help="the drawing (default: CASE-check.png here)")
+    parser.add_argument("--out", metavar="FILE", help="the picture (default: CASE-check.png here)")
 
 
 def run(args: Namespace) -> None:
     from fsi.case import unit as case
-    from fsi.plot.style import png
+    from fsi.plot.annotations import check_picture
     from fsi.results.joint import joint_at_rest
     from fsi.solid.lame import why_no_estimate
 
     unit = options.unit_of(args)
     path = writable_file(args.out or f"{Path(args.case).stem}-check.png", [".png"])
-    walls, warnings, lame_note = case.walls(unit), case.case_warnings(unit), why_no_estimate(unit)
+    warnings, lame_note = case.case_warnings(unit), why_no_estimate(unit)
+    measured = [wall for wall in case.all_walls(unit) if wall.measured]
     values: dict[str, float | None] = {
-        **{f"{wall.body}.radius_mm": wall.radius_mm for wall in walls},
-        "gap_um": 1e3 * case.gap_mm(unit),
-        "length_mm": case.gap_length_mm(unit),
+        **_of_gaps(unit),
         **_of_mounting(unit),
-        **{f"{w.body}.extrapolated_fraction": w.extrapolated_fraction for w in walls if w.measured},
+        **{f"{wall.body}.extrapolated_fraction": wall.extrapolated_fraction for wall in measured},
         "area_zero_mm2": fsi.area_zero_mm2(unit, args.model),
         "lame_lambda_per_MPa": None if lame_note else fsi.lame_lambda_per_MPa(unit),
     }
@@ -47,34 +48,54 @@ def run(args: Namespace) -> None:
         content = {**values, "lame_note": lame_note, "warnings": warnings}
         print(json_text(document(case.resolved_inputs(unit, model=args.model), content)), end="")
     else:
-        rows = [[key, _figure(key, value)] for key, value in values.items()]
-        notes = [*case.sheet_notes(unit), *textwrap.wrap(lame_note or "", 100)]
+        rows = [[str(label_of(key)), _shown(key, value)] for key, value in values.items()]
+        notes = [*_how_it_works(unit), *case.sheet_notes(unit), *filter(None, [lame_note])]
         print(Table(f"{unit.name}: valid", ["Quantity", "Value"], rows, notes, text_columns=1).text())
     warn(warnings)
-    write_bytes(
-        path,
-        png(lambda ax: fsi.plot.outline(unit, ax), lambda ax: fsi.plot.rest_walls(unit, ax), across=True),
-    )
+    write_bytes(path, check_picture(unit))
     tell(f"Wrote {path}")
 
 
+def _of_gaps(unit: "fsi.Unit") -> dict[str, float]:
+    """Return the radii, the width and the length of each gap, and its ends if the piston is lifted."""
+    from fsi.case.unit import drawn_gaps
+
+    values: dict[str, float] = {}
+    for gap in drawn_gaps(unit):
+        values |= {f"{wall.body}.radius_mm": wall.radius_mm for wall in gap.walls}
+        own = {"gap_um": 1e3 * gap.width_mm, "length_mm": gap.length_mm}
+        if unit.mounting.lift_mm:
+            own |= {"entry_mm": gap.walls.cylinder.entry_mm, "exit_mm": gap.walls.cylinder.exit_mm}
+        values |= {gap.prefix + key: value for key, value in own.items()}
+    return values
+
+
 def _of_mounting(unit: "fsi.Unit") -> dict[str, float]:
-    """What the case's mounting keys, if it has any, make of the unit at rest."""
+    """Return the seals' heights and the narrowest gap at rest, if the case's keys move them."""
     from fsi.case import mounting
     from fsi.case.unit import shapes
     from fsi.results.area_zero import least_gap_at_rest_mm
 
     values: dict[str, float] = {}
-    cylinder = shapes(unit).cylinder
-    if unit.mounting.lift_mm:
-        values |= {"entry_mm": cylinder.entry_mm, "exit_mm": cylinder.exit_mm}
     if mounting.has_seals(unit, {}):
-        values |= dict(zip(mounting.SEALS, map(float, mounting.seals_mm(unit, cylinder, {})), strict=True))
+        heights = mounting.seals_mm(unit, shapes(unit).cylinder, {})
+        values |= dict(zip(mounting.SEALS, map(float, heights), strict=True))
     if mounting.causes_at_rest(unit):
         values["min_gap_at_rest_um"] = 1e3 * least_gap_at_rest_mm(unit)
     return values
 
 
-def _figure(key: str, value: float | None) -> str:
+def _how_it_works(unit: "fsi.Unit") -> list[str]:
+    """Say which body floats and which way the fluid flows, since both follow from the outlines."""
+    from fsi.case.level import floating_body
+    from fsi.case.unit import drawn_gaps
+
+    if unit.lower:
+        return ["The piston floats. The fluid flows up the upper gap, and down the lower gap."]
+    direction = "up" if drawn_gaps(unit)[0].flows_upwards else "down"
+    return [f"The {floating_body(unit)} floats, and the fluid flows {direction} the gap."]
+
+
+def _shown(key: str, value: float | None) -> str:
     digits = 9 if key.endswith(("mm", "mm2")) else 4  # dimensions are known to the nm
     return "-" if value is None else f"{value:.{digits}g}"

@@ -1,4 +1,4 @@
-"""A unit before it is solved: its outline and its mesh."""
+"""Plots of a unit before it is solved: its outline and its mesh."""
 
 import math
 
@@ -8,15 +8,17 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.markers import CARETDOWN, CARETUP
 
 from fsi.case.mounting import has_seals, loaded_edges
-from fsi.case.unit import Unit, require_unit, shapes
+from fsi.case.unit import Unit, all_shapes, require_unit
 from fsi.meshing.cells import in_sleeve
 from fsi.meshing.outline import points
+from fsi.meshing.shape import Shape
 from fsi.plot import style
 from fsi.solid.body import splits, true_meshes
 
 _EDGES = {
     "pressure": (style.VERMILION, 2.5, "solid"),
     "gap": (style.BLUE, 2.5, "solid"),
+    "lower_gap": (style.SKY, 2.5, "solid"),
     "jacket": (style.ORANGE, 2.5, "dashed"),
     "support": (style.BLACK, 4.0, "solid"),
     "clamp": (style.PURPLE, 4.0, "solid"),
@@ -24,25 +26,47 @@ _EDGES = {
     "axis": ("0.3", 1.0, "dashdot"),
     "free": ("0.45", 1.0, "solid"),
 }
+"""The colour, the width and the dashes of each kind of edge."""
 FILLS = {"piston": "#dbe9f4", "cylinder": "#ececec", "sleeve": "#f6ecd2"}
 
 
 def section_axes(ax: Axes | None, title: str) -> Axes:
-    """Upright, as the unit stands."""
+    """Return axes for half a section that stands upright, with r and z at the same scale."""
     ax = style.axes(ax, title, "r (mm)", "z (mm)")
     ax.set_aspect("equal")
     return ax
 
 
 def outline(unit: Unit, ax: Axes | None = None) -> Axes:
-    """The bodies as they are mounted, with the kind of each edge."""
+    """Plot half a section of the unit as it is mounted, with a colour for each kind of edge.
+
+    Parameters
+    ----------
+    unit : Unit
+        The unit, from `fsi.load`.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default, a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes, with r and z in mm.
+
+    Raises
+    ------
+    InputError
+        If `unit` is no unit.
+    """
     require_unit(unit)
     lift = unit.mounting.lift_mm
-    ax = section_axes(ax, unit.name + f", lifted by {lift:g} mm" * bool(lift))
-    for shape in shapes(unit):
-        for name, polygon in zip((shape.body, "sleeve"), shape.polygons, strict=False):
-            ax.fill(*points(polygon).T, color=FILLS[name], label=name)
-    edges = [edge for shape in shapes(unit) for edge in loaded_edges(unit, shape)]
+    ax = section_axes(ax, f"{unit.name}, lifted by {lift:g} mm" if lift else unit.name)
+    polygons = [
+        pair for shape in all_shapes(unit) for pair in zip(_parts(shape), shape.polygons, strict=False)
+    ]
+    for index, (name, polygon) in enumerate(polygons):
+        is_first = name not in dict(polygons[:index])
+        ax.fill(*points(polygon).T, color=FILLS[name], label=name if is_first else None)
+    edges = [edge for shape in all_shapes(unit) for edge in loaded_edges(unit, shape)]
     for kind, (colour, width, dashes) in _EDGES.items():
         if lines := [(a, b) for a, b, of_kind in edges if of_kind == kind]:
             ax.add_collection(
@@ -54,14 +78,20 @@ def outline(unit: Unit, ax: Axes | None = None) -> Axes:
     return ax
 
 
+def _parts(shape: Shape) -> tuple[str, str]:
+    """Return the names in `FILLS` of a body and of its sleeve."""
+    return "piston" if shape.body == "piston" else "cylinder", "sleeve"
+
+
 def _mark_mounting(ax: Axes, unit: Unit) -> None:
-    piston, cylinder = shapes(unit)
+    """Show where a lifted piston was drawn, the jacket's seals and the clamping force."""
+    piston, *cylinders = all_shapes(unit)
     if piston.lift_mm:
         drawn = [(a, b) for a, b, _ in piston.as_drawn.edges()]
         ax.add_collection(
             LineCollection(drawn, colors="0.45", linewidths=0.8, linestyles="dotted", label="as drawn")
         )
-    edges = loaded_edges(unit, cylinder)
+    edges = [edge for cylinder in cylinders for edge in loaded_edges(unit, cylinder)]
     if has_seals(unit, {}):
         jacket = [end for a, b, kind in edges if kind == "jacket" for end in (a, b)]
         seals = np.array([point for point in jacket if jacket.count(point) == 1])
@@ -75,12 +105,31 @@ def _mark_mounting(ax: Axes, unit: Unit) -> None:
 
 
 def mesh(unit: Unit, ax: Axes | None = None) -> Axes:
-    """The mesh on which results are computed."""
+    """Plot the finite-element mesh on which the unit's results are computed.
+
+    Parameters
+    ----------
+    unit : Unit
+        The unit, from `fsi.load`.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default, a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes, with r and z in mm.
+
+    Raises
+    ------
+    InputError
+        If `unit` is no unit.
+    """
     require_unit(unit)
     meshes = true_meshes(unit, splits(unit))
     ax = section_axes(ax, f"{unit.name}: {sum(body.nelements for body in meshes):,} quadratic elements")
-    for name, body in zip(FILLS, meshes, strict=False):
-        fills = [FILLS["sleeve" if sleeve else name] for sleeve in in_sleeve(body)]
+    for shape, body in zip(all_shapes(unit), meshes, strict=True):
+        name, sleeve = _parts(shape)
+        fills = [FILLS[sleeve if is_sleeve else name] for is_sleeve in in_sleeve(body)]
         ax.add_collection(
             PolyCollection(body.p.T[body.t.T], facecolors=fills, edgecolors="0.25", linewidths=0.25)
         )

@@ -101,3 +101,21 @@ def test_a_missing_size_is_named():
         "required: --radius or --area, --outer-radius"
         in run("new", "mine.toml", "--gap", 1, "--length", 9).err
     )
+
+
+def test_a_differential_piston_and_its_check(unrendered):
+    sizes = "--gap", 1.2, "--lower-gap", 1, "--length", 35, "--outer-radius", 30, "--material", "steel"
+    unit, _ = new("new", "mine.toml", "--area", 100, "--lower-radius", 5.672, *sizes)
+    checked = run("check", "mine.toml", "--json").json
+    assert [checked[key] for key in ("area_zero_mm2", "gap_um", "lower.gap_um")] == close(
+        [100, 1.2, 1], rel=1e-8
+    )
+    assert "dimensions.chamber_length_mm" in unit.assumed
+    # Lamé's formula by hand, for long tubes, of which the lower stands on its foot.
+    (r1, r2), mu = (unit.piston.radius_mm, 5.672), 0.3
+    tensions = 0, -(r1**2 - r2**2) / (30**2 - r2**2)
+    c1, c2 = (
+        (30**2 + r**2) / (30**2 - r**2) + mu * (1 - 2 * t) for r, t in zip((r1, r2), tensions, strict=True)
+    )
+    by_hand = (3 * mu - 1 + (r1**2 * c1 - r2**2 * c2) / (r1**2 - r2**2)) / (2 * 206e3)
+    assert checked["lame_lambda_per_MPa"] == close(by_hand, rel=1e-3)
