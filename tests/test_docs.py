@@ -12,7 +12,17 @@ import fsi
 from helpers import ROOT, needs_gmsh, run
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-FOLLOWED = "commands", "compare", "reports", "sweeps"
+FOLLOWED = (
+    "commands",
+    "compare",
+    "reports",
+    "sweeps",
+    "fall-rate",
+    "setup",
+    "pressure",
+    "cross-float",
+    "laboratory",
+)
 TESTED_ELSEWHERE = ("own-unit",)  # in test_examples.py
 
 

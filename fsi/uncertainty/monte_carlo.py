@@ -41,7 +41,12 @@ def propagate(
     """Solve every draw, and give its inputs with its outputs. A gap that closes has a `min_gap_um` of 0."""
     count = len(next(iter(inputs.values())))
     solver = BatchSolver(
-        unit, point.conditions, condenser_for(unit, inputs), False, _DRAW_TOLERANCE, on_one_mesh
+        unit,
+        point.conditions,
+        condenser_for(unit, inputs, with_stresses=False),
+        False,
+        _DRAW_TOLERANCE,
+        on_one_mesh,
     )
     whole = Outputs.blank(count, solver.outputs)
     with (

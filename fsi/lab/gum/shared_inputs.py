@@ -123,6 +123,7 @@ class SharedInputs:
         return {name: float(GTC.reporting.u_component(result, x)) for name, x in self._inputs.items() if x.u}
 
     def _rest(self, result: Uncertain, parts: dict[str, float]) -> Uncertain:
+        parts = {name: part for name, part in parts.items() if part}  # a load holds few of a set's pieces
         if not parts:
             return result
         inputs = self._inputs
