@@ -1,5 +1,7 @@
 """`fsi sheet`: empty sheets, and what it shows of filled ones."""
 
+import re
+import shlex
 from pathlib import Path
 
 import openpyxl
@@ -7,7 +9,7 @@ import pytest
 
 from fsi.lab.readings.kinds import KINDS
 
-from helpers import run
+from helpers import ROOT, run
 
 ROWS = {
     "wall": ["22,1,2,3,4", "62,2,3,4,5"],
@@ -81,3 +83,11 @@ def test_a_refused_sheet_is_shown_as_far_as_it_was_read():
     )
     assert run("sheet", "clearance", "a.csv", "--column", "fall_rate_mm_h=Speed").status == 0
     assert "Did you mean 'loads'" in run("sheet", "load").err
+
+
+def test_the_manuals_page_runs_as_written():
+    page = (ROOT / "docs" / "sheets.md").read_text("utf-8")
+    Path("certificate.csv").write_text(re.search(r"```csv\n(.*?)```", page, re.S)[1], "utf-8")
+    shown, written = (run(*shlex.split(line)[1:]) for line in re.findall("^fsi .*", page, re.M))
+    assert (shown.status, shown.err, "4.999987" in shown.out) == (0, "", True)
+    assert (written.status, Path("equilibria.xlsx").exists()) == (0, True)
