@@ -65,7 +65,7 @@ def pieces_key(sheet: Sheet, prefix: str, has_mass_set: bool) -> str | None:
 
 def trim_masses_kg(sheet: Sheet, prefix: str) -> Array:
     """Each row's trim mass, which is 0 where its cell is empty or a dash, or where there is no such column."""
-    if sheet.finder.find(key := f"{prefix}trim_mass_kg") is None:
+    if not sheet.has(key := f"{prefix}trim_mass_kg"):
         return np.zeros(len(sheet))
     return np.nan_to_num(sheet.column(key, *TRIM_KG, blanks=True))
 

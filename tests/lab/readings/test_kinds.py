@@ -17,8 +17,8 @@ ROWS = {
     "fluid": ["0,20,910", "100,100,960"],
     "mass-set": ["A,5.00002,2,7900,20"],
     "points": ["100,0.1"],
-    "loads": ["A+B,,20"],
-    "cross-float": ["A,1.5,20,10,,20.1"],
+    "loads": ["A+B,,20", "A,2,20"],
+    "cross-float": ["A,1.5,20,10,3,20.1"],
     "mercury-column": ["9000,20,5,1,20,4,2,20"],
     "fall-rate": ["0,1,10", "60,0.99,10"],
     "clearance": ["5,0.07,20", "10,0.15,20", "20,0.33,20"],
@@ -88,6 +88,6 @@ def test_a_refused_sheet_is_shown_as_far_as_it_was_read():
 def test_the_manuals_page_runs_as_written():
     page = (ROOT / "docs" / "sheets.md").read_text("utf-8")
     Path("certificate.csv").write_text(re.search(r"```csv\n(.*?)```", page, re.S)[1], "utf-8")
-    shown, written = (run(*shlex.split(line)[1:]) for line in re.findall("^fsi .*", page, re.M))
+    shown, written = (run(*shlex.split(line)[1:]) for line in re.findall("^fsi sheet .*", page, re.M))
     assert (shown.status, shown.err, "4.999987" in shown.out) == (0, "", True)
     assert (written.status, Path("equilibria.xlsx").exists()) == (0, True)
