@@ -69,6 +69,17 @@ def test_a_higher_seal_narrows_a_re_entrant_gap():
     assert (grid.notna().all().all(), grid.diff(axis=1).max().max() < 0) == (True, True)
 
 
+def test_the_best_design_keeps_its_limits_between_the_pressures_that_chose_it():
+    names = names_of("design.py")
+    unit = names["unit"].replace({"gap_um": names["gap_um"], "dimensions.outer_mm": names["outer_mm"]})
+    results = [fsi.solve(unit, pressure, names["jacket_ratio"]) for pressure in (50, 200, 400, 500)]
+    for result in results:
+        assert (result.warnings, abs(result.lambda_per_MPa) < 2e-8) == ([], True)
+        assert result.fall_rate_um_s < 1000 / 60
+        assert max(result.piston_stress_MPa, result.cylinder_stress_MPa) < 1000
+    assert results[-1].min_gap_um == close(0.15, rel=0.05)
+
+
 def test_the_multiplier_follows_the_two_distortion_coefficients():
     names = names_of("multiplier.py")
     low, high = names["low_MPa"], names["high_MPa"]
