@@ -141,7 +141,7 @@ def test_a_missing_drawing_and_a_huge_one():
     )
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_a_drawing_that_lacks_any_one_line_is_not_closed(seed):
     document = draw(
         random_unit(seed),

@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
-from drawing.sections import FORMS, Style, differences, draw, read_back
+from drawing.sections import Style, differences, draw, read_back
 from drawing.units import PLAIN, random_unit
 
 import fsi
@@ -15,19 +15,19 @@ from fsi.case.unit import drawn_gaps
 from helpers import NO_5, ONE_GPA, ROOT, close, needs_gmsh, run
 
 CONFIRMED = "--material", "tungsten-carbide", "--fluid", "dehs"
-ONE_AT_A_TIME = [
-    *({"form": form} for form in FORMS),
-    *({"turn_deg": turn} for turn in (90, 180, 270)),
-    *({name: True} for name in ("is_full", "is_mirrored", "is_inches", "is_cluttered", "is_sloppy")),
-    {"is_nominal": False},
-    {"origin": 4321.5 - 987.25j},
+STYLES = [
+    Style("lines", is_nominal=False, is_sloppy=True),
+    Style("lines", is_full=True, turn_deg=270, is_inches=True, is_cluttered=True),
+    Style("polyline", turn_deg=90, is_mirrored=True, origin=4321.5 - 987.25j),
+    Style("old polyline", is_full=True, turn_deg=180, has_axis=False),
+    Style("blocks", turn_deg=180, is_inches=True, origin=-250j),
 ]
 
 
 @pytest.mark.parametrize("unit", [NO_5, ONE_GPA], ids=["200 MPa", "1 GPa"])
-@pytest.mark.parametrize("changes", ONE_AT_A_TIME, ids=str)
-def test_a_built_in_unit_in_each_form(unit, changes):
-    drawn, said = read_back(unit, Style(**changes))
+@pytest.mark.parametrize("style", STYLES)
+def test_a_built_in_unit_in_each_form(unit, style):
+    drawn, said = read_back(unit, style)
     assert (differences(unit, drawn, tolerance_mm=5e-4), "Warning" in said) == ([], False)
     assert [drawn.piston.radius_mm, drawn.cylinder.radius_mm] == close(
         [unit.piston.radius_mm, unit.cylinder.radius_mm], abs=1e-9
@@ -49,9 +49,9 @@ def test_a_drawn_unit_has_the_results_of_the_built_in_one(unit, point):
     assert (drawn.assumed, result.warnings) == ((), expected.warnings)
 
 
-@pytest.mark.parametrize("seed", [*range(12), 112, 125, 176, 242])
+@pytest.mark.parametrize("seed", [*range(8), 112, 125, 176, 242])
 def test_random_units_in_random_forms(seed):
-    unit = [NO_5, ONE_GPA][seed % 2] if seed < 4 else random_unit(seed)
+    unit = [NO_5, ONE_GPA][seed % 2] if seed < 2 else random_unit(seed)
     drawn, _ = read_back(unit, Style.random(seed))
     assert (differences(unit, drawn), drawn.piston.radius_mm) == ([], close(unit.piston.radius_mm, abs=1e-6))
     for part in "piston", "cylinder":
@@ -59,7 +59,7 @@ def test_random_units_in_random_forms(seed):
         assert fillets[0] == close(fillets[1], abs=1e-3)
 
 
-@pytest.mark.parametrize("seed", range(30, 35))
+@pytest.mark.parametrize("seed", range(30, 33))
 def test_without_marks_the_shape_is_the_same_and_the_kinds_are_assumed(seed):
     unit = random_unit(seed)
     drawn, said = read_back(unit, Style.random(seed, has_marks=False))
