@@ -4,7 +4,7 @@ What the options and the drawing do not say is made up, and listed under 'assume
 A material is tungsten-carbide, steel, alumina, or Young's modulus in GPa and Poisson's ratio: 630,0.218.
 
 examples:
-  fsi new mine.toml --radius 4 --gap 0.3 --length 40 --outer-radius 16 --mounting controlled-clearance
+  fsi new mine.toml --radius 4 --gap 0.3 --length 40 --outer-radius 16 --mounting re-entrant
   fsi new drawn.toml --dxf section.dxf --gap 0.3 --material tungsten-carbide --fluid dehs
 """
 
