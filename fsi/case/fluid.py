@@ -11,8 +11,7 @@ from fsi.errors import InputError, suggest
 from fsi.fluids import data_sheet, oils
 from fsi.fluids.gases import NITROGEN_G_MOL, REAL_GASES, ideal_gas, real_gas
 from fsi.fluids.law import FluidLaw, Substance
-from fsi.fluids.names import FLUID_NAMES as FLUID_NAMES
-from fsi.fluids.names import OILS as OILS
+from fsi.fluids.names import FLUID_NAMES
 from fsi.fluids.rarefaction import Rarefaction, ideal_below_range
 from fsi.fluids.table import FluidTable
 from fsi.numerics.arrays import Array, Number
