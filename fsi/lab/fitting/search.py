@@ -109,7 +109,7 @@ def search(
         lambda x: evaluate(*x)[1] * scale,
         xtol=1e-8,
         ftol=1e-9,
-        gtol=None,
+        gtol=1e-15,  # it only stops where no key has any slope, which the search cannot step from
         max_nfev=_MOST_EVALUATIONS,
     )
     if not found.success:

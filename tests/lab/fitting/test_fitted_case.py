@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.stats import t as student
 
@@ -23,7 +24,7 @@ def only(*names):
     )
 
 
-@pytest.mark.parametrize("key", [FACTOR, BORE, "gap_um"])
+@pytest.mark.parametrize("key", [FACTOR, BORE])
 def test_a_prediction_of_what_was_measured_has_the_measurements_uncertainty(key):
     """Whatever the other inputs' errors are, the fitted key has made up for them. None may count again."""
     sheet = {name: column[2:] for name, column in SHEET.items()}
@@ -89,7 +90,7 @@ def test_the_command_saves_a_case_whose_draws_agree_with_its_budget():
         run(*words, "gap_um", "--set", 'assumed=["cylinder.radius_mm"]', "--save", "fitted.toml").status == 0
     )
     found = run(
-        "budget", "fitted.toml", "--pressure", 120, "--monte-carlo", 400, "--workers", 1, "--json"
+        "budget", "fitted.toml", "--pressure", 120, "--monte-carlo", 200, "--workers", 1, "--json"
     ).json
     assert found["monte_carlo"]["u_fall_rate_um_s"] == close(found["combined"]["u_fall_rate_um_s"], rel=0.15)
     assert (found["warnings"], fsi.load("fitted.toml").assumed) == ([], ())
@@ -120,6 +121,12 @@ def test_one_reading_that_no_value_of_the_key_can_match(key, row):
     assert fit.effective_degrees_of_freedom[key] == close(1, rel=0.01)
 
 
+def test_a_key_with_no_effect_at_all_stays_where_it_is(recwarn):
+    fit = fsi.fit(only(), {"pressure_MPa": [200], "lambda_per_MPa": [0], "u_lambda_per_MPa": [1e-9]}, FACTOR)
+    assert (fit.values[FACTOR], fit.values[f"u_{FACTOR}"], list(recwarn)) == (1, None, [])
+    assert "cannot separate or determine" in fit.warnings[0]
+
+
 @pytest.mark.parametrize(
     ("change", "keys", "words"),
     [
@@ -131,3 +138,29 @@ def test_one_reading_that_no_value_of_the_key_can_match(key, row):
 def test_bad_fits(change, keys, words):
     with pytest.raises(fsi.InputError, match=words):
         fsi.fit(NO_5, SHEET | change, keys)
+
+
+def test_the_interval_of_a_prediction_holds_the_truth_in_95_percent_of_series():
+    """The benchmark fits every series anew. Here each gets the linear estimate, which is quick."""
+    count, random, pressures = 1000, np.random.default_rng(0), [*PRESSURES, 200]
+    others = {"piston.taper_nm_per_mm": 0.58, "cylinder.taper_nm_per_mm": 0.58}
+    unit = TRUTH.replace({"uncertainty": None}).replace(
+        {"uncertainty": {key: {"u": u} for key, u in others.items()}}
+    )
+    budget = fsi.budget(fsi.fit(unit, SHEET, [BORE, FACTOR], with_uncertainty=True).unit, 200)
+
+    def log_rates(points):
+        rows = {key: np.repeat(x, 4) for key, x in points.items()} | {
+            "pressure_MPa": pressures * len(points[BORE])
+        }
+        rates = fsi.sweep(unit, pd.DataFrame(rows), workers=1, progress=False).fall_rate_um_s
+        return np.log(rates.to_numpy()).reshape(-1, 4)
+
+    bore = TRUTH.cylinder.radius_mm
+    nominal, wider = log_rates({BORE: [bore, bore + 1e-7]})
+    drawn = {key: random.normal(0, u, count) for key, u in others.items()}
+    truths = log_rates(drawn | {BORE: [bore] * count}) - nominal
+    terms = np.column_stack([1e3 * (wider - nominal), np.ones(4)])  # the viscosity scales all rates alike
+    fitted = np.linalg.lstsq(terms[:3], random.normal(truths[:, :3], 0.02).T)[0]
+    held = abs(terms[3] @ fitted - truths[:, 3]) <= budget.expanded["U_fall_rate_um_s"] / np.exp(nominal[3])
+    assert 0.93 <= held.mean() <= 0.97

@@ -21,7 +21,8 @@ BENCH = {"gravity_m_s2": 9.8, "air_density_kg_m3": 0, "surface_tension_N_m": 0.0
 @pytest.fixture(scope="module")
 def unit():
     case = differential(two_cylinders=True)
-    case["lower"]["cylinder"] |= {"young_modulus_GPa": 206, "poisson_ratio": 0.3, "material": None}
+    del case["lower"]["cylinder"]["material"]  # it would bring uncertainties, which take time
+    case["lower"]["cylinder"] |= {"young_modulus_GPa": 206, "poisson_ratio": 0.3}
     return fsi.load(case).replace(EXPANSIONS)
 
 
