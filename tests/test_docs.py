@@ -73,6 +73,14 @@ def test_a_page_runs_as_written(name, unrendered):
     assert not names or isinstance(names["unit"], fsi.Unit)
 
 
+def test_the_page_on_uncertainty_runs_as_written(unrendered):
+    runs, _ = follow(ROOT / "docs" / "uncertainty.md")
+    warnings = [
+        line for done in runs.values() for line in done.err.splitlines() if line.startswith("Warning")
+    ]
+    assert len(runs) == 4 and all("not linear" in line for line in warnings)
+
+
 @pytest.mark.parametrize(
     "page",
     [

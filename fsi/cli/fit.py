@@ -4,8 +4,8 @@ Columns: pressure_MPa, and any of fall_rate_um_s, lambda_per_MPa and area_mm2. E
 which several together need. Optional: jacket_ratio or jacket_pressure_MPa, temperature_C.
 
 examples:
-  fsi fit rates.csv --unit lne-200-5 --keys cylinder.radius_mm fluid.viscosity_factor --save fitted.toml
-  fsi fit rates.csv --unit lne-200-5 --keys gap_um --with-uncertainty --save fitted.toml --out fit
+  fsi fit rates.csv --unit lne-200-5 --keys gap_um fluid.viscosity_factor --out fit
+  fsi fit rates.csv --unit lne-200-5 --keys gap_um --with-uncertainty --save fitted.toml
 """
 
 from argparse import ArgumentParser, Namespace
