@@ -19,7 +19,7 @@ TRIM_KG = -1000, 1000
 LOAD_KEYS = "mass_kg", "conventional_mass_kg", "pieces"
 """One of these marks a sheet of loads."""
 MOST_LOADS = 5000
-"""Each row has its own budget. So many take about a minute with the largest mass set."""
+"""Each row has its own budget. So many take about 20 s at worst, with 500 pieces that each have their own error."""
 _NO_PIECES = "", "-", "none"
 
 

@@ -119,6 +119,14 @@ def _corrected(sheet: Sheet, masses: Array, nominal: Array, key: str) -> Array:
         without, np.where(np.isnan(nominal), _rounded(without), nominal), rtol=0, atol=0.6 * rounding
     ):
         return masses
+    # Masses with digits as fine as the corrections are no nominal ones.
+    if "correction" not in key or (
+        np.isnan(nominal).all() and _last_digit(masses) <= np.abs(corrections).max()
+    ):
+        sheet.warn(
+            f"the column '{header}' is not added to the masses, which are not round. Check that they hold it."
+        )
+        return masses
     raise InputError(
         f"{sheet.name}: its masses are neither nominal ones, nor nominal ones plus '{header}', so it is unclear "
         f"whether they hold that correction. If they do, name it with {sheet.options.ignore}. If they do not, "

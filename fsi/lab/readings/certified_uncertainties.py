@@ -55,8 +55,6 @@ def _standard(sheet: Sheet, key: str, found: Match, factors_key: str | None) -> 
     header = sheet.header[found.index]
     is_standard = _SAYS_STANDARD.search(header) and not says_expanded(header)
     if factors_key is None or is_standard or meaning(header, key).coverage_factor:
-        if not meaning(header, key).coverage_factor and not is_standard:
-            sheet.read_as("standard")
         return sheet.column(key, checks.FROM_ZERO).clip(min=0)
     us = sheet.numbers(found)
     if us.min() < 0:

@@ -28,6 +28,7 @@ def pressure(text, pieces="A+B", **keys):
 
 
 TRUE = [
+    "Piece,Mass,u\n-,,mg\nA,5 kg + 21 mg,2.5\nB,2 kg - 1.3 mg,1.5",
     "Piece,Mass (kg),Correction (mg),u (mg)\nA,5,21,2.5\nB,2,-1.3,1.5",
     "Piece,Mass (kg),Correction (mg),u (mg)\nA,5.000021,21,2.5\nB,1.9999987,-1.3,1.5",
     "Weight ID,Nominal,True mass correction (µg),Uncertainty (mg),k\nA,5 kg,21000,5,2\nB,2 kg,-1300,4.5,3",
@@ -94,6 +95,7 @@ def test_a_doubtful_certificate_is_refused(text, words):
         ("Piece,Mass (g)\n2 kg A,200.01", "2 kg A", "but a nominal value of 2 kg"),
         ("Piece,Nominal (kg),Error (mg)\nA,5,21", "A", "is taken as the mass minus its nominal value"),
         ("Piece,Mass (kg),Deviation (mg)\nA,5,2", "A", "is added to the masses"),
+        ("Piece,Mass (kg),Correction (mg)\nA,4.998521,21", "A", "is not added to the masses"),
         ("Piece,Mass (kg),u (mg),k\nA,5,2,2", "A", "'k' is not used"),
         ("Piece,Mass (kg),Density (kg/m³)\nA,5,1200", "A", "less than any metal"),
         ("Conventional values\nPiece,Mass (kg)\nA,5", "A", "speaks of 'conventional'"),
@@ -168,13 +170,14 @@ def test_a_trim_cell_may_be_empty_or_have_its_unit():
     [
         ("Pieces,T (°C)\n1,20\n+2,20", r"row 3: '\+2' starts with \+"),
         ("Mass (kg),T (°C)\n1,20\n+2,20", r"row 3.*starts with \+"),
+        ("Pieces,T (°C)\n1,20\nB + C + the rest,", "row 3: The piece 'the' is not in"),
         ("Pieces,T (°C)\n3-1,20", "'3-1' is not in the mass set"),
         ("Pieces,T (°C)\n1-5,20", "'5' is not in the mass set"),
         ("Pieces,T (°C)\n7-8,20", "unclear whether '7-8' holds the piece '7a'"),
         ("Pieces,T (°C)\n2024-03-01 00:00:00,20", "into a date"),
         ("Mass (kg),T (°C)\n" + "1,20\n" * 5001, "more than the limit of 5,000"),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_a_doubtful_load_is_refused(text, words):
     with pytest.raises(fsi.InputError, match=words):
