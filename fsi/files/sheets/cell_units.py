@@ -21,7 +21,7 @@ Term = tuple[object, str]
 def terms_of(cell: object) -> list[Term]:
     """The terms that a cell adds up, each with its unit; none if the cell is not of that form."""
     if isinstance(cell, Formatted):
-        return [(float(cell), cell.unit)]
+        return [(float(cell), cell.unit)] if plain(cell.unit) else []  # a bare ° leaves the header's unit
     if not isinstance(cell, str) or len(cell) > _LONGEST_CELL or looks_numeric(cell):
         return []
     terms: list[Term] = []

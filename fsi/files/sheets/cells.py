@@ -187,4 +187,7 @@ def _table(file: SourceFile, page: Page, wanted: Wanted) -> Cells | None:
         for place, formula in page.markup.formulas.items()
         if body and place[1] in named and sums_up_rows_above(formula, place, first_row=body[0][0])
     )
-    return Cells(header.names[:MAX_COLUMNS], body, top[: header.start], comments, computed, page.markup)
+    names = header.names
+    if page.name:  # in a workbook, a cell beyond the header is no sign of a wrong separator
+        names = names + [""] * (max((len(cells) for _, cells in body), default=0) - len(names))
+    return Cells(names[:MAX_COLUMNS], body, top[: header.start], comments, computed, page.markup)

@@ -57,7 +57,7 @@ def find_header(page: Page, rows: Sequence[Row], wanted: Wanted) -> Header | Non
         if _is_note(row[1]) or not wanted.closeness(names := _labels(page, row), with_unit=False):
             continue
         header = _joined_upwards(page, rows, _joined_downwards(page, rows, index, wanted), wanted)
-        below = rows[header.stop][1] if header.stop < len(rows) else ()
+        below = _cells_at(rows, header.stop)
         closeness = wanted.closeness(header.names, below)
         rank = (closeness > 0, any(map(holds_value, below)), wanted.closeness(names, below) > 0, closeness)
         if best is None or rank > best_rank:
@@ -65,6 +65,10 @@ def find_header(page: Page, rows: Sequence[Row], wanted: Wanted) -> Header | Non
         if rank == (True, True, True, Fit.SAME_SPELLING):
             break
     return best
+
+
+def _cells_at(rows: Sequence[Row], index: int) -> Sequence[object]:
+    return rows[index][1] if index < len(rows) else ()
 
 
 def _is_note(cells: Sequence[object]) -> bool:
@@ -98,7 +102,7 @@ def _joined_downwards(page: Page, rows: Sequence[Row], index: int, wanted: Wante
         if is_comment(row[1]) or not _continues_header(names, lower):
             break
         names = _join(names, lower)
-        if wanted.closeness(names):
+        if wanted.closeness(names, _cells_at(rows, stop)):
             header = Header(names, index, stop)
     return header
 

@@ -132,6 +132,8 @@ class Sheet:
             raise self.error(
                 row, found.index, f"{key} is {values[row]:g} but must be {bound}. Check value and unit"
             )
+        if key.startswith("u_") and found.scale == 1:
+            self.read_as("standard")
         self._vouch_for_nominal(key, values)
         return values
 

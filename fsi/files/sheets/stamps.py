@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-_DATE = r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](?:\d{4}|\d\d)"
+_MONTHS = "jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"
+_DATE = r"\d\d?[- ][A-Za-z]{3}[- ]\d{4}|\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](?:\d{4}|\d\d)"
 _STAMP = re.compile(
     rf"\s*(?P<date>{_DATE})?(?:(?(date)(?:T|,?\s+))"
     r"(?P<hours>\d{1,3}):(?P<minutes>[0-5]\d)(?::(?P<seconds>[0-5]\d(?:[.,]\d+)?))?"
@@ -51,7 +52,10 @@ def stamp_of(cell: object) -> Stamp | None:
 
 def day_number(date: str, day_first: bool) -> int | None:
     """The days since the year 1, or None if there is no such date. A year that comes first settles the order."""
-    first, second, third = map(int, re.split("[-/.]", date))
+    parts = re.split("[-/. ]", date.lower())
+    if parts[1].isalpha():
+        parts[1], day_first = str(_MONTHS.index(parts[1]) + 1 if parts[1] in _MONTHS else 0), True
+    first, second, third = map(int, parts)
     if date[:4].isdigit():
         year, month, day = first, second, third
     else:

@@ -6,6 +6,7 @@ import re
 import numpy as np
 
 from fsi.files.sheets import labels
+from fsi.files.sheets.cell_units import holds_value
 from fsi.files.sheets.cells import Cells
 from fsi.files.sheets.numbers import is_blank, looks_numeric
 from fsi.files.sheets.page import column_of
@@ -18,6 +19,7 @@ _LONG_TABLE = 500  # rows; a longer one is a trace, with a summary at its end if
 _BY_CHANCE = 1e-3  # a match that is likelier than this by chance needs another sign
 _SUSPICIOUS = 0.02  # and one that is likelier than this is worth no warning
 FOOTNOTE = "text below the table"
+_LIST_OF_PIECES = re.compile(r"(\w+ ){0,3}\w+ ?\+")
 _SENTENCE = re.compile(r"[^\d#]*[^\W\d]{3}")
 
 
@@ -125,6 +127,10 @@ class _Search:
         for row in reversed(range(len(self.rows))):
             filled = [cell for cell in self.rows[row][1] if not is_blank(cell)]
             if len(filled) != 1 or not isinstance(filled[0], str) or not _SENTENCE.match(filled[0]):
+                break
+            # A name or a list of pieces is a row whose numbers are missing.
+            is_name = " " not in filled[0].strip() and not holds_value(self.first_cells[0])
+            if is_name or _LIST_OF_PIECES.match(filled[0]):
                 break
             self.found.setdefault(row, FOOTNOTE)
 

@@ -68,14 +68,17 @@ def format_warning(cells: Sequence[object], found: Match, header: str) -> str | 
     if not found.unit or Formatted not in set(map(type, cells)):
         return None
     for unit in dict.fromkeys(cell.unit for cell in cells if isinstance(cell, Formatted)):
-        if conversion(found.key, plain(unit)) != conversion(found.key, found.unit):
+        if plain(unit) and conversion(found.key, plain(unit)) != conversion(found.key, found.unit):
             return f"cells under '{header}' are formatted to show '{unit}', and are read in that unit."
     return None
 
 
 def _value(cell: object, found: Match, decimal_marks: set[str]) -> float:
     """A cell's value in the key's unit. The cell's own unit goes before the header's."""
-    if terms := terms_of(cell):
+    terms = terms_of(cell)
+    if len(terms) == 1 and words_of(terms[0][1]) == key_words(found.key):  # a count, like `12 turns`
+        cell = terms[0][0]
+    elif terms:
         return value_of(terms, found.key, decimal_marks)
     value = to_number(cell, decimal_marks)
     if isinstance(value, Percent):

@@ -8,7 +8,8 @@ def _words(text: str) -> frozenset[str]:
 # Each word that the readers know, with its other spellings. `_` joins the words of a phrase.
 _SPELLINGS = {
     # Quantities
-    "z": "height hauteur hohe position pos cote axial altitude messhohe messposition displacement deplacement",
+    "z": "height hauteur hohe position pos cote axial altitude messhohe messposition",
+    "displacement": "deplacement verschiebung",
     "fall": "chute distance stroke course travel weg fallweg sinkweg strecke hub",
     "radius": "rayon radii radial radiale radien halbmesser",
     "diameter": "diametre durchmesser diam dia diametral diametrale ø ⌀ ∅",
@@ -126,11 +127,11 @@ QUALIFIERS = {
     "jacket": _words("k"),
     "humidity": _words("relative"),
     "turns": _words("number nombre anzahl"),
-    "z": _words("piston cylinder along axis"),
+    "z": _words("piston cylinder along axis displacement"),
 }
 """Words that leave a quantity what it is: a piston's temperature is the temperature, and the air's is not."""
 
-IMPLIED = {"humidity": "air", "trim": "mass", "tare": "mass"}
+IMPLIED = {"humidity": "air", "trim": "mass", "tare": "mass", "displacement": "z"}
 """Words that a header may do without: humidity is always the air's."""
 
 DOUBT = _words("u expanded scatter tolerance")

@@ -181,3 +181,8 @@ def test_a_reading_that_was_commented_out_is_warned_of():
 def test_a_formulas_error_is_no_comment(error):
     with pytest.raises(fsi.InputError, match=r"row 3.* is not a number"):
         lines(f"p (MPa);T (°C)\n10;20\n{error};20\n")
+
+
+def test_a_text_beside_a_worksheets_table_is_warned_of():
+    warnings = account_of([*CLEAN[:2], [*CLEAN[2], None, "leak"], CLEAN[3]], "a.xlsx").warnings
+    assert "'Unnamed column 4' is not used" in warnings[0]

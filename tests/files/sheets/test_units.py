@@ -114,6 +114,7 @@ TIMES = [START + datetime.timedelta(seconds=s) for s in (0, 45, 3600)]
     [
         {"Time (min)": [0, 0.75, 60]},
         {"Time": TIMES},
+        {"Time": [f"{time:%d-%b-%Y %H:%M:%S}" for time in TIMES]},
         {"Zeitstempel": pd.to_datetime(TIMES)},
         {"Horodatage": [f"{time:%d/%m/%Y %H:%M:%S}" for time in TIMES]},
         {"Logged": [f"{time:%m/%d/%y %I:%M:%S %p}" for time in TIMES]},
@@ -138,3 +139,8 @@ def test_an_ambiguous_time_is_refused_or_warned_of():
     sheet = read_sheet({"Time": ["01/02/2024 23:00", "02/02/2024 01:00"]})
     assert list(seconds(sheet)) == [0, 7200]
     assert "the day or the month first" in sheet.account().warnings[0]
+
+
+def test_a_displacement_is_a_position_unless_another_column_is():
+    assert read_sheet({"Displacement (µm)": [500]}).column("position_mm") == [0.5]
+    assert read_sheet({"Position (mm)": [3], "Displacement (µm)": [500]}).column("z_mm") == [3]
