@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from fsi.lab.readings.kinds import Kind
 
 _FATES = {"ignored": "(ignored)", "harmless": "(not used; harmless)", "doubtful": "(NOT USED)"}
-_LONGEST_CELL = 20
+_LONGEST_CELL, _WIDTH_OF_CELLS = 24, 28  # so that a table with long headers fits 100 columns
 
 
 def arguments(parser: ArgumentParser) -> None:
@@ -125,7 +125,7 @@ def _columns_table(title: str, records: list[dict[str, Any]], notes: list[str]) 
             record["header"],
             record["key"] or _FATES[record["status"]],
             record["unit"] or "",
-            "; ".join(map(_text, record["cells"])),
+            _first_cells(record["cells"]),
             _first_value(record),
         ]
         for record in records
@@ -133,6 +133,14 @@ def _columns_table(title: str, records: list[dict[str, Any]], notes: list[str]) 
     return Table(
         title, ["Column", "Read as", "Unit", "First cells", "Converted"], rows, notes, text_columns=5
     )
+
+
+def _first_cells(cells: list[str]) -> str:
+    """As many of the cells as fit the column, and one at least."""
+    texts = list(map(_text, cells))
+    while len(texts) > 1 and len("; ".join(texts)) > _WIDTH_OF_CELLS:
+        texts.pop()
+    return "; ".join(texts)
 
 
 def _first_value(record: dict[str, Any]) -> str:
