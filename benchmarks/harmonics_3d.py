@@ -19,7 +19,7 @@ from fsi.meshing.cells import in_sleeve
 from fsi.solid.body import mesh_of, solids, splits
 from fsi.solid.elasticity import ElasticBody
 from fsi.solid.fields import anticlockwise
-from fsi.solid.harmonics import harmonic_compliance
+from fsi.solid.harmonic_compliance import HarmonicWall
 
 import calculix
 
@@ -118,7 +118,8 @@ def difference(unit, index, m):
         return (z[-1] - at) / np.ptp(z)
 
     theirs = HalfBody(body, parts).wall_displacement(m, lambda at: solid.outward * along(at))
-    compliance = harmonic_compliance(solid, splits(unit), m, grid.nodes) / (1e3 * parts[0].young_modulus_GPa)
+    wall = HarmonicWall(solid, solid.shape.radius_mm, solid.material)
+    compliance = wall.compliance(splits(unit), m, grid.nodes) / (1e3 * parts[0].young_modulus_GPa)
     ours = np.interp(z, grid.nodes, compliance @ grid.loads(along(grid.z))[:, 0])
     pairs = [(ours, theirs)]
     if m == 1:

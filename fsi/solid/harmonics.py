@@ -4,16 +4,13 @@ The displacements along r, θ and z are U cos mθ, V sin mθ and W cos mθ. A lo
 """
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 import skfem
 
 from fsi.meshing.outline import SAME_POINT_MM
-from fsi.numerics import quadratic
 from fsi.numerics.arrays import Array, Indices, Mask
-from fsi.numerics.threads import single_thread
-from fsi.solid.body import Solid, mesh_of
 from fsi.solid.elasticity import ElasticBody, shape_functions
 from fsi.solid.substructures import Substructures
 
@@ -126,27 +123,3 @@ class HarmonicBody:
         # A force along x is half radial, in cos θ, and half tangential, in −sin θ. On the axis U carries both.
         radial = spread * np.where(self._on_axis, 1, 0.5)[:, None]
         return np.vstack([radial, 0 * spread, -spread / 2]), shares[:, self.body.wall_nodes]
-
-
-def harmonic_compliance(solid: Solid, level: int, m: int, nodes_mm: Array, is_held: bool = False) -> Array:
-    """The wall's radial displacement times Young's modulus, per nodal load ∫ φ p dz, at these nodes or finer ones."""
-    ends, matrices = _condensed(solid, level, m)
-    spread = quadratic.interpolation(ends, nodes_mm)
-    return np.asarray(spread @ matrices[is_held] @ spread.T)
-
-
-@lru_cache(maxsize=256)
-@single_thread()
-def _condensed(solid: Solid, level: int, m: int) -> tuple[Array, dict[bool, Array]]:
-    """The wall's elements, and its compliance by whether the body is held."""
-    harmonic, scale = HarmonicBody(_body(solid, level), m), solid.shape.radius_mm * solid.outward
-    ways = (False, True) if m == 1 and solid.shape.body == "piston" else (False,)
-    return harmonic.body.walls_mm["gap"], {
-        is_held: scale * harmonic.wall_flexibility(is_held) for is_held in ways
-    }
-
-
-@lru_cache(maxsize=2)
-def _body(solid: Solid, level: int) -> ElasticBody:
-    """All harmonics share its basis."""
-    return ElasticBody(mesh_of(solid, level), solid.material)

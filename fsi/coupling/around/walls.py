@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fsi.case.unit import walls
 from fsi.model.model import Model
 from fsi.numerics.arrays import Array
 from fsi.numerics.fourier import Series
 from fsi.solid.body import solids
-from fsi.solid.harmonics import harmonic_compliance
+from fsi.solid.harmonic_compliance import HarmonicWall
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,16 +30,18 @@ class Walls:
             {0: model.opening_matrix[:, films]},
             {0: model.displacements["cylinder"].matrix()[:, films]},
         )
+        own = frozenset(times * m for wall in walls(unit) for m in wall.harmonics for times in (1, 2))
+        of_piston, of_bore = (
+            HarmonicWall(solid, wall.radius_mm, solid.material, own)
+            for solid, wall in zip(solids(unit), walls(unit), strict=True)
+        )
+        piston_MPa, bore_MPa = 1e3 * unit.piston.young_modulus_GPa, 1e3 * unit.cylinder.young_modulus_GPa
         for m, level in levels.items():
-            piston, bore[m] = (
-                harmonic_compliance(solid, level, m, nodes) / (1e3 * body.young_modulus_GPa)
-                for solid, body in zip(solids(unit), (unit.piston, unit.cylinder), strict=True)
-            )
-            gap[m] = bore[m] - piston
+            bore[m] = of_bore.compliance(level, m, nodes) / bore_MPa
+            gap[m] = bore[m] - of_piston.compliance(level, m, nodes) / piston_MPa
         held_gap = dict(gap)
         if 1 in levels:
-            held = harmonic_compliance(solids(unit).piston, levels[1], 1, nodes, is_held=True)
-            held_gap[1] = bore[1] - held / (1e3 * unit.piston.young_modulus_GPa)
+            held_gap[1] = bore[1] - of_piston.compliance(levels[1], 1, nodes, is_held=True) / piston_MPa
         return cls(series, gap, bore, held_gap)
 
     def opening(self, loads: Array, is_held: bool) -> Array:

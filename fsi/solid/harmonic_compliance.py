@@ -1,0 +1,152 @@
+"""The compliance of a wall under a pressure that goes as cos mθ, from as few finite-element solves as it needs."""
+
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+
+from fsi.case.schema import MAX_POISSON_RATIO
+from fsi.meshing.cells import moved
+from fsi.numerics import quadratic
+from fsi.numerics.arrays import Array
+from fsi.numerics.leja import Arrays, LejaPolynomial
+from fsi.numerics.threads import single_thread
+from fsi.solid.body import Solid, mesh_of
+from fsi.solid.elasticity import ElasticBody
+from fsi.solid.harmonics import HarmonicBody
+
+_LOW_ORDERS = 1, 2, 3, 4, 6
+_SOLVED_ORDERS = *_LOW_ORDERS, 8, 16, 32, 64, 128, 256
+"""The harmonics in between are interpolated. On lne-200-5 that is right to 1 % for the worst shape of load."""
+_RADIUS_STEP = 1e-5  # of the radius: small against the finest cell, and large against the nodes' rounding
+_MATERIAL_SPAN = 0.02
+"""Half the range that one polynomial covers: of a Poisson's ratio, or of the logarithm of a sleeve's stiffness."""
+_MATERIAL_ERROR = 1e-5
+"""The last term of that polynomial, relative to the compliance."""
+_MOST_MATERIAL_TERMS = 60
+
+
+@dataclass(frozen=True)
+class HarmonicWall:
+    """One wall of the gap, on a body whose Young's modulus is 1.
+
+    The finite elements are those of `solid`, with its rounded radius and its own material. The differences to this
+    wall's radius and material are small corrections, which the base mesh gives well enough.
+    """
+
+    solid: Solid
+    radius_mm: float
+    material: tuple[float, ...]
+    own_orders: frozenset[int] = frozenset()
+    """The harmonics of the walls' form, which are never interpolated."""
+
+    def compliance(self, level: int, m: int, nodes_mm: Array, is_held: bool = False) -> Array:
+        """The wall's radial displacement per nodal load ∫ φ p dz, at these nodes. They may be finer than the mesh's."""
+        nodes = nodes_mm.tobytes()
+        if m in _SOLVED_ORDERS or m in self.own_orders:
+            return self._solved(level, m, nodes, is_held)
+        # A compliance goes about as a power of m, so its logarithm is nearly a straight line in ln m.
+        above = int(np.searchsorted(_SOLVED_ORDERS, m))
+        orders = _SOLVED_ORDERS[above - 3 : above + 1]
+        weights = np.linalg.solve(np.vander(np.log(orders)).T, np.vander(np.log([m]), len(orders))[0])
+        logarithms = [_logarithm(self, level, order) for order in orders]
+        values, vectors = np.linalg.eigh(np.tensordot(weights, logarithms, 1))
+        vectors = _spread(self.solid, level, nodes) @ vectors
+        return np.asarray(self.solid.outward * (vectors * np.exp(values)) @ vectors.T)
+
+    def _solved(self, level: int, m: int, nodes: bytes, is_held: bool) -> Array:
+        steps = (_coordinates(self.material) - _coordinates(self.solid.material)) / _MATERIAL_SPAN
+        shift = 2 * np.round(steps / 2)  # to the middle of the range that holds this material
+        solid = _with_material(self.solid, shift)
+        polynomial = _per_material(solid, m, nodes, is_held) if self.material != solid.material else None
+        if polynomial is None:
+            solid = replace(solid, material=self.material)
+        matrix = _on_nodes(solid, level, m, nodes, is_held)
+        if polynomial is not None:
+            weights = polynomial.weights((steps - shift).tolist())
+            for weight, term in zip(weights[1:], polynomial.terms[1:], strict=True):
+                matrix = matrix + weight * term["compliance"]
+        # The rounding changes a compliance by a few 0.1 %, which is less than the error of interpolating in m.
+        if (rounding := self.radius_mm - solid.shape.radius_mm) and (
+            m in _LOW_ORDERS or m in self.own_orders
+        ):
+            matrix = matrix + rounding * _per_radius(solid, m, nodes, is_held)
+        return matrix
+
+
+@lru_cache(maxsize=32)
+def _logarithm(wall: HarmonicWall, level: int, m: int) -> Array:
+    """The matrix logarithm of a compliance on the mesh's own nodes, where it is positive definite."""
+    nodes = quadratic.nodes_of(_element_ends(wall.solid, level)).tobytes()
+    values, vectors = np.linalg.eigh(wall.solid.outward * wall._solved(level, m, nodes, is_held=False))
+    return np.asarray(vectors * np.log(values) @ vectors.T)
+
+
+def _coordinates(material: tuple[float, ...]) -> Array:
+    return np.array([*material[:2], *np.log(material[2:])])
+
+
+def _with_material(solid: Solid, steps: Array) -> Solid:
+    """The solid with its material changed by so many times `_MATERIAL_SPAN`."""
+    if not steps.any():
+        return solid
+    at = _coordinates(solid.material) + _MATERIAL_SPAN * steps
+    return replace(solid, material=(*at[:2].tolist(), *np.exp(at[2:]).tolist()))
+
+
+@lru_cache(maxsize=64)
+def _per_material(solid: Solid, m: int, nodes: bytes, is_held: bool) -> LejaPolynomial | None:
+    """The base mesh's compliance, as a polynomial in the materials around the solid's own. None if there is none."""
+    if max(solid.material[:2]) + _MATERIAL_SPAN > MAX_POISSON_RATIO:
+        return None
+
+    def at(steps: list[float]) -> Arrays:
+        return {"compliance": _on_nodes(_with_material(solid, np.array(steps)), 0, m, nodes, is_held)}
+
+    def is_negligible(term: Arrays, whole: Arrays) -> bool:
+        return bool(np.abs(term["compliance"]).max() < _MATERIAL_ERROR * np.abs(whole["compliance"]).max())
+
+    return LejaPolynomial.of(at, [True] * len(solid.material), is_negligible, _MOST_MATERIAL_TERMS)
+
+
+@lru_cache(maxsize=64)
+def _per_radius(solid: Solid, m: int, nodes: bytes, is_held: bool) -> Array:
+    """The derivative of the base mesh's compliance by the wall's radius."""
+    step, spread = _RADIUS_STEP * solid.shape.radius_mm, _spread(solid, 0, nodes)
+    change = _condensed(solid, 0, m, step)[is_held] - _condensed(solid, 0, m, 0.0)[is_held]
+    return np.asarray(spread @ change @ spread.T / step)
+
+
+@lru_cache(maxsize=64)
+def _on_nodes(solid: Solid, level: int, m: int, nodes: bytes, is_held: bool) -> Array:
+    spread = _spread(solid, level, nodes)
+    return np.asarray(spread @ _condensed(solid, level, m, 0.0)[is_held] @ spread.T)
+
+
+def _spread(solid: Solid, level: int, nodes: bytes) -> Array:
+    """The matrix that takes values at the wall's own nodes to these."""
+    return quadratic.interpolation(_element_ends(solid, level), np.frombuffer(nodes))
+
+
+@lru_cache(maxsize=32)
+def _element_ends(solid: Solid, level: int) -> Array:
+    return _body(solid, level, 0.0).walls_mm["gap"]
+
+
+@lru_cache(maxsize=256)
+@single_thread()
+def _condensed(solid: Solid, level: int, m: int, widening_mm: float) -> dict[bool, Array]:
+    """The compliance on the wall's own nodes, by whether the body is held."""
+    harmonic = HarmonicBody(_body(solid, level, widening_mm), m)
+    force_per_load = solid.outward * (solid.shape.radius_mm + widening_mm)
+    ways = (False, True) if m == 1 and solid.shape.body == "piston" else (False,)
+    return {is_held: force_per_load * harmonic.wall_flexibility(is_held) for is_held in ways}
+
+
+@lru_cache(maxsize=6)
+def _body(solid: Solid, level: int, widening_mm: float) -> ElasticBody:
+    """The meshed body, whose basis all harmonics share."""
+    mesh = mesh_of(solid, level)
+    if widening_mm:
+        mesh = moved(mesh, widening_mm, solid.shape.radius_mm, solid.shape.arcs)
+    return ElasticBody(mesh, solid.material)
