@@ -1,17 +1,19 @@
 """What the film around the piston changes in the outputs of a centred solution."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
-from fsi.case.motion import frames
-from fsi.case.unit import fluid_law, has_motion, piston_top_mm, walls
+from fsi.case.motion import Frame, frames
+from fsi.case.unit import Unit, fluid_law, has_motion, piston_top_mm, walls
 from fsi.coupling.around import failures
 from fsi.coupling.around.correction import Correction, centred_torque_N_m
-from fsi.coupling.around.equilibrium import EquilibriumAround, equilibrium_around
+from fsi.coupling.around.equilibrium import CentredPoint, EquilibriumAround, equilibrium_around
 from fsi.coupling.around.growth import growth_rate_per_s
 from fsi.coupling.around.problem import StateAround
+from fsi.coupling.around.walls import Bodies
 from fsi.coupling.solution import Solution
 from fsi.errors import GapClosedError
 from fsi.flow.around.fluid import FilmFluid
@@ -19,7 +21,9 @@ from fsi.numerics.arrays import Array
 from fsi.results import around_warnings
 from fsi.results.areas import Areas
 from fsi.results.profile import Profile
+from fsi.results.stresses import PartStress, part_stresses
 from fsi.results.unrolled import Unrolled
+from fsi.solid.bending import bending_stresses, largest_squares
 
 _HARMONICS_FOR_GROWTH = 6
 """From here on, the series before the last gives the growth rate to three digits, and several times sooner."""
@@ -30,23 +34,39 @@ _INTERACTION = 3
 class AroundCorrection:
     """The film around the piston of one operating point, solved in each frame in which it is steady."""
 
-    def __init__(self, centred: Solution, with_growth: bool) -> None:
-        problem, areas = centred.fine.problem, Areas.of(centred.fine)
-        self._unit, self._with_growth, self._centred = problem.model.unit, with_growth, centred.fine
-        pressure, area = problem.pressure_MPa.item(), (areas.zero_mm2 + areas.growth_mm2).item()
-        self._fluid = FilmFluid(fluid_law(self._unit), pressure)
-        self._frames = frames(
-            self._unit.motion, *walls(self._unit), pressure * area, piston_top_mm(self._unit)
-        )
-        self._parts = [equilibrium_around(self._unit, centred, self._fluid, frame) for frame in self._frames]
-        states = [part.fine.state for part in self._parts]
-        self.film = Unrolled(states)
-        self.least_gap_mm = _least_gap_mm(states, self.film)
+    def __init__(
+        self,
+        centred: Solution,
+        with_growth: bool,
+        unit: Unit | None = None,
+        reference: Unit | None = None,
+        solve: Callable[[CentredPoint, Frame], EquilibriumAround] = equilibrium_around,
+    ) -> None:
+        """A point of a study has its own `unit`, and shares the finite elements of the study's `reference` unit."""
+        problem = centred.fine.problem
+        self._unit = unit = unit or problem.model.unit
+        self._with_growth, self._centred, pressure = with_growth, centred.fine, problem.pressure_MPa.item()
+        fluid = FilmFluid(fluid_law(unit), pressure, problem.flow.potential)
+        self._point = CentredPoint(unit, centred, Bodies.of(unit, reference or unit), fluid)
+        is_tilted = unit.motion and unit.motion.tilt_mrad
+        load_N = pressure * (self._areas.zero_mm2 + self._areas.growth_mm2).item() if is_tilted else 0.0
+        self._frames = frames(unit.motion, *walls(unit), load_N, piston_top_mm(unit))
+        self._parts = [solve(self._point, frame) for frame in self._frames]
+        self._states = [part.fine.state for part in self._parts]
+        self.film = Unrolled(self._states)
+        self.least_gap_mm = _least_gap_mm(self._states, self.film)
         self.total = Correction(*np.sum([part.fine.correction for part in self._parts], axis=0).tolist())
         self.residuals = self._parts[0].fine.steps
         self.rigid_growth_mm2 = self.total.area_rigid_mm2 - self.total.area_zero_mm2
-        growth_error, self.fall_rate_error_um_s = _errors(self._parts)
-        self.lambda_error_per_MPa = growth_error / ((areas.zero_mm2 + self.total.area_zero_mm2) * pressure)
+
+    @property
+    def lambda_error_per_MPa(self) -> Array:
+        area_zero = self._areas.zero_mm2 + self.total.area_zero_mm2
+        return _error(self._parts, "growth_mm2") / (area_zero * self._areas.pressure_MPa)
+
+    @property
+    def fall_rate_error_um_s(self) -> float:
+        return _error(self._parts, "fall_rate_um_s")
 
     @property
     def film_loads(self) -> dict[str, tuple[Array, Array]]:
@@ -56,22 +76,41 @@ class AroundCorrection:
 
     @property
     def motion_numbers(self) -> dict[str, float]:
+        """The numbers that only a unit with a `motion` key has."""
         if not has_motion(self._unit):
             return {}
+        centred_torque = centred_torque_N_m(self._centred, self._frames[0])
+        torques = [state.film.torque_N_m() - centred_torque for state in self._states]
         return {
-            "film_force_N": float(np.hypot(*self._parts[0].fine.state.film.force_N())),
-            "friction_torque_N_m": centred_torque_N_m(self._centred, self._frames[0]) + self.total.torque_N_m,
+            "film_force_N": float(np.hypot(*self._states[0].film.force_N())),
+            "friction_torque_N_m": centred_torque + sum(torques),
             "growth_rate_per_s": np.nan if self._growth_rate_per_s is None else self._growth_rate_per_s,
         }
 
     @property
     def warnings(self) -> list[str]:
-        found = around_warnings.film_warnings(self.film, self._fluid.law, self.least_gap_mm)
+        found = around_warnings.film_warnings(self.film, self._point.fluid.law, self.least_gap_mm)
         if len(self._parts) > 1:
             found.append(around_warnings.SUPERPOSED)
         if not self._frames[0].offsets_mm:  # a held piston cannot drift
             found += around_warnings.growth_warnings(self._growth_rate_per_s)
         return found
+
+    def stress_squares(self) -> list[tuple[PartStress, Array]]:
+        """Each part's stresses, and their largest squares around the axis, under the mean pressure and its m = 1."""
+        model, gap = self._centred.problem.model, self._centred.gap
+        means = part_stresses(self._centred)
+        if not self.film.eccentricity:  # nothing bends the bodies, so their harmonics need not be solved
+            return [(mean, mean.squares()) for mean in means]
+        bending: list[Array] = []
+        for body in model.stresses:
+            solid = getattr(self._point.bodies.walls, body).meshed_solid
+            is_held = body == "piston" and self._states[0].problem.is_held
+            bending += bending_stresses(solid, model.level, gap.grid.nodes, self.film.loads[:, 1:3], is_held)
+        return [
+            (mean, largest_squares(mean.deviatoric_MPa, bent))
+            for mean, bent in zip(means, bending, strict=True)
+        ]
 
     def mean_profile(self, centred: Profile) -> Profile:
         """The profile of the means around the piston."""
@@ -79,13 +118,17 @@ class AroundCorrection:
         piston, bore = (1e3 * along(change[..., :1]) for change in (film.piston_change, film.bore_change))
         pressure = along(film.pressure.mean(axis=2, keepdims=True))
         pressure[[0, -1]] = centred.pressure_MPa[[0, -1]]
-        return Profile(
-            centred.z_mm,
-            pressure,
-            centred.gap_um + bore - piston,
-            centred.piston_displacement_um + piston,
-            centred.cylinder_displacement_um + bore,
+        return replace(
+            centred,
+            pressure_MPa=pressure,
+            gap_um=centred.gap_um + bore - piston,
+            piston_displacement_um=centred.piston_displacement_um + piston,
+            cylinder_displacement_um=centred.cylinder_displacement_um + bore,
         )
+
+    @cached_property
+    def _areas(self) -> Areas:
+        return Areas.of(self._centred)
 
     @cached_property
     def _growth_rate_per_s(self) -> float | None:
@@ -96,22 +139,18 @@ class AroundCorrection:
         return growth_rate_per_s((main.fewer if has_enough else main.coarse).state)
 
 
-def _errors(parts: Sequence[EquilibriumAround]) -> tuple[float, float]:
-    """The errors of A − A0 and of the fall rate: the change by the last harmonics, plus that by the finer mesh.
+def _error(parts: Sequence[EquilibriumAround], name: str) -> float:
+    """The error of one of a correction's numbers: its change by the last harmonics, plus that by the finer mesh.
 
-    Two frames add what each would change of the other's effect: the square of the share of the gap that it moves.
+    Two frames add what each would change of the other's effect: the square of the fraction of the gap that it moves.
     """
-    errors = np.zeros(2)
+    error = 0.0
     for part in parts:
-        steps = [
-            [s.correction.growth_mm2, s.correction.fall_rate_um_s]
-            for s in (part.fewer, part.coarse, part.fine)
-        ]
-        errors += np.abs(np.diff(steps, axis=0)).sum(axis=0)
+        values = [getattr(each.correction, name) for each in (part.fewer, part.coarse, part.fine)]
+        error += np.abs(np.diff(values)).sum()
         for other in (other.fine.state for other in parts if other is not part):
-            moved = np.abs(other.film.gap / other.problem.centred.film.gap - 1).max()
-            errors += _INTERACTION * moved**2 * np.abs(steps[-1])
-    return float(errors[0]), float(errors[1])
+            error += _INTERACTION * np.abs(other.gap_ratio - 1).max() ** 2 * abs(values[-1])
+    return float(error)
 
 
 def _least_gap_mm(states: Sequence[StateAround], film: Unrolled) -> float:

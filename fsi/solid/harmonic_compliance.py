@@ -1,7 +1,7 @@
 """The compliance of a wall under a pressure that goes as cos mθ, from as few finite-element solves as it needs."""
 
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -40,6 +40,11 @@ class HarmonicWall:
     own_orders: frozenset[int] = frozenset()
     """The harmonics of the walls' form, which are never interpolated."""
 
+    @cached_property
+    def meshed_solid(self) -> Solid:
+        """The solid whose material is the middle of the range that holds this wall's. Ranges adjoin each other."""
+        return _with_material(self.solid, 2 * np.round(_steps(self.solid, self.material) / 2))
+
     def compliance(self, level: int, m: int, nodes_mm: Array, is_held: bool = False) -> Array:
         """The wall's radial displacement per nodal load ∫ φ p dz, at these nodes. They may be finer than the mesh's."""
         nodes = nodes_mm.tobytes()
@@ -55,15 +60,13 @@ class HarmonicWall:
         return np.asarray(self.solid.outward * (vectors * np.exp(values)) @ vectors.T)
 
     def _solved(self, level: int, m: int, nodes: bytes, is_held: bool) -> Array:
-        steps = (_coordinates(self.material) - _coordinates(self.solid.material)) / _MATERIAL_SPAN
-        shift = 2 * np.round(steps / 2)  # to the middle of the range that holds this material
-        solid = _with_material(self.solid, shift)
+        solid = self.meshed_solid
         polynomial = _per_material(solid, m, nodes, is_held) if self.material != solid.material else None
         if polynomial is None:
             solid = replace(solid, material=self.material)
         matrix = _on_nodes(solid, level, m, nodes, is_held)
         if polynomial is not None:
-            weights = polynomial.weights((steps - shift).tolist())
+            weights = polynomial.weights(_steps(solid, self.material).tolist())
             for weight, term in zip(weights[1:], polynomial.terms[1:], strict=True):
                 matrix = matrix + weight * term["compliance"]
         # The rounding changes a compliance by a few 0.1 %, which is less than the error of interpolating in m.
@@ -84,6 +87,11 @@ def _logarithm(wall: HarmonicWall, level: int, m: int) -> Array:
 
 def _coordinates(material: tuple[float, ...]) -> Array:
     return np.array([*material[:2], *np.log(material[2:])])
+
+
+def _steps(solid: Solid, material: tuple[float, ...]) -> Array:
+    """The difference between a material and a solid's, in units of `_MATERIAL_SPAN`."""
+    return (_coordinates(material) - _coordinates(solid.material)) / _MATERIAL_SPAN
 
 
 def _with_material(solid: Solid, steps: Array) -> Solid:
@@ -137,10 +145,17 @@ def _element_ends(solid: Solid, level: int) -> Array:
 @single_thread()
 def _condensed(solid: Solid, level: int, m: int, widening_mm: float) -> dict[bool, Array]:
     """The compliance on the wall's own nodes, by whether the body is held."""
-    harmonic = HarmonicBody(_body(solid, level, widening_mm), m)
+    is_kept = m == 1 and level > 0  # for the stresses of a result, which never come from the base mesh
+    harmonic = bent_body(solid, level) if is_kept else HarmonicBody(_body(solid, level, widening_mm), m)
     force_per_load = solid.outward * (solid.shape.radius_mm + widening_mm)
     ways = (False, True) if m == 1 and solid.shape.body == "piston" else (False,)
     return {is_held: force_per_load * harmonic.wall_flexibility(is_held) for is_held in ways}
+
+
+@lru_cache(maxsize=2)
+def bent_body(solid: Solid, level: int) -> HarmonicBody:
+    """A body under the harmonic m = 1. The last piston and cylinder are kept with their factors."""
+    return HarmonicBody(_body(solid, level, 0.0), 1)
 
 
 @lru_cache(maxsize=6)

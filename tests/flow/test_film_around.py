@@ -1,5 +1,7 @@
 """The film around a rigid piston, against closed forms."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.integrate import quad
@@ -21,13 +23,12 @@ GAS = fluid_law(NO_5.replace({"fluid.name": "ideal-gas", "fluid.viscosity_Pa_s":
 
 
 def film_of(gap, length=40.0, speed=0.0, law=PLAIN, pressure=1.0, elements=12, harmonics=8):
-    """`gap` takes the share of the length and the angle."""
+    """`gap` takes the fraction of the length and the angle."""
     grid, series = Grid(np.linspace(0, length, elements + 1), np.zeros(0)), Series(harmonics)
     h = gap(grid.z / length, series.angles) + 0 * grid.z
-    film = FilmAround(
-        Space(grid, h.mean(axis=2, keepdims=True), series), h, R, FilmFluid(law, pressure), speed
-    )
-    assert film.is_settled
+    space = Space(grid, h.mean(axis=2, keepdims=True), series)
+    film = FilmAround(space, h, R, FilmFluid(law, pressure), speed, space.zeros).steady()
+    assert film is not None
     return film
 
 
@@ -104,11 +105,11 @@ def test_the_linearised_film_against_a_difference(law, pressure):
     film = film_of(tilted, 8, 10, law, pressure, harmonics=3)
     change = 1e-5 * C * np.random.default_rng(0).normal(size=film.space.zeros.shape)
     above, below = (
-        FilmAround(film.space, film.gap + sign * film.space.field("wall", change), R, film.fluid, 10).loads()
+        replace(film, gap=film.gap + sign * film.space.field("wall", change)).steady().loads()
         for sign in (1, -1)
     )
     linear = Disturbance(film)
-    assert linear.loads(linear.share_by_gap(change)) == close(
+    assert linear.loads_by_psi @ linear.psi_by_gap(change) == close(
         (above - below) / 2, abs=1e-3 * np.abs(above - below).max()
     )
 
@@ -120,5 +121,5 @@ def test_the_fluid_is_followed_beyond_entry_and_exit(law, measured, pressures):
     def potential(p):
         return quad(lambda at: np.divide(*law.properties(np.array([at]))[::-1]).item(), 0, p)[0]
 
-    shares = np.array([[potential(p) / potential(measured)] for p in pressures])
-    assert FilmFluid(law, measured).at(shares).pressure[:, 0] == close(pressures, rel=1e-6)
+    psi = np.array([[potential(p) / potential(measured)] for p in pressures])
+    assert FilmFluid(law, measured).pressure(psi)[:, 0] == close(pressures, rel=1e-6)

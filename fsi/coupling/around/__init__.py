@@ -1,1 +1,1 @@
-"""The film on (z, θ) between elastic bodies, as a departure from the centred solution of the same point."""
+"""The film on (z, θ) between elastic bodies, as a correction to the centred solution of the same point."""

@@ -7,31 +7,51 @@ from dataclasses import dataclass
 import numpy as np
 
 from fsi.case.motion import Frame
-from fsi.case.unit import Unit, has_motion
+from fsi.case.unit import Unit
 from fsi.coupling.around import failures
 from fsi.coupling.around.correction import Correction, correction_of
 from fsi.coupling.around.newton import newton
-from fsi.coupling.around.path import REACH, EndAround, from_centre
+from fsi.coupling.around.path import TRUST_RADIUS, EndAround, from_centre
 from fsi.coupling.around.problem import ProblemAround, StateAround
-from fsi.coupling.around.series import series_to_try
-from fsi.coupling.around.walls import Walls
+from fsi.coupling.around.series import is_centred, series_to_try
+from fsi.coupling.around.walls import Bodies, Walls
 from fsi.coupling.solution import Solution
 from fsi.errors import NoSolutionError
 from fsi.flow.around.fluid import FilmFluid
-from fsi.model.problem import NotConverged
-from fsi.numerics import quadratic
+from fsi.model.problem import NotConverged, State
 from fsi.numerics.fourier import Series
 
-_ENOUGH = 3e-4
-"""At fineness 1, the relative change of λ and the fall rate by the last harmonics: about the mesh's own error."""
-_ENOUGH_FOR_THE_GAP = 30
-"""Times that. The gap is a local value, while λ and the fall rate are means."""
-_TOLERANCE = 1e-6
-"""Of Newton's last step, which leaves an error far smaller."""
+SERIES_TOLERANCE = 3e-4
+"""At fineness 1, the last harmonics may change λ and the fall rate by this fraction: about the mesh's own error."""
+LOCAL_FACTOR = 30
+"""The local gap may change by this many times the tolerance on λ, which is a mean."""
+_TOLERANCE = 1e-7
+"""The size of Newton's last step, which leaves a far smaller error."""
+_COARSE_TOLERANCE = 1e-5
+"""The same on the coarser mesh, which only serves the error estimate."""
+
+
+@dataclass(frozen=True, eq=False)
+class CentredPoint:
+    """One operating point's centred solution, and what the film around its piston needs besides."""
+
+    unit: Unit
+    solution: Solution
+    bodies: Bodies
+    fluid: FilmFluid
+
+    def problem(
+        self, centred: State, frame: Frame, series: Series, resolved: float = np.inf
+    ) -> ProblemAround:
+        """The problem on the mesh of one of the solution's two states."""
+        walls = Walls(centred.problem.model, self.bodies, series, resolved)
+        return ProblemAround(centred, walls, self.fluid, frame)
 
 
 @dataclass(frozen=True, eq=False)
 class SolutionAround:
+    """A converged state, the sizes of Newton's steps to it, and what it changes in the centred numbers."""
+
     state: StateAround
     steps: list[float]
     correction: Correction
@@ -39,26 +59,27 @@ class SolutionAround:
 
 @dataclass(frozen=True, eq=False)
 class EquilibriumAround:
+    """A frame's three solutions, whose differences estimate the error. A Monte Carlo draw has the fine one only."""
+
     fewer: SolutionAround
     """On the coarse mesh, with the series before the last."""
     coarse: SolutionAround
     fine: SolutionAround
 
 
-def equilibrium_around(unit: Unit, centred: Solution, fluid: FilmFluid, frame: Frame) -> EquilibriumAround:
-    level = centred.level
-
-    def on_coarse(series: Series) -> ProblemAround:
-        levels = dict.fromkeys(series.orders[1::2].tolist(), level - 1)
-        return ProblemAround(
-            centred.coarse, Walls.of(centred.coarse.problem.model, series, levels), fluid, frame
-        )
-
-    first, *others = series_to_try(frame, needs_all=has_motion(unit))
-    fewer = coarse = _solved(on_coarse(first), None)
+def equilibrium_around(point: CentredPoint, frame: Frame) -> EquilibriumAround:
+    """Solve the film around the piston in one frame, or raise the reason why it has no solution."""
+    unit, centred = point.unit, point.solution
+    if is_centred(frame):
+        return _centred(point, frame)
+    first, *others = series_to_try(frame)
+    fewer = coarse = solved(point.problem(centred.coarse, frame, first), None, _COARSE_TOLERANCE)
     for series in others:
-        fewer, coarse = coarse, _solved(on_coarse(series), coarse)
-        if _agree(fewer, coarse, unit, _ENOUGH / centred.fineness**2):
+        fewer, coarse = (
+            coarse,
+            solved(point.problem(centred.coarse, frame, series), coarse, _COARSE_TOLERANCE),
+        )
+        if _agree(fewer, coarse, unit, SERIES_TOLERANCE / centred.fineness**2):
             break
     if isinstance(coarse, EndAround):
         before = fewer if isinstance(fewer, EndAround) else None
@@ -67,25 +88,29 @@ def equilibrium_around(unit: Unit, centred: Solution, fluid: FilmFluid, frame: F
         raise failures.unresolved(fewer, centred.coarse.gap)
     # The error estimate counts all that the last harmonics do, so their walls need no finer mesh.
     series, resolved = coarse.state.problem.series, fewer.state.problem.series.highest
-    levels = {m: level if m <= resolved else level - 1 for m in series.orders[1::2].tolist()}
-    walls = Walls.of(centred.fine.problem.model, series, levels)
-    fine = _solved(ProblemAround(centred.fine, walls, fluid, frame), coarse)
+    fine = solved(point.problem(centred.fine, frame, series, resolved), coarse, _TOLERANCE)
     if isinstance(fine, EndAround):
         raise failures.no_solution(fine, unit, frame, centred.fine.gap)
     return EquilibriumAround(fewer, coarse, fine)
 
 
-def _solved(problem: ProblemAround, near: SolutionAround | EndAround | None) -> SolutionAround | EndAround:
-    """From the solution on a coarser mesh or with fewer harmonics, or else along its own path."""
+def solved(
+    problem: ProblemAround, near: SolutionAround | EndAround | None, tolerance: float
+) -> SolutionAround | EndAround:
+    """Solve a problem from the solution on a coarser mesh or with fewer harmonics, or else along its own path."""
+
+    def settled(start: StateAround) -> SolutionAround:
+        found = newton(start, tolerance, TRUST_RADIUS)
+        return SolutionAround(found.state, found.steps, correction_of(found.state))
+
     if isinstance(near, SolutionAround):
-        other = near.state.problem
-        spread = quadratic.interpolation(other.grid.nodes[::2], problem.grid.nodes)
-        change = spread @ problem.series.taken_from(other.series, near.state.change)
         with contextlib.suppress(NotConverged):
-            return _settled(problem.state(change, near.state.shares))
+            return settled(problem.state(problem.taken_from(near.state)))
+        with contextlib.suppress(NotConverged):
+            return settled(problem.state(problem.taken_from(near.state)).with_steady_film())
     try:
         reached = from_centre(problem)
-        return reached if isinstance(reached, EndAround) else _settled(reached)
+        return reached if isinstance(reached, EndAround) else settled(reached)
     except NotConverged:
         raise NoSolutionError(
             "The film around the piston does not converge: it is at the limit of the load that it can carry. "
@@ -93,14 +118,21 @@ def _solved(problem: ProblemAround, near: SolutionAround | EndAround | None) -> 
         ) from None
 
 
-def _settled(start: StateAround) -> SolutionAround:
-    state, steps = newton(start, _TOLERANCE, REACH)
-    return SolutionAround(state, steps, correction_of(state))
+def _centred(point: CentredPoint, frame: Frame) -> EquilibriumAround:
+    """A round piston with no side load keeps the centred solution. It needs m = 1 for its stability alone."""
+
+    def at_centre(centred: State, resolved: int) -> SolutionAround:
+        problem = point.problem(centred, frame, Series(1), resolved)
+        return SolutionAround(problem.state(problem.at_centre), centred.residuals, Correction())
+
+    coarse = at_centre(point.solution.coarse, resolved=1)
+    return EquilibriumAround(coarse, coarse, at_centre(point.solution.fine, resolved=0))
 
 
 def _agree(
-    fewer: SolutionAround | EndAround, more: SolutionAround | EndAround, unit: Unit, enough: float
+    fewer: SolutionAround | EndAround, more: SolutionAround | EndAround, unit: Unit, tolerance: float
 ) -> bool:
+    """Whether the longer of two series adds so little that it is long enough."""
     if isinstance(fewer, EndAround) or isinstance(more, EndAround):
         return (
             isinstance(fewer, EndAround) and isinstance(more, EndAround) and failures.is_certain(fewer, more)
@@ -110,7 +142,7 @@ def _agree(
     usual_lambda = 1 / (2e3 * unit.cylinder.young_modulus_GPa)
     usual_growth = math.pi * problem.radius**2 * problem.fluid.pressure_MPa * usual_lambda
     usual_fall_rate = float(problem.centred.film.fall_rate_um_s.item())
-    moved = more.state.change - problem.series.taken_from(fewer.state.problem.series, fewer.state.change)
+    moved = more.state.opening - problem.taken_from(fewer.state).opening
     of_lambda = abs(step.growth_mm2) / max(usual_growth, abs(correction.growth_mm2))
     of_fall_rate = abs(step.fall_rate_um_s) / max(usual_fall_rate, abs(correction.fall_rate_um_s))
-    return max(of_lambda, of_fall_rate, more.state.size_of(moved) / _ENOUGH_FOR_THE_GAP) < enough
+    return max(of_lambda, of_fall_rate, more.state.size_of(moved) / LOCAL_FACTOR) < tolerance

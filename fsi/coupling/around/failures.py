@@ -17,8 +17,8 @@ _LEAST_MARGIN = 0.01
 
 def is_certain(fewer: EndAround, more: EndAround) -> bool:
     """Whether no longer series would reach the full load."""
-    margin = _LEAST_MARGIN * more.share + _CHANGES_TO_COME * abs(more.share - fewer.share)
-    return fewer.leg == more.leg and more.share + margin < 1
+    margin = _LEAST_MARGIN * more.fraction + _CHANGES_TO_COME * abs(more.fraction - fewer.fraction)
+    return fewer.leg == more.leg and more.fraction + margin < 1
 
 
 def no_solution(
@@ -36,19 +36,19 @@ def no_solution(
     )
     if end.leg == "form":
         return GapClosedError(
-            f"The film does not keep these walls apart: at {end.share:.0%} of their lobes, {what}. {turn}, or hold "
+            f"The film does not keep these walls apart: at {end.fraction:.0%} of their lobes, {what}. {turn}, or hold "
             "it on the axis with motion.offset_entry_nm = 0."
         )
     if frame.offsets_mm:
         return GapClosedError(
-            f"The piston cannot be held so far off the axis under this pressure: at {end.share:.0%} of the offset, "
+            f"The piston cannot be held so far off the axis under this pressure: at {end.fraction:.0%} of the offset, "
             f"{what}. Lower motion.offset_entry_nm and offset_exit_nm."
         )
-    or_more = " or somewhat more" if fewer and end.share > (1 + _SETTLED) * fewer.share else ""
+    or_more = " or somewhat more" if fewer and end.fraction > (1 + _SETTLED) * fewer.fraction else ""
     source = " (with the tilt's share of the load)" if unit.motion and unit.motion.tilt_mrad else ""
     return GapClosedError(
         f"The film cannot carry the side force of {_rounded(frame.force_N, 3)} N{source}: at about "
-        f"{_rounded(end.share * frame.force_N, 2)} N{or_more}, {what}. {turn}, or lower the force."
+        f"{_rounded(end.fraction * frame.force_N, 2)} N{or_more}, {what}. {turn}, or lower the force."
     )
 
 

@@ -1,83 +1,98 @@
-"""Newton on the gap around the piston.
+"""Newton's method for the gap and the film around the piston.
 
-The Jacobian is dense, and has thousands of rows. But it is the identity but for a few smooth shapes, so GMRES
-needs only some tens of its products, each a banded solve of the film and a product with the walls.
+A step first eliminates the film's unknowns. That leaves a dense Jacobian for the gap, with thousands of rows. But it
+is the identity except for a few smooth shapes, so a Krylov method needs only some tens of its products. Each is a
+banded solve of the film and a product with the walls.
 """
 
 import math
-from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import lu_factor, lu_solve
-from scipy.sparse.linalg import LinearOperator, gmres
 
-from fsi.coupling.around.problem import StateAround
+from fsi.coupling.around.problem import StateAround, Unknowns
 from fsi.errors import NoSolutionError
 from fsi.flow.around.disturbance import Disturbance
 from fsi.model.problem import NotConverged
 from fsi.numerics.arrays import Array
+from fsi.numerics.krylov import Directions, Krylov
 
 _MOST_PRODUCTS = 600
 """A carbide unit takes 20 to 40 at usual speeds, and 180 at 1000 rpm."""
-_MOST_FACTORISED = 1000
-_MOST_STEPS = 12
+_MOST_STEPS = 15
 _LEAST_CONTRACTION = 0.6
 """Steps that shrink more slowly than this may lead to another solution."""
-_LINEAR_TOLERANCE = 1e-7
-_USABLE = 1e-3
-"""A step that leaves more of the residual could be small without being near a solution."""
+_STEP_ERROR = 1e-3
+"""The relative residual of a step's linear equations. The next step removes it."""
+_STALE = 0.02
+"""A Jacobian is kept until the gap has moved by this fraction. Up to there, each step gains more than a digit."""
 
 
 class JacobianAround:
-    """With a `rate`, that of a disturbance that goes as exp(rate · t), for a piston that is free to move."""
+    """The linearised equations at a state.
 
-    def __init__(self, state: StateAround, rate: complex | None = None) -> None:
-        self._problem, self.film = state.problem, Disturbance(state.film, rate)
-        self.number_type: type = complex if isinstance(rate, complex) else float
-        self._is_held = rate is None and state.problem.frame.offsets_mm is not None
+    With a `rate`, they are those of a disturbance that goes as exp(rate · t), for a piston that is free to move.
+    `like` holds the search directions of a similar Jacobian of the same size, which save products.
+    """
 
-    def times(self, change: Array) -> Array:
-        return self._problem.equations(change, self.film.loads(self.film.share_by_gap(change)), self._is_held)
+    def __init__(
+        self, state: StateAround, rate: complex | None = None, like: Directions | None = None
+    ) -> None:
+        self.problem = problem = state.problem
+        self.film = film = Disturbance(state.film, rate or 0.0)
+        self._is_held = is_held = rate is None and problem.is_held
+        scale = problem.nodal_gap  # which can vary a thousandfold along z
 
-    def solver(self) -> Callable[[Array], Array]:
-        """For many right-hand sides: by its factors, where it is small enough for that to be quicker."""
-        shape = self._problem.space.zeros.shape
-        size = math.prod(shape)
-        if size > _MOST_FACTORISED:
-            return self.solve
-        identity: Array = np.eye(size, dtype=self.number_type).reshape(*shape, size)
-        factors = lu_factor(self.times(identity).reshape(size, size), overwrite_a=True)
-        return lambda right: lu_solve(factors, right.ravel(), check_finite=False).reshape(shape)
+        def product(relative: Array) -> Array:
+            opening = scale * relative.reshape(len(scale), -1)
+            loads = film.loads_by_psi @ film.psi_by_gap(opening)
+            return (problem.wall_equations(opening, loads, is_held) / scale).ravel()
 
-    def solve(self, right: Array) -> Array:
-        scale = self._problem.nodal_gap  # which can vary a thousandfold along z
+        self.krylov = Krylov(product, like)
 
-        def relative(vector: Array) -> Array:
-            return (self.times(scale * vector.reshape(right.shape)) / scale).ravel()
-
-        target = (right / scale).ravel()
-        operator = LinearOperator((right.size, right.size), relative, dtype=right.dtype)
-        found, failed = gmres(operator, target, rtol=_LINEAR_TOLERANCE, restart=_MOST_PRODUCTS, maxiter=1)
-        if failed and np.linalg.norm(relative(found) - target) > _USABLE * np.linalg.norm(target):
+    def cancelling(self, of_film: Array, of_walls: Array, tolerance: float) -> Unknowns:
+        """The change of the unknowns that cancels these residuals of the film's equation and of the walls'."""
+        problem, psi = self.problem, self.film.psi_by_source(of_film)
+        right = -of_walls - problem.wall_equations(0 * psi, self.film.loads_by_psi @ psi, self._is_held)
+        relative, left = self.krylov.solve((right / problem.nodal_gap).ravel(), tolerance, _MOST_PRODUCTS)
+        if left > max(tolerance, _STEP_ERROR):  # the step could be small without being near a solution
             raise NoSolutionError(
                 "The film around the piston cannot be solved: its pressure bends the walls too strongly. "
                 "Lower the speed or the side load."
             )
-        return np.asarray(scale * found.reshape(right.shape))
+        opening = problem.nodal_gap * relative.reshape(right.shape)
+        return Unknowns(opening, psi + self.film.psi_by_gap(opening))
 
 
-def newton(state: StateAround, tolerance: float, reach: float) -> tuple[StateAround, list[float]]:
-    """The solution near a state, and the sizes of the steps to it. It moves no gap by more than the share `reach`."""
+@dataclass(frozen=True, eq=False)
+class Converged:
+    """A solution, the relative sizes of the steps to it, and the Jacobian of the last step."""
+
+    state: StateAround
+    steps: list[float]
+    jacobian: JacobianAround
+
+
+def newton(
+    state: StateAround, tolerance: float, trust_radius: float, like: Directions | None = None
+) -> Converged:
+    """Find the solution near a state. The first step may change the gap by at most the fraction `trust_radius`."""
     sizes: list[float] = []
+    jacobian, moved = JacobianAround(state, like=like), 0.0
     while len(sizes) < _MOST_STEPS:
-        step = JacobianAround(state).solve(-state.residual)
-        size = state.size_of(step)
-        if not math.isfinite(size) or size > max(
-            tolerance, _LEAST_CONTRACTION * sizes[-1] if sizes else reach
-        ):
-            break
+        step = jacobian.cancelling(state.film.residual, state.wall_residual, _STEP_ERROR)
+        of_gap = state.size_of(step.opening)
+        size = max(of_gap, float(np.abs(step.psi).max() / state.film.psi.max()))
+        is_near = size < max(tolerance, _LEAST_CONTRACTION * sizes[-1]) if sizes else of_gap < trust_radius
+        if not (is_near and math.isfinite(size)):
+            if not moved:
+                break
+            jacobian, moved = JacobianAround(state, like=like), 0.0
+            continue
         sizes.append(size)
-        state = state.problem.state(state.change + step, state.shares, state.film.departure)
+        state = state.problem.state(state.unknowns.plus(step), state.applied)
         if size < tolerance:
-            return state, sizes
+            return Converged(state, sizes, jacobian)
+        if (moved := moved + size) > _STALE:
+            jacobian, moved = JacobianAround(state, like=like or jacobian.krylov.directions), 0.0
     raise NotConverged

@@ -9,96 +9,120 @@ from typing import Literal
 
 import numpy as np
 
-from fsi.coupling.around.newton import JacobianAround, newton
-from fsi.coupling.around.problem import ProblemAround, Shares, StateAround
+from fsi.case.motion import Frame
+from fsi.coupling.around.newton import Converged, JacobianAround, newton
+from fsi.coupling.around.problem import Applied, ProblemAround, StateAround, Unknowns
 from fsi.model.problem import NotConverged
 from fsi.numerics.arrays import Array
 
 Leg = Literal["form", "load"]
 
-REACH = 0.25
-"""By how much a gap may differ from its prediction."""
-TOUCHING = 0.01
-"""A gap of this share of the centred one, a few nm, is contact for any real surface."""
+TRUST_RADIUS = 0.25
+"""The fraction by which a gap may differ from its prediction."""
+CONTACT_GAP_RATIO = 0.01
+"""A gap of this fraction of the centred one, a few nm, is contact for any real surface."""
+_NEAR_CONTACT_RATIO = 5 * CONTACT_GAP_RATIO
+"""A path that ends at a narrower gap than this ends by contact, and otherwise at a fold."""
 _MOST_CHANGE = 0.5
-"""Of a gap in one stage, as predicted."""
-_LOOSE = 0.01
+"""The largest fraction by which one stage is predicted to change a gap."""
+_STAGE_TOLERANCE = 0.01
+"""A stage only serves to predict the next one, so it is solved loosely."""
+_SLOPE_ERROR = 1e-4
+"""The relative residual of a slope's equations. Near a fold, the slope's error is many times larger."""
 _SHORTEST_STEP = 2e-3
-"""Of the share reached. It is how well the end of a path is located."""
-_LEAST_SHARE = 1e-9
+"""The shortest stage, relative to the fraction reached. The end of a path is located this well."""
+_LEAST_FRACTION = 1e-9
 _DIFFERENCE = 1e-5
 _MOST_STAGES = 200
+_MOST_BEND = 0.5
+"""If the load goes as k x + c x³, a tangent that misses the centre by less than this fraction of x means that
+k > |c| x², and that a fold lies more than 1.5 times as far out."""
+_TANGENT_ERROR = 0.01
 
 
 @dataclass(frozen=True, eq=False)
 class EndAround:
-    """Where a path cannot go on: the walls touch, or the film gives way and they are about to."""
+    """The place where a path cannot go on: the walls touch, or the film gives way and they are about to."""
 
     leg: Leg
-    share: float
+    fraction: float
+    """How much of the lobes or of the load acts there."""
     touches: bool
     z_mm: float
     angle: float
 
 
 def from_centre(problem: ProblemAround) -> StateAround | EndAround:
-    """Solved loosely, as a start for Newton."""
-    frame = problem.frame
-    shares = Shares(form=0.0 if frame.harmonics else 1.0, load=0.0 if frame.is_loaded else 1.0)
-    state: StateAround | EndAround = problem.state(problem.space.zeros, shares)
-    legs: tuple[Leg, Leg] = "form", "load"
+    """Follow the path from the centred solution. The state at its end is rough, and a start for Newton's method."""
+    legs = _legs(problem.frame)
+    state: StateAround | EndAround = problem.state(problem.at_centre, Applied(**dict.fromkeys(legs, 0.0)))
     for leg in legs:
-        if isinstance(state, StateAround) and getattr(state.shares, leg) < 1:
+        if isinstance(state, StateAround):
             state = _raised(state, leg)
     return state
 
 
+def is_on_path(found: Converged) -> bool:
+    """Whether a solution that was found from elsewhere is plainly the one that the path from the centre reaches.
+
+    It is if its tangent points back to the centre. Beyond a fold, or on another branch, the tangent points away.
+    """
+    state, problem = found.state, found.state.problem
+    miss = state.opening - _slope(state, found.jacobian, _legs(problem.frame), _TANGENT_ERROR).opening
+    if problem.frame.is_loaded:  # judged alone, as large lobes would hide it
+        sideways = np.abs([miss[:, 1:3], state.opening[:, 1:3]] / problem.nodal_gap).max(axis=(1, 2))
+        if not sideways[0] < _MOST_BEND * sideways[1]:
+            return False
+    return state.size_of(miss) < _MOST_CHANGE and state.gap_ratio.min() > _NEAR_CONTACT_RATIO
+
+
+def _legs(frame: Frame) -> list[Leg]:
+    has: dict[Leg, bool] = {"form": bool(frame.harmonics), "load": frame.is_loaded}
+    return [leg for leg in has if has[leg]]
+
+
 def _raised(state: StateAround, leg: Leg) -> StateAround | EndAround:
-    share, step, slope = 0.0, 1.0, _slope(state, leg)
+    """Raise the lobes or the load from 0 to the full value, in stages."""
+    fraction, step, slope = 0.0, 1.0, _slope(state, JacobianAround(state), [leg], _SLOPE_ERROR)
     for _ in range(_MOST_STAGES):
         rate = _gap_rate(state, slope, leg)
-        step = min(step, 1 - share, _MOST_CHANGE / (np.abs(rate).max() + 1e-300))
+        step = min(step, 1 - fraction, _MOST_CHANGE / (np.abs(rate).max() + 1e-300))
         try:
-            shares = replace(state.shares, **{leg: 1.0 if step == 1 - share else share + step})
-            guess = state.problem.state(state.change + step * slope, shares, state.film.departure)
-            following, _ = newton(guess, _LOOSE, REACH)
-            following_slope = _slope(following, leg)
-            if np.vdot(rate, _gap_rate(following, following_slope, leg)) < 0:  # beyond a fold
+            applied = replace(state.applied, **{leg: 1.0 if step == 1 - fraction else fraction + step})
+            guess = state.problem.state(state.unknowns.plus(slope, step), applied).with_steady_film()
+            found = newton(guess, _STAGE_TOLERANCE, TRUST_RADIUS)
+            jacobian = JacobianAround(found.state, like=found.jacobian.krylov.directions)
+            next_slope = _slope(found.state, jacobian, [leg], _SLOPE_ERROR)
+            if np.vdot(rate, _gap_rate(found.state, next_slope, leg)) < 0:  # beyond a fold
                 raise NotConverged
         except NotConverged:
             step /= 3
-            if step < _SHORTEST_STEP * max(share, _LEAST_SHARE):
+            if step < _SHORTEST_STEP * max(fraction, _LEAST_FRACTION):
                 break
             continue
-        state, slope, share, step = following, following_slope, getattr(shares, leg), 2 * step
-        if share == 1:
+        state, slope, fraction, step = found.state, next_slope, getattr(applied, leg), 2 * step
+        if fraction == 1:
             return state
-        if _width(state).min() < TOUCHING:
+        if state.gap_ratio.min() < CONTACT_GAP_RATIO:
             break
-    touches = _width(state).min() < 5 * TOUCHING
-    point, angle = divmod(
-        int((_width(state) if touches else rate).argmin()), len(state.problem.series.angles)
-    )
-    return EndAround(
-        leg, share, touches, float(state.problem.grid.z.flat[point]), state.problem.series.angles[angle]
-    )
+    touches, angles = state.gap_ratio.min() < _NEAR_CONTACT_RATIO, state.problem.series.angles
+    point, angle = divmod(int((state.gap_ratio if touches else rate).argmin()), len(angles))
+    return EndAround(leg, fraction, touches, float(state.problem.grid.z.flat[point]), angles[angle])
 
 
-def _slope(state: StateAround, leg: Leg) -> Array:
-    """The derivative of the solution by the leg's share."""
+def _slope(state: StateAround, jacobian: JacobianAround, legs: list[Leg], tolerance: float) -> Unknowns:
+    """The derivative of the solution by the fraction of these legs that is applied."""
     problem = state.problem
-    if leg == "load":
-        return JacobianAround(state).solve(problem.side_load)
-    shares = replace(state.shares, form=state.shares.form - _DIFFERENCE)
-    earlier = problem.state(state.change, shares, state.film.departure)
-    return JacobianAround(state).solve((earlier.residual - state.residual) / _DIFFERENCE)
+    of_film = problem.space.zeros
+    if "form" in legs:
+        earlier = problem.state(state.unknowns, replace(state.applied, form=state.applied.form - _DIFFERENCE))
+        of_film = (state.film.residual - earlier.film.residual) / _DIFFERENCE
+    return jacobian.cancelling(
+        of_film, -problem.side_load if "load" in legs else problem.space.zeros, tolerance
+    )
 
 
-def _gap_rate(state: StateAround, slope: Array, leg: Leg) -> Array:
-    """The derivative of ln h by the leg's share."""
-    piston, bore = state.problem.forms
-    return (state.problem.space.field("wall", slope) + (leg == "form") * (bore - piston)) / state.film.gap
-
-
-def _width(state: StateAround) -> Array:
-    return state.film.gap / state.problem.centred.film.gap
+def _gap_rate(state: StateAround, slope: Unknowns, leg: Leg) -> Array:
+    """The derivative of ln h by the fraction of the leg that is applied."""
+    rate, (piston, bore) = state.problem.space.field("wall", slope.opening), state.problem.forms
+    return (rate + bore - piston if leg == "form" else rate) / state.film.gap

@@ -1,7 +1,8 @@
 """The coupled equations around the piston, on one mesh and with one series."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,79 +13,116 @@ from fsi.flow.around.film import FilmAround
 from fsi.flow.around.fluid import FilmFluid
 from fsi.flow.around.space import Space
 from fsi.model.problem import NotConverged, State
+from fsi.numerics import quadratic
 from fsi.numerics.arrays import Array
+from fsi.numerics.fourier import Series
 
 
 @dataclass(frozen=True)
-class Shares:
-    """How much has been applied, from 0 to 1, of the walls' lobes and of the side force or the offset."""
+class Applied:
+    """The fractions, from 0 to 1, of the walls' lobes and of the side force or the offset that act."""
 
     form: float = 1.0
     load: float = 1.0
 
 
-class ProblemAround:
-    """The unknown is the change of the gap from the centred solution's, in mm, as (wall nodes, terms).
+IN_FULL = Applied()
 
-    The walls give it, but for the piston's offset and tilt: a straight line in each of the two terms of m = 1.
-    So their four values at entry and exit have other equations: the balance of forces, or the offsets held.
+
+class Unknowns(NamedTuple):
+    """By how much the gap (mm) and ψ differ from the centred solution's, each as (wall nodes, terms)."""
+
+    opening: Array
+    psi: Array
+
+    def plus(self, step: "Unknowns", times: float = 1.0) -> "Unknowns":
+        return Unknowns(self.opening + times * step.opening, self.psi + times * step.psi)
+
+
+class ProblemAround:
+    """The film's equation and the walls', for the `Unknowns`.
+
+    The walls give the opening, but for the piston's offset and tilt: a straight line in each of the two terms of
+    m = 1. So their four values at entry and exit have other equations: the balance of forces, or the offsets held.
     """
 
     def __init__(self, centred: State, walls: Walls, fluid: FilmFluid, frame: Frame) -> None:
         self.centred, self.walls, self.fluid, self.frame = centred, walls, fluid, frame
         self.grid, self.series = centred.gap.grid, walls.series
-        self.radius = float(centred.gap.radius_mm)
+        self.radius = float(np.ravel(centred.gap.radius_mm)[0])
         self.space = Space(self.grid, centred.film.gap, self.series)
         self.nodal_gap = self.grid.at_nodes(centred.film.gap)
         self.forms = frame.out_of_round_mm(self.grid.z_inside, self.series.angles)
-        self._sideways = self.series.terms_of(1)
-        self._centred_loads = self.space.zeros
-        self._centred_loads[:, :1] = self.grid.loads(centred.film.pressure)
+        """By how much the piston and the bore are out of round, as fields."""
+        self.is_held = frame.offsets_mm is not None
+        self.centred_loads = self.space.zeros
+        self.centred_loads[:, :1] = self.grid.loads(centred.film.pressure)
 
-    def gap(self, change: Array, shares: Shares) -> Array:
+    def with_series(self, series: Series) -> "ProblemAround":
+        return ProblemAround(self.centred, replace(self.walls, series=series), self.fluid, self.frame)
+
+    @property
+    def at_centre(self) -> Unknowns:
+        return Unknowns(self.space.zeros, self.space.zeros)
+
+    def state(self, unknowns: Unknowns, applied: Applied = IN_FULL) -> "StateAround":
+        """The state with these unknowns, whether or not they meet the equations."""
         piston, bore = self.forms
-        return self.centred.film.gap + shares.form * (bore - piston) + self.space.field("wall", change)
-
-    def state(self, change: Array, shares: Shares, guess: Array | None = None) -> "StateAround":
-        """With the film of this gap, whether or not the walls agree. `guess` is a nearby film's departure."""
-        gap = self.gap(change, shares)
+        gap = self.centred.film.gap + self.space.field("wall", unknowns.opening)
+        if self.frame.harmonics:
+            gap += applied.form * (bore - piston)
         if not gap.min() > CLOSED_GAP_MM:
             raise NotConverged
-        film = FilmAround(self.space, gap, self.radius, self.fluid, self.frame.speed_rad_s, guess)
-        if not film.is_settled:
-            raise NotConverged
-        return StateAround(self, shares, change, film)
+        film = FilmAround(self.space, gap, self.radius, self.fluid, self.frame.speed_rad_s, unknowns.psi)
+        return StateAround(self, applied, unknowns.opening, film)
 
-    def extra_loads(self, film: FilmAround) -> Array:
-        return film.loads() - self._centred_loads
+    def taken_from(self, state: "StateAround") -> Unknowns:
+        """The unknowns of a state of another mesh or series, in this problem's."""
+        other = state.problem
+        unknowns = [self.series.taken_from(other.series, part) for part in state.unknowns]
+        if other.grid is self.grid:
+            return Unknowns(*unknowns)
+        # At an element's middle, ψ's coefficient adds to a straight line between the ends.
+        opening, psi = unknowns
+        psi[1::2] += (psi[:-1:2] + psi[2::2]) / 2
+        opening, psi = quadratic.interpolation(other.grid.nodes[::2], self.grid.nodes) @ [opening, psi]
+        psi[1::2] -= (psi[:-1:2] + psi[2::2]) / 2
+        psi[[0, -1]] = 0
+        return Unknowns(opening, psi)
 
-    def equations(self, change: Array, loads: Array, is_held: bool) -> Array:
-        """The left-hand side, which is linear in both."""
-        left = change - self.walls.opening(loads, is_held)
-        for term in self._sideways:
-            left[:, term] -= self._line @ left[[0, -1], term]
-            ends = change[[0, -1], term] if is_held else self._mm_per_N * self._end_forces(loads[:, term])
-            left[[0, -1], term] = ends
+    def wall_equations(self, opening: Array, loads: Array, is_held: bool) -> Array:
+        """The left-hand side of the walls' equations, which is linear in the opening and in the loads."""
+        left = opening - self.walls.opening(loads, is_held)
+        if self.series.step == 1:
+            left[:, 1:3] = self.sideways_equations(left[:, 1:3], opening[:, 1:3], loads[:, 1:3], is_held)
         return left
+
+    def sideways_equations(self, mismatch: Array, opening: Array, loads: Array, is_held: bool) -> Array:
+        """The equations of m = 1, from the opening less the elastic one. Each column is a case of its own."""
+        ends = np.s_[:: len(mismatch) - 1]
+        left = mismatch - self._line @ mismatch[ends]
+        left[ends] = opening[ends] if is_held else self._end_forces @ loads
+        return np.asarray(left)
 
     @cached_property
     def side_load(self) -> Array:
-        """The right-hand side."""
+        """The right-hand side of the walls' equations."""
         right, frame = self.space.zeros, self.frame
         if frame.is_loaded:
             entry, exit_ = self.grid.nodes[[0, -1]]
             levers = np.array([exit_ - frame.force_at_mm, frame.force_at_mm - entry]) / (exit_ - entry)
             ends = np.array(frame.offsets_mm) if frame.offsets_mm else self._mm_per_N * frame.force_N * levers
-            right[[0, -1], self._sideways[0]] = -ends
+            right[[0, -1], 1] = -ends
         return right
 
-    def _end_forces(self, loads: Array) -> Array:
-        """Two forces at entry and exit that have the film's force and moment on the piston."""
-        return -np.pi * self.radius * (self._line.T @ loads)
+    @cached_property
+    def _end_forces(self) -> Array:
+        """The matrix from the loads to two forces at entry and exit with the same force and moment, in mm."""
+        return -np.pi * self.radius * self._mm_per_N * self._line.T
 
     @cached_property
     def _line(self) -> Array:
-        """From values at entry and exit to the straight line between them."""
+        """The matrix from values at entry and exit to the straight line between them."""
         along = self.grid.fraction_passed(self.grid.nodes)
         return np.column_stack([1 - along, along])
 
@@ -98,27 +136,44 @@ class ProblemAround:
 
 @dataclass(frozen=True, eq=False)
 class StateAround:
+    """A gap and its film. It is a solution if both the film's residual and the walls' are 0."""
+
     problem: ProblemAround
-    shares: Shares
-    change: Array
+    applied: Applied
+    opening: Array
     film: FilmAround
+
+    @property
+    def unknowns(self) -> Unknowns:
+        return Unknowns(self.opening, self.film.psi_change)
+
+    def with_steady_film(self) -> "StateAround":
+        """The same gap, with the film that meets its equation there."""
+        if (film := self.film.steady()) is None:
+            raise NotConverged
+        return replace(self, film=film)
 
     @cached_property
     def extra_loads(self) -> Array:
         """The film's nodal loads less the centred film's."""
-        return self.problem.extra_loads(self.film)
+        return self.film.loads() - self.problem.centred_loads
 
     @cached_property
-    def residual(self) -> Array:
+    def wall_residual(self) -> Array:
         problem = self.problem
-        left = problem.equations(self.change, self.extra_loads, problem.frame.offsets_mm is not None)
-        return left - self.shares.load * problem.side_load
+        left = problem.wall_equations(self.opening, self.extra_loads, problem.is_held)
+        return left - self.applied.load * problem.side_load
 
-    def size_of(self, step: Array) -> float:
-        """The largest relative change of the gap that a step would make."""
-        return float(np.abs(self.problem.space.field("wall", step) / self.film.gap).max())
+    def size_of(self, opening: Array) -> float:
+        """The largest relative change of the gap that a further opening would make."""
+        return float(np.abs(self.problem.space.field("wall", opening) / self.film.gap).max())
 
     @property
+    def gap_ratio(self) -> Array:
+        """The gap over the centred solution's, as a field."""
+        return self.film.gap / self.problem.centred.film.gap
+
+    @cached_property
     def bore_change(self) -> Array:
         """The bore's displacement less the centred one, as (wall nodes, terms)."""
         return self.problem.walls.bore_displacement(self.extra_loads)

@@ -6,13 +6,17 @@ from fsi.case.motion import Frame
 from fsi.numerics.fourier import Series
 
 _MULTIPLES = 1, 2, 3, 4, 6, 8, 12, 16
-"""Of the walls' highest harmonic, or of 2: the series that are tried in turn."""
-_MOST_HARMONICS = 48
+"""The series end at these multiples of the walls' highest harmonic, or of 2."""
+MOST_HARMONICS = 48
+"""The time grows as the cube of their number. With this many, a solve can take minutes."""
 
 
-def series_to_try(frame: Frame, needs_all: bool) -> list[Series]:
-    """Lobes alone make only their own multiples. A round, centred piston needs m = 1 for its stability alone."""
-    if not (frame.harmonics or frame.is_loaded):
-        return [Series(1)]
-    step, base = 1 if needs_all else math.gcd(*frame.harmonics), max(frame.harmonics | {2})
-    return [Series(base * times, step) for times in _MULTIPLES if base * times <= _MOST_HARMONICS * step]
+def is_centred(frame: Frame) -> bool:
+    """Whether the walls are round and nothing pushes the piston aside, so that the film is the centred one."""
+    return not (frame.harmonics or frame.is_loaded)
+
+
+def series_to_try(frame: Frame) -> list[Series]:
+    """The series to try in turn. Lobes with no side load make only their own multiples."""
+    step, base = 1 if frame.is_loaded else math.gcd(*frame.harmonics) or 1, max(frame.harmonics | {2})
+    return [Series(base * times, step) for times in _MULTIPLES if base * times <= MOST_HARMONICS * step]

@@ -1,58 +1,90 @@
-"""How the two walls answer each harmonic of the film's pressure."""
+"""How the two walls respond to each harmonic of the film's pressure."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from fsi.case.unit import walls
+from fsi.case.pair import Pair
+from fsi.case.unit import Unit, walls
 from fsi.model.model import Model
 from fsi.numerics.arrays import Array
 from fsi.numerics.fourier import Series
-from fsi.solid.body import solids
+from fsi.solid.body import Solid, material_of, solids
 from fsi.solid.harmonic_compliance import HarmonicWall
 
 
 @dataclass(frozen=True, eq=False)
-class Walls:
-    """For each m, a matrix from nodal loads to radial displacements, with both bodies fixed at their supports."""
+class Bodies:
+    """The piston and the cylinder of one operating point."""
 
-    series: Series
-    gap: dict[int, Array]
-    bore: dict[int, Array]
-    held_gap: dict[int, Array]
-    """With the piston held at entry and exit instead."""
+    walls: Pair[HarmonicWall]
+    young_MPa: Pair[float]
 
     @classmethod
-    def of(cls, model: Model, series: Series, levels: dict[int, int]) -> "Walls":
-        """The walls of a model, which gives m = 0. `levels` names the mesh of each m from 1 up."""
-        unit, nodes, films = model.unit, model.gaps[0].grid.nodes, model.columns.films
-        gap, bore = (
-            {0: model.opening_matrix[:, films]},
-            {0: model.displacements["cylinder"].matrix()[:, films]},
+    def of(cls, unit: Unit, reference: Unit) -> "Bodies":
+        """The bodies of a unit. They share the finite elements of a study's `reference` unit, where they can."""
+        own_orders = frozenset(times * m for wall in walls(unit) for m in wall.harmonics for times in (1, 2))
+
+        def harmonic(solid: Solid, radius_mm: float) -> HarmonicWall:
+            shared = tuple(map(float, material_of(reference, solid.shape.body, {})))
+            return HarmonicWall(Solid(solid.shape, solid.plan, shared), radius_mm, solid.material, own_orders)
+
+        return cls(
+            Pair(*map(harmonic, solids(unit), (wall.radius_mm for wall in walls(unit)))),
+            Pair(1e3 * unit.piston.young_modulus_GPa, 1e3 * unit.cylinder.young_modulus_GPa),
         )
-        own = frozenset(times * m for wall in walls(unit) for m in wall.harmonics for times in (1, 2))
-        of_piston, of_bore = (
-            HarmonicWall(solid, wall.radius_mm, solid.material, own)
-            for solid, wall in zip(solids(unit), walls(unit), strict=True)
-        )
-        piston_MPa, bore_MPa = 1e3 * unit.piston.young_modulus_GPa, 1e3 * unit.cylinder.young_modulus_GPa
-        for m, level in levels.items():
-            bore[m] = of_bore.compliance(level, m, nodes) / bore_MPa
-            gap[m] = bore[m] - of_piston.compliance(level, m, nodes) / piston_MPa
-        held_gap = dict(gap)
-        if 1 in levels:
-            held_gap[1] = bore[1] - of_piston.compliance(levels[1], 1, nodes, is_held=True) / piston_MPa
-        return cls(series, gap, bore, held_gap)
+
+
+@dataclass(frozen=True, eq=False)
+class Walls:
+    """For each m of a series, the matrices from nodal loads to the walls' radial displacements.
+
+    The centred model gives m = 0. The harmonics up to `resolved` come from its mesh, and the others from the coarser.
+    """
+
+    model: Model
+    bodies: Bodies
+    series: Series
+    resolved: float = np.inf
 
     def opening(self, loads: Array, is_held: bool) -> Array:
-        return self._apply(self.held_gap if is_held else self.gap, loads)
+        """The opening of the gap. The piston is fixed at its support, or else held at entry and exit."""
+        return _each_harmonic(self.opening_matrices(is_held), loads)
 
     def bore_displacement(self, loads: Array) -> Array:
-        return self._apply(self.bore, loads)
+        return _each_harmonic(self._of_bore, loads)
 
-    def _apply(self, matrices: dict[int, Array], loads: Array) -> Array:
-        moved = np.empty_like(loads)
-        for index, matrix in enumerate(matrices.values()):
-            terms = np.s_[:, max(2 * index - 1, 0) : 2 * index + 1]
-            moved[terms] = (matrix @ loads[terms].reshape(len(loads), -1)).reshape(moved[terms].shape)
-        return moved
+    def opening_matrices(self, is_held: bool) -> Array:
+        """The matrices of `opening`, as (harmonics, nodes, nodes)."""
+        return self._held_gap if is_held else self._gap
+
+    @cached_property
+    def _of_bore(self) -> Array:
+        return self._stacked("cylinder")
+
+    @cached_property
+    def _gap(self) -> Array:
+        return self._of_bore - self._stacked("piston")
+
+    @cached_property
+    def _held_gap(self) -> Array:
+        return self._of_bore - self._stacked("piston", is_held=True)
+
+    def _stacked(self, body: str, is_held: bool = False) -> Array:
+        model, nodes = self.model, self.model.gaps[0].grid.nodes
+        wall, young_MPa = getattr(self.bodies.walls, body), getattr(self.bodies.young_MPa, body)
+        matrices = np.empty((1 + len(self.series) // 2, len(nodes), len(nodes)))
+        matrices[0] = model.displacements[body].matrix()[:, model.columns.films]
+        for matrix, m in zip(matrices[1:], self.series.orders[1::2].tolist(), strict=True):
+            level = model.level if m <= self.resolved else model.level - 1
+            np.divide(wall.compliance(level, m, nodes, is_held and m == 1), young_MPa, out=matrix)
+        return matrices
+
+
+def _each_harmonic(matrices: Array, loads: Array) -> Array:
+    """Each harmonic's matrix times its own terms of the loads, which may be complex."""
+    padded = np.hstack([loads[:, :1], loads])  # so that m = 0 has two terms, like the others
+    by_harmonic = padded.view(float).reshape(len(loads), len(matrices), -1).swapaxes(0, 1)
+    moved = (matrices @ by_harmonic).swapaxes(0, 1).reshape(len(loads), -1)
+    return np.asarray(moved.view(loads.dtype)[:, 1:])

@@ -1,46 +1,52 @@
-"""The film's answer to a small change of its gap that goes as exp(rate · t)."""
+"""The film's response to a small change of its gap that goes as exp(rate · t)."""
 
-import numpy as np
-from scipy.sparse import bsr_array
+from dataclasses import replace
+from functools import cached_property
 
 from fsi.flow.around.film import FilmAround
+from fsi.flow.around.operators import Factors, Operator
 from fsi.numerics.arrays import Array
 
 
 class Disturbance:
-    """(A_ψ + rate B_ψ) δψ + (A_h + rate B_h) δh + source = 0, with A of the flow and B of the mass held.
+    """The linearised film: (A_ψ + rate B_ψ) δψ + (A_h + rate B_h) δh + source = 0.
 
-    Arguments and results have the shape (nodes, terms), or (nodes, terms, changes). They are complex if the rate is.
+    A is the derivative of the flow, and B that of the mass held. Arguments and results have the shape (nodes, terms).
+    They are complex if the rate is. A rate of 0 is a steady change.
     """
 
-    def __init__(self, film: FilmAround, rate: complex | None = None) -> None:
-        """Without a rate the change is steady, and the mass held is not needed."""
-        space, by_share, by_gap = film.space, film.by_share(), film.by_gap()
-        if rate is not None:
-            held = (
-                space.blocks("film", film.held_per_share, "film"),
-                space.blocks("film", film.held_per_gap, "wall"),
-            )
-            self._held_by_share, self._held_by_gap = map(space.matrix, held)
-            by_share, by_gap = by_share + rate * held[0], by_gap + rate * held[1]
-        self._factors, self._by_gap = space.factors(by_share), space.matrix(by_gap)
-        mean_squares = (space.series.values**2).mean(axis=1)
-        self._loads = space.matrix(
-            space.blocks("wall", film.pressure_per_share, "film") / mean_squares[:, None]
+    def __init__(self, film: FilmAround, rate: complex = 0.0) -> None:
+        self._film, self.by_psi, self.by_gap = film, film.by_psi(), film.by_gap()
+        if rate:
+            self.by_psi.append(self.mass_by_psi.times(rate))
+            self.by_gap.append(self.mass_by_gap.times(rate))
+        integrals, terms = (
+            film.space.operator("wall", film.pressure_per_psi, "film"),
+            film.space.series.values,
         )
+        self.loads_by_psi = replace(integrals, test=terms / (terms**2).mean(axis=1, keepdims=True))
 
-    def share_by_gap(self, gap: Array) -> Array:
-        return self.share_by_source(_times(self._by_gap, gap))
+    @cached_property
+    def mass_by_psi(self) -> Operator:
+        return self._film.space.operator("film", self._film.mass_per_psi, "film")
 
-    def share_by_source(self, source: Array) -> Array:
+    @cached_property
+    def mass_by_gap(self) -> Operator:
+        return self._film.space.operator("film", self._film.mass_per_gap, "wall")
+
+    def psi_by_gap(self, gap: Array) -> Array:
+        """δψ for a change of the gap at the walls' nodes."""
+        first, *others = (term @ gap for term in self.by_gap)
+        return self.psi_by_source(sum(others, first))
+
+    def psi_by_source(self, source: Array) -> Array:
+        """δψ for a source, in an unchanged gap."""
         return -self._factors.solve(source)
 
-    def loads(self, share: Array) -> Array:
-        return _times(self._loads, share)
+    def mass(self, psi: Array, gap: Array) -> Array:
+        """B_ψ δψ + B_h δh."""
+        return self.mass_by_psi @ psi + self.mass_by_gap @ gap
 
-    def mass(self, share: Array, gap: Array) -> Array:
-        return _times(self._held_by_share, share) + _times(self._held_by_gap, gap)
-
-
-def _times(matrix: bsr_array, coefficients: Array) -> Array:
-    return np.asarray(matrix @ coefficients.reshape(matrix.shape[1], -1)).reshape(coefficients.shape)
+    @cached_property
+    def _factors(self) -> Factors:
+        return Factors(self.by_psi)

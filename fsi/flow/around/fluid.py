@@ -1,7 +1,7 @@
 """The fluid at any flow potential: a turning piston drives the film above P, and below ambient."""
 
+from collections.abc import Callable
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
@@ -11,46 +11,64 @@ from fsi.fluids.law import FluidLaw
 from fsi.numerics.arrays import Array
 
 _HEADROOM_MPA = 20.0
-"""The law is followed this far above P, or to 2P. Beyond, the pressure goes on as a straight line."""
+"""The law is followed this far above P, or to 2P. Beyond that, the fluid keeps its last properties."""
 _DIFFERENCE = 1e-7
-"""Of a table's range: the step for the density's slope."""
-
-
-class FluidState(NamedTuple):
-    pressure: Array
-    density: Array
-    viscosity: Array
-    density_slope: Array
-    """∂ρ/∂p."""
+"""The step for the density's slope, as a fraction of P. It is far below the spacing of a potential's table."""
 
 
 class FilmFluid:
-    """The share ψ = Φ/Φ(P) is 1 at the entry and 0 at the exit, and may lie outside in between."""
+    """A fluid's pressure against ψ = Φ/Φ(P), and its properties against the pressure.
 
-    def __init__(self, law: FluidLaw, pressure_MPa: float) -> None:
+    ψ is 1 at the entry and 0 at the exit, and may lie outside that range in between. Below ambient, a liquid keeps
+    its properties, as if it bore the tension, and a gas expands as an ideal one.
+    """
+
+    def __init__(self, law: FluidLaw, pressure_MPa: float, potential: Potential | None = None) -> None:
+        """`potential` is that of this law and pressure, if it is at hand."""
         self.law, self.pressure_MPa = law, pressure_MPa
-        self.potential = Potential.of(law, pressure_MPa)
+        self.potential = potential or Potential.of(law, pressure_MPa)
         self.total = float(self.potential.total.item())
 
-    def at(self, share: Array) -> FluidState:
-        state = _tabulated(self.potential, share.clip(0, 1))
-        for outside, beyond in (share > 1, self._above), (share < 0, self._below):
-            if outside.any():
-                for whole, part in zip(state, beyond(share[outside][:, None]), strict=True):
-                    whole[outside] = part[:, 0]
-        return state
+    def pressure(self, psi: Array) -> Array:
+        pressure = self.potential.pressure(psi.clip(0, 1))
+        for is_outside, beyond in (psi > 1, self._pressure_above), (psi < 0, self._pressure_below):
+            if is_outside.any():
+                pressure[is_outside] = beyond(psi[is_outside][:, None])[:, 0]
+        return pressure
 
-    def pressure_per_share(self, state: FluidState) -> Array:
+    def viscosity(self, pressure: Array) -> Array:
+        return self._tabulated(Potential.viscosity, pressure)
+
+    def density(self, pressure: Array) -> Array:
+        density = self._tabulated(Potential.density, pressure)
+        if self.law.is_gas and pressure.min() < 0:
+            return np.asarray((density + self._ambient_slope * np.minimum(pressure, 0)).clip(0))
+        return density
+
+    def density_slope(self, pressure: Array, density: Array) -> Array:
+        """∂ρ/∂p, at pressures whose density is known."""
+        step = _DIFFERENCE * self.pressure_MPa
+        return (self.density(pressure + step) - density) / step
+
+    def pressure_per_psi(self, viscosity: Array, density: Array) -> Array:
         """dp/dψ = Φ(P) η/ρ. In vacuum the pressure can fall no further."""
-        is_filled = state.density > 0
-        return np.asarray(self.total * state.viscosity * is_filled / np.where(is_filled, state.density, 1))
+        return np.asarray(self.total * viscosity / np.where(density > 0, density, np.inf))
 
-    def _above(self, share: Array) -> FluidState:
+    def _tabulated(self, quantity: Callable[[Potential, Array], Array], pressure: Array) -> Array:
+        values = quantity(self.potential, pressure.clip(0))
+        # The table's last line serves for the difference at the entry.
+        is_above = pressure > (1 + 2 * _DIFFERENCE) * self.pressure_MPa
+        if is_above.any():
+            table = self._table_above
+            excess = np.minimum(pressure[is_above][:, None] - self.pressure_MPa, table.pressure_MPa)
+            values[is_above] = quantity(table, excess)[:, 0]
+        return values
+
+    def _pressure_above(self, psi: Array) -> Array:
         table = self._table_above
-        excess = (share - 1) * self.total / table.total
-        state = _tabulated(table, excess.clip(0, 1))
-        further = (excess - 1).clip(0) * table.total * state.viscosity / state.density
-        return state._replace(pressure=self.pressure_MPa + state.pressure + further)
+        excess, top = (psi - 1) * self.total / table.total, table.pressure_MPa[None]
+        further = (excess - 1).clip(0) * table.total * table.viscosity(top) / table.density(top)
+        return np.asarray(self.pressure_MPa + table.pressure(excess.clip(0, 1)) + further)
 
     @cached_property
     def _table_above(self) -> Potential:
@@ -62,20 +80,16 @@ class FilmFluid:
                 span /= 4
         return Potential(lambda p: self.law.properties(self.pressure_MPa + 0 * p), span)
 
-    def _below(self, share: Array) -> FluidState:
-        """A liquid keeps its properties, as if it bore the tension. A gas expands as an ideal one."""
-        _, density, viscosity, slope = _tabulated(self.potential, 0 * share)
-        phi = share * self.total
+    def _pressure_below(self, psi: Array) -> Array:
+        ambient, phi = np.zeros((1, 1)), psi * self.total
+        density, viscosity = self.potential.density(ambient), self.potential.viscosity(ambient)
         if not self.law.is_gas:
-            return FluidState(phi * viscosity / density, density, viscosity, 0 * slope)
+            return np.asarray(phi * viscosity / density)
         # With ρ = ρ0 + p ∂ρ/∂p, Φ = (ρ² − ρ0²) / (2η ∂ρ/∂p).
-        expanded = np.sqrt((density**2 + 2 * viscosity * slope * phi).clip(0))
-        return FluidState((expanded - density) / slope, expanded, viscosity, slope)
+        expanded = np.sqrt((density**2 + 2 * viscosity * self._ambient_slope * phi).clip(0))
+        return np.asarray((expanded - density) / self._ambient_slope)
 
-
-def _tabulated(table: Potential, share: Array) -> FluidState:
-    pressure, step = table.pressure(share), _DIFFERENCE * table.pressure_MPa.item()
-    density = table.density(pressure)
-    return FluidState(
-        pressure, density, table.viscosity(pressure), (table.density(pressure + step) - density) / step
-    )
+    @cached_property
+    def _ambient_slope(self) -> float:
+        step = _DIFFERENCE * self.pressure_MPa
+        return float(np.diff(self.potential.density(np.array([[0], [step]])), axis=0).item() / step)

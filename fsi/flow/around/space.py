@@ -4,120 +4,103 @@ The elements are quadratic not in z, but in the resistance ∫ dz/h³ of the cen
 exactly, with its steep exit and all the detail of a measured wall, and only what differs from it is approximated.
 """
 
-from functools import cached_property
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
-from scipy.linalg import get_lapack_funcs
-from scipy.sparse import bsr_array, csr_array
+from scipy.sparse import csc_array, csr_array
 
+from fsi.flow.around.operators import DIAGONALS, Operator
 from fsi.flow.grid import Grid
 from fsi.numerics import quadratic
-from fsi.numerics.arrays import Array, Indices
+from fsi.numerics.arrays import Array
 from fsi.numerics.fourier import Series
 
 Shape = Literal["film", "film_z", "film_θ", "wall"]
-"""The film's functions, which vanish at entry and exit; their slopes; and the walls' functions."""
+"""The film's functions, which vanish at entry and exit; their slopes by z and by θ; and the walls' functions."""
 
 
 class Space:
-    """Coefficients have the shape (nodes, terms), and fields that of the grid, (5, cells, angles)."""
+    """The functions of one film. Coefficients have the shape (nodes, terms), and fields (5, cells, angles)."""
 
     def __init__(self, grid: Grid, centred_gap: Array, series: Series) -> None:
-        self.grid, self.series = grid, series
-        ends, resistance = grid.nodes[::2], centred_gap**-3.0
-        left = grid.to_exit(resistance)
-        self.centred_share: Array = left / left[0, 0]
-        self.centred_slope: Array = -resistance / left[0, 0]
-        element = quadratic.element_at(ends, grid.z[2, :, 0])
-        self._nodes = np.tile(2 * element[:, None] + np.arange(3), (5, 1))
-        value, slope = _shapes_in_resistance(grid, element, resistance, left)
-        is_inner = (self._nodes > 0) & (self._nodes < len(grid.nodes) - 1)
-        wall = np.stack(list(quadratic.shape_functions(ends, element, grid.z[..., 0])), axis=2).reshape(-1, 3)
-        self._along = {"film": value * is_inner, "film_z": slope * is_inner, "wall": wall}
-        self._along["film_θ"] = self._along["film"]
+        self.grid, self.series, self._elements = grid, series, _elements_of(grid)
+        resistance = 1 / (centred_gap * centred_gap * centred_gap)
+        to_exit = grid.to_exit(resistance)
+        self.centred_psi: Array = to_exit / to_exit[0, 0]
+        self.centred_slope: Array = -resistance / to_exit[0, 0]
+        value, slope = self._elements.shapes_in_resistance(resistance, to_exit)
+        self._along = {"film": value, "film_θ": value, "film_z": slope, "wall": self._elements.wall_shapes}
         self._weights = grid.weights.reshape(-1, 1) / len(series.angles)
-        starts, size = np.arange(0, self._nodes.size + 1, 3), (len(self._nodes), len(grid.nodes))
-        self._to_points = {
-            shape: csr_array((values.ravel(), self._nodes.ravel(), starts), size)
-            for shape, values in self._along.items()
-        }
+        values, slopes = self._elements.to_points(value), self._elements.to_points(slope)
+        self._to_points = {"film": values, "film_θ": values, "film_z": slopes, "wall": self._elements.wall}
+        self._to_nodes = {"film_θ": values.T, "film_z": slopes.T}
 
     @property
     def zeros(self) -> Array:
         return np.zeros((len(self.grid.nodes), len(self.series)))
 
     def field(self, shape: Shape, coefficients: Array) -> Array:
+        """The field that is the sum of the functions, each times its coefficient."""
         values = self._to_points[shape] @ coefficients @ self._around(shape)
         return np.asarray(values.reshape(*self.grid.z.shape[:2], -1))
 
-    def tested(self, shape: Shape, field: Array) -> Array:
+    def tested(self, shape: Literal["film_z", "film_θ"], field: Array) -> Array:
         """∫ field · function dz for each function, as a mean around the piston."""
-        weighted = field.reshape(len(self._weights), -1) * self._weights
-        return np.asarray(self._to_points[shape].T @ weighted @ self._around(shape).T)
+        weighted = field.reshape(len(self._weights), -1) @ self._around(shape).T * self._weights
+        return np.asarray(self._to_nodes[shape] @ weighted)
 
-    def blocks(self, test: Shape, field: Array, trial: Shape) -> Array:
-        """∫ test · field · trial dz, likewise: a block of terms for each pair of nodes that share an element."""
-        _, _, pair = self._pairs
+    def operator(self, test: Shape, field: Array, trial: Shape) -> Operator:
+        """∫ test · field · trial dz for each pair of functions, as a mean around the piston."""
         products = self._along[test][:, :, None] * (self._along[trial] * self._weights)[:, None]
-        to_pairs = csr_array((products.ravel(), pair, np.arange(0, len(pair) + 1, 9))).T
-        around = self._around(test)[:, None] * self._around(trial)
-        by_angle = to_pairs @ field.reshape(len(products), -1)
-        return np.tensordot(by_angle, around, (1, 2))
-
-    def matrix(self, blocks: Array) -> bsr_array:
-        rows, columns, _ = self._pairs
-        return bsr_array((blocks, columns, np.searchsorted(rows, np.arange(len(self.grid.nodes) + 1))))
-
-    def factors(self, blocks: Array) -> "Factors":
-        """Of a matrix between the film's functions."""
-        rows, columns, _ = self._pairs
-        return Factors(blocks, rows, columns)
-
-    @cached_property
-    def _pairs(self) -> tuple[Indices, Indices, Indices]:
-        """The two nodes of each pair, and the nine pairs of each point."""
-        count = len(self.grid.nodes)
-        codes = (count * self._nodes[:, :, None] + self._nodes[:, None]).ravel()
-        distinct, pair = np.unique(codes, return_inverse=True)
-        return distinct // count, distinct % count, pair
+        diagonals = self._elements.to_diagonals(products) @ field.reshape(len(products), -1)
+        by_node = diagonals.reshape(DIAGONALS, len(self.grid.nodes), -1)
+        return Operator(by_node, self._around(test), self._around(trial))
 
     def _around(self, shape: Shape) -> Array:
         return self.series.slopes if shape == "film_θ" else self.series.values
 
 
-class Factors:
-    """LU of a banded matrix, real or complex. The entry's and the exit's unknowns stay zero."""
+class _Elements:
+    """Which element and which three nodes each point of a grid belongs to. Shape functions are (points, 3)."""
 
-    def __init__(self, blocks: Array, rows: Indices, columns: Indices) -> None:
-        terms = np.arange(blocks.shape[1])
-        self._width = width = 3 * len(terms) - 1
-        row, column = (
-            len(terms) * rows[:, None, None] + terms[:, None],
-            len(terms) * columns[:, None, None] + terms,
+    def __init__(self, grid: Grid) -> None:
+        ends, self._grid = grid.nodes[::2], grid
+        self._element = element = quadratic.element_at(ends, grid.z[2, :, 0])
+        self._nodes = nodes = np.tile(2 * element[:, None] + np.arange(3), (5, 1)).astype(np.int32)
+        self._is_inner = (nodes > 0) & (nodes < len(grid.nodes) - 1)
+        diagonal = nodes[:, None] - nodes[:, :, None] + 2
+        self._in_diagonals = (diagonal * len(grid.nodes) + nodes[:, :, None]).ravel()
+        self._points = np.arange(len(nodes) + 1, dtype=np.int32)
+        shapes = quadratic.shape_functions(ends, element, grid.z[..., 0])
+        self.wall_shapes = np.stack(list(shapes), axis=2).reshape(-1, 3)
+        self.wall = self.to_points(self.wall_shapes)
+
+    def to_points(self, shapes: Array) -> csr_array:
+        """The matrix from values at the nodes to those at the points."""
+        size = len(self._nodes), len(self._grid.nodes)
+        return csr_array((shapes.ravel(), self._nodes.ravel(), 3 * self._points), size)
+
+    def to_diagonals(self, products: Array) -> csc_array:
+        """The matrix that sums a field over the points, times each one's nine products of two shape functions."""
+        size = DIAGONALS * len(self._grid.nodes), len(self._nodes)
+        return csc_array((products.ravel(), self._in_diagonals, 9 * self._points), size)
+
+    def shapes_in_resistance(self, resistance: Array, to_exit: Array) -> tuple[Array, Array]:
+        """1 − ξ, 4ξ(1 − ξ) and ξ, and their slopes, where ξ is the fraction of its element's resistance passed."""
+        element, weights = self._element, self._grid.weights
+
+        def over_element(field: Array) -> Array:
+            return np.asarray(np.bincount(element, (field * weights).sum(axis=0)[:, 0])[element, None])
+
+        whole = over_element(resistance)
+        xi, rate = (to_exit[0, np.searchsorted(element, element)] - to_exit) / whole, resistance / whole
+        middle = over_element(xi * rate)  # 1/2, as the grid integrates it: the bubble's slope must sum to 0
+        value, slope = (
+            np.concatenate(shapes, axis=2).reshape(-1, 3) * self._is_inner
+            for shapes in ((1 - xi, 4 * xi * (1 - xi), xi), (-rate, 8 * (middle - xi) * rate, rate))
         )
-        bands = np.zeros((3 * width + 1, len(terms) * (rows[-1] + 1)), blocks.dtype, order="F")
-        bands[2 * width + row - column, column] = blocks
-        bands[2 * width, terms] = bands[2 * width, -1 - terms] = 1
-        factorise, self._substitute = get_lapack_funcs(("gbtrf", "gbtrs"), (bands,))
-        self._bands, self._pivots, _ = factorise(bands, width, width, overwrite_ab=True)
-
-    def solve(self, right: Array) -> Array:
-        columns = right.reshape(len(self._pivots), -1)
-        found, _ = self._substitute(self._bands, self._width, self._width, columns, self._pivots)
-        return np.asarray(found.reshape(right.shape))
+        return value, slope
 
 
-def _shapes_in_resistance(
-    grid: Grid, element: Indices, resistance: Array, left: Array
-) -> tuple[Array, Array]:
-    """1 − ξ, 4ξ(1 − ξ) and ξ, and their slopes, where ξ is the share of its element's resistance passed."""
-
-    def over_element(field: Array) -> Array:
-        return np.asarray(np.bincount(element, (field * grid.weights).sum(axis=0)[:, 0])[element, None])
-
-    whole = over_element(resistance)
-    xi, rate = (left[0, np.searchsorted(element, element)] - left) / whole, resistance / whole
-    middle = over_element(xi * rate)  # 1/2, as the grid integrates it: the bubble's slope must sum to nothing
-    value, slope = (1 - xi, 4 * xi * (1 - xi), xi), (-rate, 8 * (middle - xi) * rate, rate)
-    return np.concatenate(value, axis=2).reshape(-1, 3), np.concatenate(slope, axis=2).reshape(-1, 3)
+_elements_of = lru_cache(maxsize=4)(_Elements)

@@ -1,0 +1,69 @@
+"""A body's stresses at its stress points under the harmonic m = 1 of the film's pressure, which bends it."""
+
+from functools import lru_cache
+
+import numpy as np
+import skfem
+from scipy.sparse import csr_array, kron
+
+from fsi.numerics import quadratic
+from fsi.numerics.arrays import Array
+from fsi.numerics.fourier import evenly_around
+from fsi.solid.body import Solid, mesh_of
+from fsi.solid.elasticity import shape_functions
+from fsi.solid.harmonic_compliance import bent_body
+from fsi.solid.harmonics import HarmonicBody, harmonic_strains
+from fsi.solid.stress_points import StressPoints, stress_points
+from fsi.solid.stresses import DEVIATORIC
+
+_ROWS = np.block([[DEVIATORIC, np.zeros((3, 2))], [np.zeros((2, 4)), 3**0.5 * np.eye(2)]])
+"""The matrix from the six stresses to the three rows of an axisymmetric stress, and two for the shears rθ and θz."""
+_ANGLES = evenly_around(180)
+"""The largest stress among these misses the true one by under 0.02 %."""
+
+
+def bending_stresses(solid: Solid, level: int, nodes_mm: Array, loads: Array, is_held: bool) -> list[Array]:
+    """For each part of a body, its stresses as (points, 5 rows, loads).
+
+    `loads` has a column of ∫ φ p dz at the nodes for each pressure p cos θ. The first three rows go as cos θ, and
+    the last two as sin θ. The squares of the five add up to that of the von Mises stress.
+    """
+    harmonic = bent_body(solid, level)
+    spread = quadratic.interpolation(harmonic.body.walls_mm["gap"], nodes_mm)
+    moved = harmonic.displacement(solid.outward * solid.shape.radius_mm * (spread.T @ loads), is_held)
+    unknowns = moved.reshape(-1, loads.shape[1])
+    return [(matrix @ unknowns).reshape(-1, len(_ROWS), loads.shape[1]) for matrix in _matrices(solid, level)]
+
+
+def largest_squares(mean: Array, bending: Array) -> Array:
+    """At each point, the largest square of the von Mises stress around the axis.
+
+    `mean` is the axisymmetric stress as (points, 3, 1), and `bending` those under the pressure's cos θ and sin θ.
+    """
+    cos, sin = np.cos(_ANGLES), np.sin(_ANGLES)
+    in_phase, across = mean + bending[:, :3] @ [cos, sin], bending[:, 3:] @ [sin, -cos]
+    return np.asarray(((in_phase**2).sum(axis=1) + (across**2).sum(axis=1)).max(axis=1, keepdims=True))
+
+
+@lru_cache(maxsize=4)
+def _matrices(solid: Solid, level: int) -> list[csr_array]:
+    harmonic = bent_body(solid, level)
+    parts = stress_points(solid.shape, mesh_of(solid, 0), harmonic.body.mesh)
+    return [_from_displacements(harmonic, part) for part in parts]
+
+
+def _from_displacements(harmonic: HarmonicBody, part: StressPoints) -> csr_array:
+    """The matrix from the displacements to a part's stresses, which are averaged over the cells at each node."""
+    mesh, element, count = harmonic.body.mesh, harmonic.body.basis.elem, len(_ROWS)
+    cells = np.flatnonzero(part.cells & np.isin(mesh.t, part.weights.indices).any(axis=0))
+    corners, nodes = element.doflocs[: len(mesh.t)].T, mesh.t[:, cells]
+    basis = skfem.CellBasis(mesh, element, elements=cells, quadrature=(corners, np.ones(len(mesh.t))))
+    strains = [harmonic_strains(1, r, *shape_functions(basis, i)) for i, r in enumerate(mesh.p[0, nodes])]
+    values = _ROWS @ harmonic.elasticity[cells] @ strains
+    values /= np.bincount(mesh.t[:, part.cells].ravel())[nodes][..., None, None]
+    rows, columns = np.broadcast_arrays(
+        count * nodes[..., None, None] + np.arange(count)[:, None], harmonic.cell_unknowns[cells][:, None]
+    )
+    size = count * mesh.nvertices, 3 * harmonic.body.basis.N
+    at_nodes = csr_array((values.ravel(), (rows.ravel(), columns.ravel())), size)
+    return csr_array(kron(part.weights, np.eye(count), format="csr") @ at_nodes)
