@@ -84,8 +84,8 @@ def test_a_noisy_trace_agrees_with_a_fine_mesh(ratio):
 
 def test_a_spike_that_the_film_cannot_resolve_is_warned_of():
     mild, deep = (with_bore(z_mm=Z, deviation_nm=np.where(Z == 40, -depth, 0)) for depth in (150, 230))
-    assert fsi.solve(mild, 0.01).warnings == []
-    assert "too steeply at z = 39.9" in fsi.solve(deep, 0.01).warnings[0]
+    assert fsi.solve(mild, 0.1).warnings == []
+    assert "too steeply at z = 39.9" in fsi.solve(deep, 0.1).warnings[0]
 
 
 def test_a_trace_of_100_000_points():
