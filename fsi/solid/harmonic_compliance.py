@@ -43,7 +43,9 @@ class HarmonicWall:
     @cached_property
     def meshed_solid(self) -> Solid:
         """The solid whose material is the middle of the range that holds this wall's. Ranges adjoin each other."""
-        return _with_material(self.solid, 2 * np.round(_steps(self.solid, self.material) / 2))
+        solid = _with_material(self.solid, 2 * np.round(_steps(self.solid, self.material) / 2))
+        is_possible = max(solid.material[:2]) + _MATERIAL_SPAN <= MAX_POISSON_RATIO
+        return solid if is_possible else replace(solid, material=self.material)
 
     def compliance(self, level: int, m: int, nodes_mm: Array, is_held: bool = False) -> Array:
         """The wall's radial displacement per nodal load ∫ φ p dz, at these nodes. They may be finer than the mesh's."""
@@ -105,8 +107,6 @@ def _with_material(solid: Solid, steps: Array) -> Solid:
 @lru_cache(maxsize=64)
 def _per_material(solid: Solid, m: int, nodes: bytes, is_held: bool) -> LejaPolynomial | None:
     """The base mesh's compliance, as a polynomial in the materials around the solid's own. None if there is none."""
-    if max(solid.material[:2]) + _MATERIAL_SPAN > MAX_POISSON_RATIO:
-        return None
 
     def at(steps: list[float]) -> Arrays:
         return {"compliance": _on_nodes(_with_material(solid, np.array(steps)), 0, m, nodes, is_held)}

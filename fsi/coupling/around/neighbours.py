@@ -1,0 +1,99 @@
+"""The films around the pistons of a batch of Monte Carlo draws, each solved from what the earlier ones predict.
+
+A draw has no error estimate, so it is solved on the fine mesh alone, with one series. The prediction is only a start:
+each draw meets its own equations, and is checked to lie on its own path from the centre.
+"""
+
+import contextlib
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+import numpy as np
+
+from fsi.case.motion import Frame
+from fsi.coupling.around.correction import correction_of
+from fsi.coupling.around.equilibrium import (
+    LOCAL_FACTOR,
+    SERIES_TOLERANCE,
+    CentredPoint,
+    EquilibriumAround,
+    SolutionAround,
+)
+from fsi.coupling.around.newton import Converged, newton
+from fsi.coupling.around.path import TRUST_RADIUS, EndAround, from_centre, is_on_path
+from fsi.coupling.around.problem import ProblemAround, Unknowns
+from fsi.coupling.around.series import series_to_try
+from fsi.model.problem import NotConverged
+from fsi.numerics.arrays import Array
+from fsi.numerics.fourier import Series
+from fsi.numerics.krylov import Directions
+from fsi.numerics.polynomial import Polynomial
+
+_TOLERANCE = 3e-5
+"""The size of Newton's last step. It leaves about a hundredth of that, so the fall rate is right to 1e-6."""
+_REFIT = 1.2
+"""The prediction is fitted anew when the number of solved points has grown by this factor."""
+
+
+@dataclass(eq=False)
+class Neighbours:
+    """The points of a batch that have been solved in one kind of frame."""
+
+    _places: list[Array] = field(default_factory=list)
+    _solutions: list[tuple[Series, Array]] = field(default_factory=list)
+    """Each one's series, and its unknowns with the opening as a fraction of the centred gap."""
+    _prediction: tuple[Series, Polynomial] | None = None
+    _fitted: int = 0
+    _directions: dict[Series, Directions] = field(default_factory=dict)
+
+    def solve(self, place: Array, point: CentredPoint, frame: Frame) -> EquilibriumAround:
+        """Solve a further point. The solutions are smooth in the coordinates `place`.
+
+        It raises `NotConverged` for a point that needs a solve of its own.
+        """
+        guess, ladder = self._guess(place), series_to_try(frame)
+        tolerance = LOCAL_FACTOR * SERIES_TOLERANCE / point.solution.fineness**2
+        for shorter, series in pairwise(ladder):
+            if guess and _size_beyond(shorter, *guess) > tolerance:
+                continue
+            found = self._solved(point.problem(point.solution.fine, frame, series, shorter.highest), guess)
+            state = found.state
+            guess = series, np.array([state.opening / state.problem.nodal_gap, state.film.psi_change])
+            if _size_beyond(shorter, *guess) <= tolerance:
+                self._places.append(place)
+                self._solutions.append(guess)
+                solution = SolutionAround(state, found.steps, correction_of(state))
+                return EquilibriumAround(solution, solution, solution)
+        raise NotConverged
+
+    def _solved(self, problem: ProblemAround, guess: tuple[Series, Array] | None) -> Converged:
+        """The solution near the guess if it is on the path from the centre, and otherwise the end of that path."""
+        like = self._directions.get(problem.series)
+        opening, psi = problem.series.taken_from(*guess) if guess else problem.at_centre
+        with contextlib.suppress(NotConverged):
+            start = problem.state(Unknowns(opening * problem.nodal_gap, psi))
+            found = newton(start, _TOLERANCE, TRUST_RADIUS, like)
+            if is_on_path(found):
+                self._directions.setdefault(problem.series, found.jacobian.krylov.directions)
+                return found
+        if isinstance(reached := from_centre(problem), EndAround):
+            raise NotConverged
+        return newton(reached, _TOLERANCE, TRUST_RADIUS, like)
+
+    def _guess(self, place: Array) -> tuple[Series, Array] | None:
+        if len(self._places) > _REFIT * self._fitted:
+            longest = max((series for series, _ in self._solutions), key=len)
+            values = np.array([longest.taken_from(*solution).ravel() for solution in self._solutions])
+            self._prediction = longest, Polynomial.through(np.transpose(self._places), values)
+            self._fitted = len(self._places)
+        if self._prediction is None:
+            return None
+        series, polynomial = self._prediction
+        return series, polynomial.at(place[:, None]).reshape(2, -1, len(series))
+
+
+def _size_beyond(shorter: Series, series: Series, unknowns: Array) -> float:
+    """The largest part of the relative gap, or of ψ, that lies in the harmonics beyond a shorter series."""
+    is_beyond = series.orders > shorter.highest
+    largest = np.abs(unknowns[..., is_beyond] @ series.values[is_beyond]).max(axis=(1, 2))
+    return float(max(largest[0], largest[1] / max(1, np.abs(unknowns[1]).max())))
