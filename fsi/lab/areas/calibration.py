@@ -100,7 +100,7 @@ def save_setup(setup: Mapping[str, Any], path: PathLike) -> None:
         same_drive = target.drive == folder.drive
         balance["mass_set"] = Path(os.path.relpath(target, folder) if same_drive else target).as_posix()
     text = tomli_w.dumps({**setup, "balance": balance})
-    text = re.sub(r"\[\n((?: +[^\[\n]+,\n)+) *\]", _on_one_line, text)
+    text = re.sub(r"\[\n((?: +[^][\n]+,\n)+) *\]", _on_one_line, text)
     write_text(file, _HEADING + text)
 
 

@@ -1,13 +1,12 @@
 """What a cross-float's residuals show, in words and in charts."""
 
-from collections.abc import Mapping
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 
 from fsi.files.sheets.sheet import Sheet
-from fsi.lab.areas.fits import NEGLIGIBLE_SHARE, AreaFit
+from fsi.lab.areas.fits import AreaFit
 from fsi.lab.areas.repeats import Repeats
 from fsi.lab.gum import statistics
 from fsi.lab.gum.estimate import Estimate
@@ -15,7 +14,6 @@ from fsi.lab.reduction import Chart, Curve
 from fsi.numerics.arrays import Indices
 
 _NOUNS = {"mean": "mean", "line": "line", "tare": "line", "quadratic": "parabola"}
-_SYMBOLS = {"area_zero_mm2": ("A0", "mm²"), "lambda_per_MPa": ("λ", "/MPa")}
 _FEW_DEGREES_OF_FREEDOM = 2
 """In benchmarks/cross_floats.py, intervals are short with 2 degrees of freedom, and right with 3."""
 
@@ -43,11 +41,9 @@ def warnings(sheet: Sheet, fit: AreaFit, outliers: Indices, compared: list[dict[
     return found
 
 
-def interval_warnings(
-    fit: AreaFit, estimates: Mapping[str, Estimate], compared: list[dict[str, Any]]
-) -> list[str]:
+def interval_warnings(fit: AreaFit, area_zero: Estimate, compared: list[dict[str, Any]]) -> list[str]:
     """The warnings that U is too small: other fits are as good but disagree, or too few rows remain."""
-    found, freedom = _disagreements(fit, estimates, compared), fit.linear.freedom
+    found, freedom = _disagreements(fit, area_zero.expanded, compared), fit.linear.freedom
     if freedom <= _FEW_DEGREES_OF_FREEDOM and fit.linear.u_y is None:
         found.append(
             f"The {len(fit.linear.y)} rows leave the fit '{fit.name}' only {freedom} "
@@ -58,33 +54,20 @@ def interval_warnings(
     return found
 
 
-def _disagreements(
-    fit: AreaFit, estimates: Mapping[str, Estimate], compared: list[dict[str, Any]]
-) -> list[str]:
-    """The warnings of pairs of supported fits whose constants differ by more than the result's U."""
-    supported = {row["fit"]: row for row in compared if row["supported"]}
-    pairs = [pair for pair in combinations(supported, 2) if fit.name in pair or fit.name not in supported]
-    found = []
-    for first, second in pairs:
-        # The mean has no λ, and a parabola's is its slope at zero pressure, so only those of two lines compare.
-        keys = (
-            ["area_zero_mm2", "lambda_per_MPa"] if {first, second} == {"line", "tare"} else ["area_zero_mm2"]
-        )
-        for key in keys:
-            symbol, unit = _SYMBOLS[key]
-            difference, expanded = (
-                abs(supported[first][key] - supported[second][key]),
-                estimates[key].expanded,
-            )
-            negligible = fit.negligible_mm2 if symbol == "A0" else NEGLIGIBLE_SHARE / fit.pressures_MPa.max()
-            if difference > max(expanded, negligible) and expanded:
-                found.append(
-                    f"The residuals support both the fit '{first}' and the fit '{second}', but their {symbol} differ "
-                    f"by {difference:.2g} {unit}, which is more than U = {expanded:.2g} {unit}. U does not cover the "
-                    "choice of the fit. Measure at lower pressures too, or add the difference to the uncertainty."
-                )
-                break
-    return found
+def _disagreements(fit: AreaFit, expanded_mm2: float, compared: list[dict[str, Any]]) -> list[str]:
+    """The warnings of pairs of supported fits whose A0 differ by more than U.
+
+    Only A0 compares: the mean has no λ, and a parabola's λ is its slope at zero pressure.
+    """
+    areas = {row["fit"]: row["area_zero_mm2"] for row in compared if row["supported"]}
+    pairs = [pair for pair in combinations(areas, 2) if fit.name in pair or fit.name not in areas]
+    return [
+        f"The residuals support both the fit '{first}' and the fit '{second}', but their A0 differ by "
+        f"{difference:.2g} mm², which is more than U = {expanded_mm2:.2g} mm². U does not cover the choice of the "
+        "fit. Measure at lower pressures too, or add the difference to the uncertainty."
+        for first, second in pairs
+        if (difference := abs(areas[first] - areas[second])) > max(expanded_mm2, fit.negligible_mm2)
+    ]
 
 
 def charts(

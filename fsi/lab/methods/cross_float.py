@@ -149,7 +149,7 @@ def cross_float(
         ),
         warnings=shared.warnings
         + verdicts.warnings(table, found, outliers, compared)
-        + verdicts.interval_warnings(found, estimates, compared)
+        + verdicts.interval_warnings(found, estimates["area_zero_mm2"], compared)
         + repeats.warnings(found),
         charts=verdicts.charts(found, outliers, repeats, details["over_range"]),
         account=table.account(),
