@@ -11,7 +11,7 @@ from fsi.case.assumed import check_assumed
 from fsi.case.checking import check_assembly, check_round_with_two_gaps
 from fsi.case.dimensions import check_new_dimensions
 from fsi.case.fluid import check_fluid, check_rarefied, law_of
-from fsi.case.gaps import DrawnGap, gaps_of
+from fsi.case.gaps import DrawnGap, gaps_of, overlap_of
 from fsi.case.geometry import check_lower
 from fsi.case.mounting import check_sleeve_exists
 from fsi.case.radii import choose_radii, settle_radii, with_bore_radii
@@ -39,6 +39,10 @@ class BuiltCase(Case):
     @cached_property
     def _gaps(self) -> tuple[DrawnGap, ...]:
         return gaps_of(self)
+
+    @cached_property
+    def _overlap(self) -> str | None:
+        return overlap_of(self, self._gaps)
 
     @cached_property
     def _case_files(self) -> list[SourceFile]:
@@ -84,7 +88,7 @@ def build(
     check_lower(case)
     check_round_with_two_gaps(case)
     case = settle_radii(case, changes, radius_shifts_profile)
-    check_assembly(case, case._gaps)
+    check_assembly(case, case._gaps, case._overlap)
     _check_fluid(case)
     if changes.keys() & {"uncertainty", "correlation", "scatter"}:
         check_uncertainty(case)

@@ -1,7 +1,7 @@
 """The checks of a case that go beyond its single keys: its gaps, its mounting and its motion."""
 
 from fsi.case.floating import check_floating
-from fsi.case.gaps import DrawnGap, overlap_of, shapes_of
+from fsi.case.gaps import DrawnGap, shapes_of
 from fsi.case.mounting import check_mounting
 from fsi.case.overrides import look_up
 from fsi.case.parts import wall_keys
@@ -10,12 +10,12 @@ from fsi.case.wall import check_gap
 from fsi.errors import InputError
 
 
-def check_assembly(case: Case, gaps: tuple[DrawnGap, ...]) -> None:
+def check_assembly(case: Case, gaps: tuple[DrawnGap, ...], overlap: str | None) -> None:
     """Refuse bodies that do not fit together, or that cannot be mounted as the case says."""
     for gap in gaps:
         check_gap(*gap.walls, is_gap_given=look_up(case, f"{gap.prefix}gap_um") is not None)
     # Plain outlines in numbers only get a warning, as earlier releases solved them.
-    if (case.dimensions or case.lower) and (overlap := overlap_of(case, gaps)):
+    if (case.dimensions or case.lower) and overlap:
         raise InputError(overlap)
     check_mounting(case, shapes_of(gaps)[1:])
     check_floating(case, gaps)

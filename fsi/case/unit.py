@@ -8,7 +8,7 @@ from fsi.case.assumed import assumed_warnings
 from fsi.case.building import BuiltCase, build
 from fsi.case.floating import floating_warnings
 from fsi.case.fluid import law_of
-from fsi.case.gaps import DrawnGap, overlap_of, shapes_of
+from fsi.case.gaps import DrawnGap, shapes_of
 from fsi.case.pair import Pair
 from fsi.case.parts import BODIES as BODIES
 from fsi.case.parts import gap_prefixes, parts, wall_keys
@@ -200,8 +200,8 @@ def case_warnings(
     found += [warning for account in sheet_accounts(unit).values() for warning in account.warnings]
     if table := fluid_table(unit):
         found += table.warnings(unit.fluid.temperature_C if temperature_C is None else temperature_C)
-    if overlap := overlap_of(unit, gaps):
-        found.append(overlap)
+    if unit._overlap:
+        found.append(unit._overlap)
     return found + floating_warnings(unit, gaps)
 
 

@@ -1,10 +1,10 @@
 """What the balance of axial forces says of a body, with no finite elements: its supports and its buckling."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
-from fsi.case.gaps import DrawnGap
 from fsi.case.mounting import is_sealed_in
 from fsi.meshing.edge_kinds import lift
 from fsi.meshing.outline import SAME_POINT_MM, Edge
@@ -71,14 +71,15 @@ class Seat:
         return area
 
 
-def euler_load_per_modulus_mm2(gap: DrawnGap) -> tuple[float, float]:
+@lru_cache(maxsize=8)
+def euler_load_per_modulus_mm2(piston: Shape) -> tuple[float, float]:
     """The piston's buckling load over its Young's modulus, and its free length. Without one, the load is infinite.
 
     The piston is taken as clamped at the gap's exit, and free to lean where it is loaded. For one section the load
     is π² E I/(2L)². A section that changes is weighted by the square of the bending moment, after Timoshenko.
     """
-    edges, exit_ = gap.shapes.piston.edges(), gap.walls.piston.exit_mm
-    onwards = 1 if gap.flows_upwards else -1
+    edges, exit_ = piston.edges(), piston.exit_mm
+    onwards = 1 if piston.gap_edges[0].flows_upwards else -1
     length = min(onwards * (z - exit_) for *ends, kind in edges if kind == "support" for _, z in ends)
     if length < SAME_POINT_MM:
         return np.inf, 0.0
