@@ -4,6 +4,8 @@ The walls' elements are cut into cells wherever a measured profile has a point, 
 Gauss-Lobatto points. So the film feels all measured detail, and the walls feel its exact mean load.
 """
 
+from copy import copy
+
 import numpy as np
 from numpy.polynomial import legendre
 from scipy.sparse import csc_array, csr_array
@@ -30,6 +32,9 @@ class Grid:
     A field has the shape (5, cells, operating points), and nodal values (nodes, operating points). Neighbouring
     cells share a point. What all operating points have in common has a last axis of length one.
     """
+
+    stretch: Array | None = None
+    """Each operating point's length of the film over the grid's own, if their lengths differ."""
 
     def __init__(self, element_ends: Array, kinks: Array) -> None:
         edges = quadratic.merged(element_ends, kinks, apart=_SAME_HEIGHT_MM)
@@ -58,6 +63,12 @@ class Grid:
         )
         self._above_diagonal = 1 - np.tri(size)
 
+    def stretched(self, stretch: Array) -> "Grid":
+        """The grid for films that are longer by a factor. Its integrals grow by that; its heights stay."""
+        other = copy(self)
+        other.stretch = stretch
+        return other
+
     @property
     def z_inside(self) -> Array:
         """The heights, moved just inside their cells, for sampling a wall that steps at a cell's edge."""
@@ -81,10 +92,10 @@ class Grid:
 
     def loads(self, field: Array) -> Array:
         """∫ φ · field dz for the shape function φ of each node."""
-        return np.asarray(self._to_nodes @ field.reshape(self.z.size, -1))
+        return self._to_length(self._to_nodes @ field.reshape(self.z.size, -1))
 
     def integral(self, field: Array) -> Array:
-        return np.asarray(self.weights.ravel() @ field.reshape(self.z.size, -1))
+        return self._to_length(self.weights.ravel() @ field.reshape(self.z.size, -1))
 
     def stieltjes(self, field: Array, against: Array) -> Array:
         """∫ field d(against), from entry to exit."""
@@ -94,7 +105,7 @@ class Grid:
         """∫ field dz from each point to the exit."""
         result = _within_cells(_TO_END, field * self._half)
         result[:, :-1] += result[0, :0:-1].cumsum(axis=0)[::-1]
-        return result
+        return self._to_length(result)
 
     def loads_of_integrals(self, outer: Array, inner: Array, psi: Array) -> Array:
         """For one operating point, the matrix
@@ -133,6 +144,9 @@ class Grid:
         """A field of one operating point as a list from entry to exit, without repeated points."""
         kept = field[:-1] if field.size <= _MOST_SHOWN else field[:1]
         return np.append(kept.T, field[-1, -1])
+
+    def _to_length(self, integral: Array) -> Array:
+        return integral if self.stretch is None else integral * self.stretch
 
     def _join(self, by_element: Array) -> Array:
         nodal = np.zeros(len(self.nodes))

@@ -24,13 +24,18 @@ Value = float | str
 
 def apply(unit: Unit, conditions: Mapping[str, Any], changes: Mapping[str, Any]) -> tuple[Unit, Point]:
     """The unit and the operating point after some changes, which may be of either."""
+    unit = changed_unit(unit, changes)
+    return unit, Point.on(unit, **{**conditions, **{k: changes[k] for k in OPERATING if k in changes}})
+
+
+def changed_unit(unit: Unit, changes: Mapping[str, Any]) -> Unit:
+    """The unit after those of some changes that are keys of its case."""
     of_case = {name: value for name, value in changes.items() if name not in OPERATING}
     for wall in WALLS:
         radius, shift = f"{wall}.radius_mm", f"{wall}.profile.shift_nm"
         if radius in of_case and shift in of_case:  # both move the wall, and the radius alone would overrule
             of_case[radius] += 1e-6 * (of_case.pop(shift) - keys.get(unit, shift))
-    unit = unit.replace(of_case) if of_case else unit
-    return unit, Point.on(unit, **{**conditions, **{k: changes[k] for k in OPERATING if k in changes}})
+    return unit.replace(of_case) if of_case else unit
 
 
 def value_of(unit: Unit, name: str) -> Any:

@@ -9,11 +9,13 @@ from fsi.case.constants import CLOSED_GAP_MM, REFERENCE_C
 from fsi.case.gaps import DrawnGap
 from fsi.case.mounting import INTERFERENCE, causes_at_rest, thermal_strain
 from fsi.case.pair import Pair
-from fsi.case.unit import Unit, drawn_gaps
-from fsi.case.varied import Varied, change, radius_change_mm
+from fsi.case.unit import Unit, all_walls, drawn_gaps
+from fsi.case.varied import Varied, change, number, radius_change_mm
 from fsi.case.wall import Wall
 from fsi.errors import WallsTouchError
 from fsi.flow.grid import Grid
+from fsi.model.designs import Designs
+from fsi.numerics import quadratic
 from fsi.numerics.arrays import Array, Indices, Number, of_rows
 from fsi.numerics.weighted_sum import Term, WeightedSum, of_points
 
@@ -43,12 +45,15 @@ class Gap:
     """By how much the temperature widens each wall."""
     bore_strain_mm: Array | None
     """By how much the clamp and the sleeve move the bore's nodes at rest, if they do."""
+    entry_mm: Number
+    """Where the film begins. Designs with another entry or length share the grid, which is stretched to each."""
 
     @classmethod
     def of(
         cls,
         unit: Unit,
         varied: Varied,
+        designs: Designs,
         drawn: DrawnGap,
         grid: Grid,
         nodes: slice,
@@ -56,7 +61,13 @@ class Gap:
     ) -> "Gap":
         z, (piston, bore) = grid.z_inside, drawn.walls
         own_piston, own_bore = piston.form_mm(z), bore.form_mm(z)
-        of_piston, of_bore = (form_changes(unit, varied, wall, z) for wall in drawn.walls)
+        entry: Number = piston.entry_mm
+        if designs.differ:
+            entry, exit_ = designs.table(lambda design: _ends_mm(_wall_of(design.unit, piston.body)))
+            grid = grid.stretched(np.abs(exit_ - entry) / drawn.length_mm)
+            of_piston, of_bore = (_design_forms(unit, varied, designs, wall, grid) for wall in drawn.walls)
+        else:
+            of_piston, of_bore = (form_changes(unit, varied, wall, z) for wall in drawn.walls)
         piston_change, bore_change = (radius_change_mm(unit, varied, wall.body) for wall in drawn.walls)
         width = [
             (drawn.width_mm + own_bore - own_piston, 1.0),
@@ -74,17 +85,20 @@ class Gap:
             WeightedSum.of(width),
             expansion,
             bore_strain_mm,
+            entry,
         )
 
     def at(self, rows: Indices) -> "Gap":
         """The gap at some of the operating points."""
         return replace(
             self,
+            grid=self.grid if self.grid.stretch is None else self.grid.stretched(self.grid.stretch[rows]),
             radius_mm=of_rows(self.radius_mm, rows),
             piston_form=self.piston_form.at(rows),
             given_width=self.given_width.at(rows),
             expansion_mm=Pair(*(of_rows(each, rows) for each in self.expansion_mm)),
             bore_strain_mm=None if self.bore_strain_mm is None else of_points(self.bore_strain_mm, rows),
+            entry_mm=of_rows(self.entry_mm, rows),
         )
 
     @property
@@ -93,8 +107,8 @@ class Gap:
         return "the gap" if self.is_alone else "the upper gap" if self.sign > 0 else "the lower gap"
 
     @property
-    def length_mm(self) -> float:
-        return self.drawn.length_mm
+    def length_mm(self) -> Number:
+        return self.drawn.length_mm * (1.0 if self.grid.stretch is None else self.grid.stretch)
 
     @property
     def flows_upwards(self) -> bool:
@@ -130,7 +144,13 @@ class Gap:
 
     def height_of_least(self, field: Array) -> Array:
         """For each operating point, the height at which a field has its least value."""
-        return np.asarray(self.grid.z.ravel()[field.reshape(self.grid.z.size, -1).argmin(axis=0)])
+        return self.true_height_mm(self.grid.z.ravel()[field.reshape(self.grid.z.size, -1).argmin(axis=0)])
+
+    def true_height_mm(self, z: Array) -> Array:
+        """Where a height of the grid lies in each operating point's own design."""
+        return (
+            z if self.grid.stretch is None else self.entry_mm + (z - self.grid.nodes[0]) * self.grid.stretch
+        )
 
     def place(self, z_mm: float) -> str:
         """A height in the words of a message, like "z = 62 mm (the exit)"."""
@@ -162,6 +182,30 @@ def form_changes(unit: Unit, varied: Varied, wall: Wall, z: Array) -> list[Term]
     if not any(key in varied for key in keys):
         return []
     return [(form, change(unit, varied, key)) for form, key in zip(wall.unit_forms_mm(z), keys, strict=True)]
+
+
+def _design_forms(unit: Unit, varied: Varied, designs: Designs, wall: Wall, grid: Grid) -> list[Term]:
+    """What each point's design, taper and bow add to the unit's own wall. It is a parabola, known by three values."""
+
+    def unit_forms(each: Wall) -> Array:
+        return np.array(each.unit_forms_mm(np.linspace(*_ends_mm(each), 3)))
+
+    sizes = [number(unit, varied, f"{wall.body}.{name}") for name in ("taper_nm_per_mm", "bow_nm")]
+    if not any(map(np.any, sizes)):
+        return []
+    forms = designs.table(lambda design: unit_forms(_wall_of(design.unit, wall.body)))
+    own = np.array([wall.taper_nm_per_mm, wall.bow_nm]) @ unit_forms(wall)
+    changes = sum(form * size for form, size in zip(forms, sizes, strict=True)) - own[:, None]
+    parabolas = quadratic.shape_functions(grid.nodes[[0, -1]], np.zeros(1, dtype=np.intp), grid.z_inside)
+    return list(zip(parabolas, changes, strict=True))
+
+
+def _wall_of(unit: Unit, name: str) -> Wall:
+    return next(wall for wall in all_walls(unit) if wall.body == name)
+
+
+def _ends_mm(wall: Wall) -> tuple[float, float]:
+    return wall.entry_mm, wall.exit_mm
 
 
 def expansions_mm(unit: Unit, varied: Varied, gap: DrawnGap) -> Pair[Number]:

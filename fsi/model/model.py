@@ -1,9 +1,8 @@
 """The model of a unit on one mesh: its gaps, and how its bodies respond to the loads."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
-from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from fsi.case.varied import Varied, at_rows
 from fsi.case.wall import kinks_mm
 from fsi.flow.grid import Grid
 from fsi.meshing.store import check_size
+from fsi.model.designs import Designs
 from fsi.model.gap import Gap
 from fsi.model.mounted import MountedBody
 from fsi.model.response import Response
@@ -22,8 +22,6 @@ from fsi.solid.body import material_of, solids_by_body, splits
 from fsi.solid.columns import LoadColumns
 from fsi.solid.compliance import Compliance, film_nodes
 from fsi.solid.condenser import EXACT, Condenser
-
-Fact = TypeVar("Fact")
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +34,7 @@ class Model:
 
     unit: Unit
     varied: Varied
+    designs: Designs
     level: int
     """How often the base mesh's cells have been split in four."""
     columns: LoadColumns
@@ -48,13 +47,19 @@ class Model:
     """For each body with a shrink fit, the pressure in its joint."""
     stresses: Mapping[str, Response]
     """For each body, the stresses at its stress points. Draws and the coarse mesh go without."""
-    _of_unit: dict[Callable[[Unit], Any], Any] = field(default_factory=dict)
 
     @classmethod
     def of(
-        cls, unit: Unit, varied: Varied, level: int, condenser: Condenser = EXACT, tolerance: float = 0.0
+        cls,
+        unit: Unit,
+        varied: Varied,
+        level: int,
+        condenser: Condenser = EXACT,
+        tolerance: float = 0.0,
+        designs: Designs | None = None,
     ) -> "Model":
         """Build the model. Corrections to the compliances that stay below the `tolerance` are left out."""
+        designs = designs or Designs.only(unit)
         bodies = _mounted_bodies(unit, varied, level, condenser)
         walls_mm = {drawn.edge: _shared_elements(drawn, bodies) for drawn in drawn_gaps(unit)}
         columns = LoadColumns(film_nodes(walls_mm))
@@ -64,11 +69,14 @@ class Model:
         def gap(drawn: DrawnGap) -> Gap:
             grid = _grid(walls_mm[drawn.edge].tobytes(), kinks_mm(*drawn.walls).tobytes())
             nodes, strain = columns.film(drawn.edge), displacements[drawn.shapes.cylinder.body].at_rest
-            return Gap.of(unit, varied, drawn, grid, nodes, None if strain is None else strain[nodes])
+            return Gap.of(
+                unit, varied, designs, drawn, grid, nodes, None if strain is None else strain[nodes]
+            )
 
         return cls(
             unit,
             varied,
+            designs,
             level,
             columns,
             tuple(map(gap, drawn_gaps(unit))),
@@ -81,19 +89,16 @@ class Model:
     def at(self, rows: Indices) -> "Model":
         """The model of some of the operating points."""
         chosen = replace(
-            self, varied=at_rows(self.varied, rows), gaps=tuple(gap.at(rows) for gap in self.gaps)
+            self,
+            designs=self.designs.at(rows),
+            varied=at_rows(self.varied, rows),
+            gaps=tuple(gap.at(rows) for gap in self.gaps),
         )
         return chosen._with_responses(lambda response: response.at(rows))
 
     def expecting(self, loads: Array, tolerance: float) -> "Model":
         """The same model, made quicker for loads like these."""
         return self._with_responses(lambda response: response.expecting(loads, tolerance))
-
-    def of_unit(self, derive: Callable[[Unit], Fact]) -> Fact:
-        """Something that follows from the unit's geometry alone. It is derived once, and kept."""
-        if derive not in self._of_unit:
-            self._of_unit[derive] = derive(self.unit)
-        return cast(Fact, self._of_unit[derive])
 
     def walls_under(self, loads: Array) -> tuple[Array, Array]:
         """By how much these loads move the piston's nodes outwards, and by how much they open the gaps."""
@@ -143,7 +148,9 @@ def _mounted_bodies(unit: Unit, varied: Varied, level: int, condenser: Condenser
         for solid in solids.values():
             check_size(solid.shape, solid.plan, splits(unit))
     return {
-        name: MountedBody(unit, varied, solid, condenser.terms(solid, level, material_of(unit, name, varied)))
+        name: MountedBody(
+            unit, varied, solid, condenser.terms(solid, level, material_of(unit, name, varied), varied)
+        )
         for name, solid in solids.items()
     }
 

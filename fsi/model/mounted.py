@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fsi.case.mounting import moving_preloads, preloads, seals_mm
+from fsi.case.mounting import SEALS, moving_preloads, preloads
 from fsi.case.unit import Unit, drawn_gaps
 from fsi.case.varied import Varied, number, radius_change_mm
 from fsi.model.response import Response
-from fsi.numerics.arrays import Array, Number
+from fsi.numerics.arrays import Array, Number, Points
 from fsi.numerics.weighted_sum import Term, WeightedSum
 from fsi.solid.body import Solid
 from fsi.solid.columns import LoadColumns
@@ -48,7 +48,8 @@ class MountedBody:
         for term, weight in self.terms:
             matrix, corrections = term.matrices[DISPLACEMENT], []
             for edge, rounding, change in self._radius_changes_mm():
-                slope = term.matrices[per_radius(edge)]
+                if (slope := term.matrices.get(per_radius(edge))) is None:
+                    continue
                 matrix = matrix + rounding * slope
                 if np.any(change):
                     corrections.append((slope, weight * softness * change))
@@ -57,28 +58,49 @@ class MountedBody:
 
     def joint_pressure(self) -> Response:
         """The pressure in a shrink fit's joint, in MPa. At rest it is NaN for a point with no interference."""
-        terms = [(term.matrices[JOINT_PRESSURE], weight) for term, weight in self.terms]
+        terms = self._terms_of(JOINT_PRESSURE)
         clamp, interference, excess = preloads(self.unit, self.varied, self.name)
         return self._response(terms, (clamp, np.where(interference > 0, interference, np.nan), excess))
 
     def stress(self, tolerance: float = 0.0) -> Response:
         """The deviatoric stress at the stress points, in MPa, without terms below the tolerance."""
-        terms = [(term.matrices[STRESS], weight) for term, weight in self.terms]
+        terms = self._terms_of(STRESS)
         return self._response(_above(tolerance, terms), preloads(self.unit, self.varied, self.name))
+
+    def _terms_of(self, name: str) -> list[Term]:
+        return [(term.matrices[name], weight) for term, weight in self.terms if name in term.matrices]
 
     @property
     def _young_MPa(self) -> Number:
         return 1e3 * number(self.unit, self.varied, f"{self.name}.young_modulus_GPa")
 
     def _radius_changes_mm(self) -> list[tuple[str, float, Number]]:
-        """For each wall: its edge, its radius less the meshed one, and each point's change of that radius."""
-        meshed = self.solid.wall_radii_mm
-        return [
-            (gap.edge, wall.radius_mm - meshed[gap.edge], radius_change_mm(self.unit, self.varied, wall.body))
-            for gap in drawn_gaps(self.unit)
-            for shape, wall in zip(gap.shapes, gap.walls, strict=True)
-            if shape.body == self.name
-        ]
+        """For each wall: its edge, its radius less the meshed one, and each point's change of that difference."""
+        found = []
+        for gap in drawn_gaps(self.unit):
+            for wall in (
+                wall for shape, wall in zip(gap.shapes, gap.walls, strict=True) if shape.body == self.name
+            ):
+                meshed, *others = (term.radii_mm[gap.edge] for term, _ in self.terms)
+                moved = sum(
+                    radius * weight
+                    for radius, (_, weight) in zip(others, self.terms[1:], strict=True)
+                    if radius
+                )
+                found.append(
+                    (
+                        gap.edge,
+                        wall.radius_mm - meshed,
+                        radius_change_mm(self.unit, self.varied, wall.body) - moved,
+                    )
+                )
+        return found
+
+    @property
+    def _jacket_facets(self) -> Points:
+        """The start and the end (rows) of each facet, with a last axis for the operating points."""
+        moving = (term for term in self.terms if term[0].jacket_facets.any())
+        return np.asarray(sum(term.jacket_facets[..., None] * weight for term, weight in moving))
 
     def _response(self, terms: Sequence[Term], sizes: tuple[Number, Number, Number]) -> Response:
         columns = self.layout.columns
@@ -88,8 +110,9 @@ class MountedBody:
 
         outside_seals = at_rest = None
         if self.solid.has_seals:
-            seals = seals_mm(self.unit, self.solid.shape, self.varied)
-            outside_seals = under(columns.rings, released_forces(self.layout.jacket_facets, *seals))
+            outside_seals = under(
+                columns.rings, released_forces(self._jacket_facets, *seal_heights_mm(self.unit, self.varied))
+            )
         if self.solid.is_preloaded:
             # A misfit loads the body in proportion to its Young's modulus.
             clamp, interference, excess = sizes
@@ -97,6 +120,12 @@ class MountedBody:
             at_rest = under(columns.preloads, np.reshape(loads, (columns.preload_count, -1)))
         per_load = WeightedSum.of([(matrix[:, columns.pressures], weight) for matrix, weight in terms])
         return Response(LoadColumns(columns.film_nodes), per_load, outside_seals, at_rest)
+
+
+def seal_heights_mm(unit: Unit, varied: Varied) -> tuple[Number, Number]:
+    """The heights of the lower and of the upper seal. One that the case leaves out is infinitely far away."""
+    lower, upper = (number(unit, varied, key) for key in SEALS)
+    return -np.inf if lower is None else lower, np.inf if upper is None else upper
 
 
 def _above(tolerance: float, terms: list[Term]) -> list[Term]:

@@ -9,6 +9,7 @@ from fsi.case.unit import Unit, drawn_gaps
 from fsi.case.varied import Varied
 from fsi.case.wall import kinks_mm
 from fsi.flow.grid import Grid
+from fsi.model.designs import Designs
 from fsi.model.gap import Gap, expansions_mm
 from fsi.model.mounted import MountedBody
 from fsi.numerics import quadratic
@@ -29,7 +30,7 @@ def gaps_at_rest(unit: Unit) -> list[Gap]:
         entry, exit_ = drawn.walls.piston.entry_mm, drawn.walls.piston.exit_mm
         grid = Grid(entry + passed * (exit_ - entry), kinks_mm(*drawn.walls))
         strain = _bore_strain_mm(unit, {}, drawn, grid.nodes, splits(unit))
-        gaps.append(Gap.of(unit, {}, drawn, grid, slice(None), strain))
+        gaps.append(Gap.of(unit, {}, Designs.only(unit), drawn, grid, slice(None), strain))
         gaps[-1].check_open(unit)
     return gaps
 
@@ -51,7 +52,7 @@ def _bore_strain_mm(unit: Unit, varied: Varied, gap: DrawnGap, z: Array, level: 
     if not any(map(np.any, moving_preloads(unit, varied, gap.shapes.cylinder.body))):
         return None
     solid = solids_by_body(unit, varied)[gap.shapes.cylinder.body]
-    body = MountedBody(unit, varied, solid, EXACT.terms(solid, level, solid.material))
+    body = MountedBody(unit, varied, solid, EXACT.terms(solid, level, solid.material, {}))
     nodal = body.displacement().at_rest
     assert nodal is not None
     return quadratic.values_at(body.layout.walls_mm[gap.edge], nodal[body.layout.columns.film(gap.edge)], z)

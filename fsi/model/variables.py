@@ -21,11 +21,11 @@ Scale = Callable[[Unit, DrawnGap], float]
 class Variable:
     """What is known about a numeric key. Its range is part of the case's schema."""
 
-    held: Literal["in arrays", "by the fluid", "as material", "apart"]
+    held: Literal["in arrays", "by the fluid", "as material", "as design", "apart"]
     """How operating points that differ in this key share a batch.
 
-    The fluid's law says which of its keys it can hold, and a material needs an interpolated compliance. Points
-    that differ in a key that is held apart are never in one batch.
+    The fluid's law says which of its keys it can hold, and a material or a design needs an interpolated
+    compliance. Points that differ in a key that is held apart are never in one batch.
     """
     batch_width: Scale | None = None
     batch_log_width: Scale | None = None
@@ -84,8 +84,8 @@ VARIABLES = {
     "lobe_nm": _OFF_CENTRE,
     "lobes": Variable("apart"),
     # The bodies
-    "outline_mm": Variable("apart"),
-    "dimensions": Variable("apart"),
+    "outline_mm": Variable("as design"),
+    "dimensions": Variable("as design"),
     "young_modulus_GPa": Variable("as material", batch_log_width=_fixed(BATCH_LOG_WIDTH)),
     "poisson_ratio": Variable("as material", batch_width=_fixed(0.05), fit_scale=_fixed(0.1)),
     "expansion_per_C": Variable("in arrays", fit_scale=_fixed(1e-6)),
@@ -93,7 +93,7 @@ VARIABLES = {
     # The mounting
     "jacket_from_mm": _SEAL,
     "jacket_to_mm": _SEAL,
-    "lift_mm": Variable("apart", fit_scale=_gap_length_mm(0.1)),
+    "lift_mm": Variable("as design", fit_scale=_gap_length_mm(0.1)),
     "clamp_force_N": Variable("in arrays", fit_scale=_clamp_scale_N),
     "interference_um": Variable("in arrays", fit_scale=_gap_nm(1 / 300)),
     # The fluid

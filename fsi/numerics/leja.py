@@ -5,8 +5,7 @@ polynomial so far makes at a new point, so the evaluations that build the polyno
 """
 
 import operator
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache, reduce
 
 import numpy as np
@@ -17,57 +16,64 @@ MOST_TERMS = 200
 
 Degree = tuple[int, ...]
 Arrays = Mapping[str, Array]
+Polynomial = dict[Degree, Arrays]
+"""The terms of a polynomial whose values are named arrays, and whose variables run from −1 to 1."""
+Function = Callable[[list[float]], Arrays]
 
 
-@dataclass(frozen=True, eq=False)
-class LejaPolynomial:
-    """A polynomial whose values are named arrays, and whose variables run from −1 to 1."""
+def polynomial_through(function: Function, degrees: Iterable[Degree]) -> Polynomial:
+    """The polynomial with these degrees, each of which must follow all that are lower."""
+    terms: Polynomial = {}
+    for degree in degrees:
+        terms[degree] = _next_term(terms, degree, function(_position(degree)))
+    return terms
 
-    degrees: list[Degree]
-    terms: list[Arrays]
 
-    @classmethod
-    def of(
-        cls,
-        function: Callable[[list[float]], Arrays],
-        varies: Sequence[bool],
-        is_negligible: Callable[[Arrays, Arrays], bool],
-        most_terms: int,
-    ) -> "LejaPolynomial | None":
-        """The polynomial through a function, or None if it would need more than `most_terms` evaluations.
+def accurate_polynomial(
+    function: Function,
+    varies: Sequence[bool],
+    is_negligible: Callable[[Arrays, Arrays], bool],
+    most_terms: int,
+) -> Polynomial | None:
+    """The polynomial with as many terms as it needs, or None if that is more than `most_terms`.
 
-        `is_negligible` takes a term and the function's value, and says whether higher terms can be left out.
-        """
-        degrees = [(0,) * len(varies)]
-        large: set[Degree] = set()
-        terms: list[Arrays] = []
-        for degree in degrees:  # grows as it goes, lowest degrees first
-            if len(degrees) > min(most_terms, MOST_TERMS):
-                return None
-            position = [_leja_points()[order] for order in degree]
-            value = function(position)
-            miss = {name: array.copy() for name, array in value.items()}
-            for lower, known in zip(degrees, terms, strict=False):
-                if weight := _basis(lower, position):
-                    for name in miss:
-                        miss[name] -= weight * known[name]
-            terms.append({name: array / _basis(degree, position) for name, array in miss.items()})
-            if not is_negligible(miss, value):
-                large.add(degree)
-                higher = (_step(degree, axis, 1) for axis in np.flatnonzero(varies).tolist())
-                degrees += [d for d in higher if all(_step(d, a, -1) in large for a in range(len(d)) if d[a])]
-        return cls(degrees, terms)
+    `is_negligible` takes the miss at a new point and the function's value, and says whether that term may be the last.
+    """
+    degrees = [(0,) * len(varies)]
+    large: set[Degree] = set()
+    terms: Polynomial = {}
+    for degree in degrees:  # grows as it goes, lowest degrees first
+        if len(degrees) > min(most_terms, MOST_TERMS):
+            return None
+        value = function(_position(degree))
+        terms[degree] = _next_term(terms, degree, value)
+        miss = {name: array * weight(degree, _position(degree)) for name, array in terms[degree].items()}
+        if not is_negligible(miss, value):
+            large.add(degree)
+            higher = (_step(degree, axis, 1) for axis in np.flatnonzero(varies).tolist())
+            degrees += [d for d in higher if all(_step(d, a, -1) in large for a in range(len(d)) if d[a])]
+    return terms
 
-    def weights(self, position: Sequence[Number]) -> list[Number]:
-        """The factor of each term at a position, or at an array of positions."""
-        return [_basis(degree, position) for degree in self.degrees]
+
+def _next_term(terms: Polynomial, degree: Degree, value: Arrays) -> Arrays:
+    position, miss = _position(degree), {name: array.copy() for name, array in value.items()}
+    for lower, term in terms.items():
+        if factor := weight(lower, position):
+            for name in miss:
+                miss[name] -= factor * term[name]
+    return {name: array / weight(degree, position) for name, array in miss.items()}
+
+
+def _position(degree: Degree) -> list[float]:
+    return [_leja_points()[order] for order in degree]
 
 
 def _step(degree: Degree, axis: int, by: int) -> Degree:
     return (*degree[:axis], degree[axis] + by, *degree[axis + 1 :])
 
 
-def _basis(degree: Degree, position: Sequence[Number]) -> Number:
+def weight(degree: Degree, position: Sequence[Number]) -> Number:
+    """The factor of a term at a position, or at an array of positions."""
     points = _leja_points()
     factors = (x - point for order, x in zip(degree, position, strict=True) for point in points[:order])
     return reduce(operator.mul, factors, 1.0)

@@ -13,13 +13,15 @@ from fsi.case.mounting import SEALS
 from fsi.case.unit import Unit
 from fsi.case.varied import at_rows
 from fsi.coupling.batches.anchor import Anchor
+from fsi.coupling.batches.boxes import designs_of
 from fsi.coupling.batches.grouping import Batch, divided, narrower
 from fsi.coupling.batches.solve import on_both_meshes, on_one_mesh
 from fsi.coupling.equilibrium import Finder, equilibrium
 from fsi.coupling.newton import TOLERANCE
 from fsi.coupling.solution import Solution
-from fsi.errors import FsiError
+from fsi.errors import FsiError, NoSolutionError
 from fsi.model.changes import apply
+from fsi.model.designs import Designs
 from fsi.numerics.arrays import Array
 from fsi.numerics.threads import single_thread
 from fsi.results.areas import Areas
@@ -64,7 +66,7 @@ class BatchSolver:
         with contextlib.suppress(FsiError), np.errstate(all="ignore"):
             anchor = Anchor.of(self.unit, self.conditions, batch, self.condenser, self.find)
             if anchor and (least_gap_mm := anchor.least_safe_gap_mm()) is not None:
-                done = self._in_arrays(anchor, batch.part(np.flatnonzero(anchor.peers())), least_gap_mm)
+                done = self._in_arrays(anchor, *self._peers(anchor), least_gap_mm)
         left_over = np.flatnonzero(~np.isin(batch.rows, done.rows))
         return done, narrower(self.unit, batch.part(left_over))
 
@@ -91,12 +93,22 @@ class BatchSolver:
             return Outputs(batch.rows, dict.fromkeys(self.outputs, np.array([np.nan])), errors={row: error})
         return Outputs(batch.rows, numbers, {row: result.warnings})
 
-    def _in_arrays(self, anchor: Anchor, batch: Batch, least_gap_mm: float) -> Outputs:
+    def _peers(self, anchor: Anchor) -> tuple[Batch, Designs]:
+        """The points that can be solved around the anchor, and their designs."""
+        batch, designs, is_peer = anchor.batch, Designs.only(anchor.unit), anchor.peers()
+        if batch.box:
+            designs, is_possible = designs_of(self.unit, batch, batch.changes(anchor.index))
+            is_peer &= is_possible
+        if not is_peer.any():
+            raise NoSolutionError("No point is like the anchor.")
+        return batch.part(np.flatnonzero(is_peer)), designs.at(np.flatnonzero(is_peer))
+
+    def _in_arrays(self, anchor: Anchor, batch: Batch, designs: Designs, least_gap_mm: float) -> Outputs:
         whole, solve = (
             Outputs.blank(len(batch), self.outputs),
             on_both_meshes if self.in_full else on_one_mesh,
         )
-        for part in solve(anchor, batch, self.condenser, self.tolerance):
+        for part in solve(anchor, batch, designs, self.tolerance):
             whole.take_in(self._outputs_of(part.solution).chosen(part.is_solved, part.rows))
         if self.in_full:
             free = self._free_lambda(batch) if (whole.numbers["jacket_ratio"] > 0).any() else np.nan
@@ -119,6 +131,6 @@ class BatchSolver:
         varied = {key: column for key, column in batch.varied.items() if key not in fixed}
         table = np.column_stack([np.zeros(len(batch)), *varied.values()])
         _, first, which = np.unique(table, axis=0, return_index=True, return_inverse=True)
-        free = Batch(np.arange(len(first)), batch.fixed | fixed, at_rows(varied, first))
+        free = Batch(np.arange(len(first)), batch.fixed | fixed, at_rows(varied, first), box=batch.box)
         solved = replace(self, in_full=False).solve_all(divided(self.unit, free), len(first))
         return solved.numbers["lambda_per_MPa"][which.ravel()]

@@ -5,12 +5,13 @@ from functools import partial
 import numpy as np
 
 from fsi.case.level import floating_body
-from fsi.case.mounting import has_seals, preloads, seals_mm
+from fsi.case.mounting import preloads
 from fsi.case.unit import Unit, all_shapes, drawn_gaps
-from fsi.case.varied import number
+from fsi.case.varied import Varied, number
 from fsi.meshing.shape import Shape
-from fsi.model.problem import Problem
-from fsi.numerics.arrays import Array, Number
+from fsi.model.designs import Design
+from fsi.model.mounted import seal_heights_mm
+from fsi.numerics.arrays import Array
 from fsi.results.messages import Warnings, about, where
 from fsi.solid.statics import Seat, euler_load_per_modulus_mm2
 
@@ -20,10 +21,29 @@ _NEAR_BUCKLING = 0.5
 """At this fraction of Euler's load, any bending of the piston is doubled."""
 
 
-def body_warnings(problem: Problem, area_mm2: Number) -> list[Warnings]:
-    """The warnings of each check, for a piston of this effective area."""
-    load_N, seats = problem.pressure_MPa * area_mm2, problem.model.of_unit(_seats)
-    return [*(_lifts_off(problem, shape, seat, load_N) for shape, seat in seats), _buckles(problem, load_N)]
+def body_warnings(
+    design: Design, varied: Varied, pressure_MPa: Array, jacket_MPa: Array, area_mm2: Array
+) -> list[Warnings]:
+    """The warnings of each check, for the operating points of one design."""
+    unit, load_N = design.unit, pressure_MPa * area_mm2
+    found = []
+    for shape, seat in design.fact(_seats):
+        clamp_N = preloads(unit, varied, shape.body)[0]
+        pull_N = seat.pull_N(pressure_MPa, jacket_MPa, clamp_N, seal_heights_mm(unit, varied))
+        if (is_lifted := pull_N > _LEAST_PULL * load_N).any():
+            ppm = _area_change_ppm(unit, varied, shape, seat.gap_fraction * pull_N)
+            found.append(
+                where(
+                    is_lifted,
+                    partial(_lift_off_text, shape.body, bool(seat.clamp_upwards)),
+                    pull_N,
+                    ppm,
+                    pressure_MPa,
+                )
+            )
+    per_modulus, length_mm = design.fact(_euler)
+    euler_N = 1e3 * number(unit, varied, "piston.young_modulus_GPa") * per_modulus
+    return [*found, where(load_N > _NEAR_BUCKLING * euler_N, _buckling_text, load_N, euler_N, length_mm)]
 
 
 def _seats(unit: Unit) -> list[tuple[Shape, Seat]]:
@@ -35,24 +55,14 @@ def _seats(unit: Unit) -> list[tuple[Shape, Seat]]:
     return [(shape, seat) for shape, seat in fixed if seat and (seat.clamp_upwards or seat.gap_fraction)]
 
 
-def _lifts_off(problem: Problem, shape: Shape, seat: Seat, load_N: Array) -> Warnings:
-    unit, varied, body = problem.model.unit, problem.model.varied, shape.body
-    seals = (
-        seals_mm(unit, shape, varied) if len(seat.jacket) and has_seals(unit, varied) else (-np.inf, np.inf)
+def _area_change_ppm(unit: Unit, varied: Varied, shape: Shape, force_N: Array) -> Array:
+    """What an axial force through a body does to the area: a stress σ changes the wall's radius by μσ/E."""
+    outer_mm = max(start[0] for start, _, _ in shape.edges())
+    section_mm2 = np.pi * (shape.radius_mm**2 if shape.body == "piston" else outer_mm**2 - shape.radius_mm**2)
+    poisson, young_GPa = (
+        number(unit, varied, f"{shape.body}.{key}") for key in ("poisson_ratio", "young_modulus_GPa")
     )
-    pull_N = seat.pull_N(problem.pressure_MPa, problem.jacket_MPa, preloads(unit, varied, body)[0], seals)
-    if not (is_lifted := pull_N > _LEAST_PULL * load_N).any():
-        return {}
-    # An axial stress σ changes the wall's radius by μσ/E, and the area by as much.
-    radii = [start[0] for start, _, _ in shape.edges()]
-    section_mm2 = np.pi * (shape.radius_mm**2 if body == "piston" else max(radii) ** 2 - shape.radius_mm**2)
-    softness = number(unit, varied, f"{body}.poisson_ratio") / (
-        1e3 * number(unit, varied, f"{body}.young_modulus_GPa")
-    )
-    ppm = 1e6 * seat.gap_fraction * softness * pull_N / section_mm2
-    return where(
-        is_lifted, partial(_lift_off_text, body, bool(seat.clamp_upwards)), pull_N, ppm, problem.pressure_MPa
-    )
+    return 1e6 * poisson * force_N / (section_mm2 * 1e3 * young_GPa)
 
 
 def _lift_off_text(body: str, is_clamped: bool, pull_N: float, ppm: float, pressure_MPa: float) -> str:
@@ -70,15 +80,8 @@ def _lift_off_text(body: str, is_clamped: bool, pull_N: float, ppm: float, press
     )
 
 
-def _buckles(problem: Problem, load_N: Array) -> Warnings:
-    model = problem.model
-    per_modulus, length_mm = model.of_unit(_euler)
-    euler_N = 1e3 * number(model.unit, model.varied, "piston.young_modulus_GPa") * per_modulus
-    return where(load_N > _NEAR_BUCKLING * euler_N, _buckling_text, load_N, euler_N, length_mm)
-
-
 def _euler(unit: Unit) -> tuple[float, float]:
-    return euler_load_per_modulus_mm2(drawn_gaps(unit)[0])
+    return euler_load_per_modulus_mm2(drawn_gaps(unit)[0].shapes.piston)
 
 
 def _buckling_text(load_N: float, euler_N: float, length_mm: float) -> str:

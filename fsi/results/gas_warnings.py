@@ -46,5 +46,5 @@ def _beyond_viscous(gap: Gap, film: Film, law: FluidLaw) -> Warnings:
     halfway = knudsen[
         np.abs(along(p) - potential.pressure_MPa / 2).argmin(axis=0), np.arange(knudsen.shape[1])
     ]
-    starts = along(gap.grid.z)[(knudsen > _SLIP_KNUDSEN).argmax(axis=0), 0]
+    starts = gap.true_height_mm(along(gap.grid.z)[(knudsen > _SLIP_KNUDSEN).argmax(axis=0), 0])
     return where((halfway > _SLIP_KNUDSEN) | (knudsen.max(axis=0) > 1), text, starts, halfway, knudsen[-1])

@@ -143,7 +143,7 @@ def outputs_of(solution: Solution, around: "AroundCorrection | None" = None) -> 
         "extrapolated_fraction": max(
             wall.extrapolated_fraction for gap in model.gaps for wall in gap.drawn.walls
         ),
-        "reference_level_mm": model.of_unit(reference_level_mm),
+        "reference_level_mm": model.designs.values(reference_level_mm),
         "mesh_fineness": solution.fineness,
         "iterations": len(around.residuals) if around else np.asarray(solution.iterations, dtype=float),
         "eccentricity": around.film.eccentricity if around else 0.0,

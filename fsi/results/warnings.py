@@ -5,12 +5,13 @@ from itertools import product
 
 import numpy as np
 
-from fsi.case.unit import case_warnings, fluid_law, gap_mm
-from fsi.case.varied import gap_change_mm, number
+from fsi.case.unit import Unit, case_warnings, fluid_law, gap_mm
+from fsi.case.varied import Varied, at_rows, gap_change_mm, number
 from fsi.coupling.failures import fold_warning
 from fsi.coupling.solution import Solution
+from fsi.model.designs import Design
 from fsi.model.problem import Problem
-from fsi.numerics.arrays import Number
+from fsi.numerics.arrays import Array, Number
 from fsi.results.areas import Areas
 from fsi.results.body_warnings import body_warnings
 from fsi.results.film_warnings import film_warnings
@@ -33,9 +34,8 @@ def warnings_of(
     problem = solution.fine.problem
     return merged(
         [
-            _of_inputs(problem),
+            _of_designs(problem, np.atleast_1d(numbers["area_mm2"])),
             *film_warnings(problem, areas, numbers),
-            *body_warnings(problem, numbers["area_mm2"]),
             {0: [fold_warning(solution.fold_ahead)]} if solution.fold_ahead else {},
             *others,
             _of_mesh(problem, numbers),
@@ -53,21 +53,40 @@ def _of_mesh(problem: Problem, numbers: Mapping[str, Number]) -> Warnings:
     return where(errors > _LARGE_ERROR, text, errors)
 
 
-def _of_inputs(problem: Problem) -> Warnings:
+def _of_designs(problem: Problem, area_mm2: Array) -> Warnings:
+    """The warnings that need each point's own geometry: those of its inputs, and of the forces on its bodies."""
+    model = problem.model
+    loads = np.broadcast_arrays(problem.pressure_MPa, problem.jacket_MPa, area_mm2)
+
+    def of_design(design: Design, varied: Varied, pressure: Array, jacket: Array, area: Array) -> Warnings:
+        return merged(
+            [
+                _of_inputs(design.unit, varied, pressure),
+                *body_warnings(design, varied, pressure, jacket, area),
+            ]
+        )
+
+    if not model.designs.differ:
+        return of_design(model.designs.distinct[0], model.varied, *loads)
+    return {
+        int(rows[point]): texts
+        for design, rows in model.designs.groups()
+        for point, texts in of_design(
+            design, at_rows(model.varied, rows), *(each[rows] for each in loads)
+        ).items()
+    }
+
+
+def _of_inputs(unit: Unit, varied: Varied, pressure_MPa: Array) -> Warnings:
     """For each point, the warnings that follow from its inputs alone."""
-    unit, varied = problem.model.unit, problem.model.varied
     of_fluid = [key for key in _FLUID_KEYS_THAT_WARN if key in varied]
 
     def at(pressure: float, gap: float, *values: float) -> list[str]:
-        law = (
-            fluid_law(unit, dict(zip(of_fluid, np.array(values), strict=True)))
-            if varied
-            else problem.flow.fluid
-        )
+        law = fluid_law(unit, dict(zip(of_fluid, np.array(values), strict=True)))
         return case_warnings(unit, gap, float(law.temperature_C), varied) + law.range_warnings(pressure)
 
     inputs = (
-        problem.pressure_MPa,
+        pressure_MPa,
         gap_mm(unit) + gap_change_mm(unit, varied),
         *(varied[key] for key in of_fluid),
     )

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -37,6 +37,13 @@ class Solid:
     is_preloaded: bool = False
     is_shrunk: bool = False
     """These say which further loads its compliance holds. Their sizes are no part of a solid."""
+    meshed_as: Shape | None = None
+    """Another design's shape, whose mesh is moved onto this one. The plan is then that design's."""
+
+    @property
+    def unmoved(self) -> "Solid":
+        """The solid whose mesh this one has."""
+        return replace(self, shape=self.meshed_as, meshed_as=None) if self.meshed_as else self
 
     @property
     def outward(self) -> int:
@@ -105,6 +112,11 @@ def material_of(unit: Unit, body: str, varied: Varied) -> tuple[Number, ...]:
 
 
 def mesh_of(solid: Solid, level: int) -> "Mesh":
+    """A solid's base mesh, split `level` times."""
+    if solid.meshed_as:
+        from fsi.meshing.morphing import morphed
+
+        return morphed(solid.meshed_as, solid.plan, solid.shape, level)
     check_size(solid.shape, solid.plan, max(level, 1))  # no result comes from the base mesh alone
     return split_mesh(solid.shape, solid.plan, level)
 

@@ -8,6 +8,7 @@ import numpy as np
 from fsi.numerics import quadratic
 from fsi.numerics.arrays import Array, Points
 from fsi.solid.columns import LoadColumns
+from fsi.solid.seals import on_finer_rings
 
 DISPLACEMENT = "displacement"
 """The walls' radial displacement (mm) times Young's modulus (MPa), at the meshed radii. Its rows are wall nodes."""
@@ -28,12 +29,28 @@ class Compliance:
 
     walls_mm: Mapping[str, Array]
     """For each gap's kind of edge, the heights at which the wall's elements meet."""
+    radii_mm: Mapping[str, float]
+    """The radius of each wall, as it was meshed."""
     columns: LoadColumns
     matrices: Mapping[str, Array]
     jacket_facets: Points
     joint_mm: Array
     stress_points: tuple[Points, ...] = ()
     """Where the stress is known: in the body itself, and in its sleeve."""
+
+    def arrays(self) -> dict[str, Array]:
+        """All that changes with the body's material or dimensions, for interpolation."""
+        facets = np.array([self.jacket_facets.real, self.jacket_facets.imag])
+        return {**self.matrices, "radii": np.array(list(self.radii_mm.values())), "facets": facets}
+
+    def with_arrays(self, arrays: Mapping[str, Array]) -> "Compliance":
+        """A compliance with this one's rows and columns, and other `arrays`."""
+        return replace(
+            self,
+            matrices={name: arrays[name] for name in self.matrices if name in arrays},
+            radii_mm=dict(zip(self.radii_mm, arrays["radii"].tolist(), strict=True)),
+            jacket_facets=np.asarray(arrays["facets"][0] + 1j * arrays["facets"][1]),
+        )
 
     def on(self, walls_mm: Mapping[str, Array]) -> "Compliance":
         """The same compliance on other walls, whose elements subdivide its own and may run the other way.
@@ -56,6 +73,17 @@ class Compliance:
             gathered = np.hstack([of_films @ spread.T, of_others])
             matrices[name] = spread @ gathered if name.startswith(DISPLACEMENT) else gathered
         return replace(self, walls_mm=walls_mm, columns=columns, matrices=matrices)
+
+    def on_finer(self, finer: "Compliance") -> dict[str, Array]:
+        """Its matrices, in the rows and columns of the same solid's compliance on a finer mesh."""
+        spread = self.on(finer.walls_mm)
+        if not self.columns.ring_count:
+            return dict(spread.matrices)
+        rings, facets = spread.columns.rings, (self.jacket_facets, finer.jacket_facets)
+        return {
+            name: np.hstack([matrix[:, : rings.start], on_finer_rings(matrix[:, rings], *facets)])
+            for name, matrix in spread.matrices.items()
+        }
 
 
 def film_nodes(walls_mm: Mapping[str, Array]) -> tuple[tuple[str, int], ...]:

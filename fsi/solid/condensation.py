@@ -13,8 +13,7 @@ from fsi.solid.body import Solid, mesh_of
 from fsi.solid.compliance import DISPLACEMENT, JOINT_PRESSURE, STRESS, Compliance, per_radius
 from fsi.solid.elasticity import ElasticBody
 from fsi.solid.loads import BodyLoads
-from fsi.solid.seals import on_finer_rings
-from fsi.solid.stress_points import stress_points
+from fsi.solid.stress_points import StressPoints, stress_points
 from fsi.solid.stresses import stress_matrix
 
 _RADIUS_STEP = 1e-5  # of the radius: small against the finest cell, and large against the nodes' rounding
@@ -30,28 +29,49 @@ def condense(solid: Solid, level: int, with_stresses: bool) -> Compliance:
         return known
     # The derivatives multiply a shift of about 0.1 % at most, so the base mesh's are good enough.
     base = condense(solid, 0, False) if level else None
-    body = ElasticBody(mesh_of(solid, level), solid.material)
-    loads = BodyLoads.on(solid, body)
-    to_films = body.wall_flexibility() * loads.film_forces
-    matrices = {DISPLACEMENT: np.hstack([to_films, *map(body.wall_displacement, loads.outer_blocks())])}
-    joint_mm = np.zeros(0)
+    loads = BodyLoads.on(solid, ElasticBody(mesh_of(solid, level), solid.material))
+    found, slopes = _walls(loads), {edge: per_radius(edge) for edge in loads.body.walls}
+    if base:
+        matrices = replace(base, matrices={name: base.matrices[name] for name in slopes.values()}).on_finer(
+            found
+        )
+    else:
+        matrices = {name: _per_radius(loads, edge) for edge, name in slopes.items()}
     if solid.is_shrunk:
         joint_mm, matrices[JOINT_PRESSURE] = _joint_pressures(loads)
-    parts = stress_points(solid.shape, mesh_of(solid, 0), body.mesh) if with_stresses else []
-    if parts:
+        found = replace(found, joint_mm=joint_mm)
+    if with_stresses:
+        parts = _stress_points(replace(solid.unmoved, material=()), level)
         matrices[STRESS] = stress_matrix(loads, parts)
-    points = tuple(part.on(body.mesh) for part in parts)
-    found = Compliance(body.walls_mm, loads.columns, matrices, loads.jacket_facets(), joint_mm, points)
-    for edge in body.walls:
-        matrices[per_radius(edge)] = _refined(base, found, edge) if base else _per_radius(loads, edge)
+        found = replace(found, stress_points=tuple(part.on(loads.body.mesh) for part in parts))
+    found = replace(found, matrices={**found.matrices, **matrices})
     if with_stresses:
         _with_stresses[solid, level] = found
     return found
 
 
+@single_thread()
+def condense_walls(solid: Solid, level: int) -> Compliance:
+    """A compliance with the walls' displacements alone."""
+    return _walls(BodyLoads.on(solid, ElasticBody(mesh_of(solid, level), solid.material)))
+
+
 def forget_compliances() -> None:
     condense.cache_clear()
     _with_stresses.clear()
+
+
+def _walls(loads: BodyLoads) -> Compliance:
+    body = loads.body
+    to_films = body.wall_flexibility() * loads.film_forces
+    matrices = {DISPLACEMENT: np.hstack([to_films, *map(body.wall_displacement, loads.outer_blocks())])}
+    radii = loads.solid.wall_radii_mm
+    return Compliance(body.walls_mm, radii, loads.columns, matrices, loads.jacket_facets(), np.zeros(0))
+
+
+@lru_cache(maxsize=8)
+def _stress_points(solid: Solid, level: int) -> list[StressPoints]:
+    return stress_points(solid.shape, mesh_of(solid, 0), mesh_of(solid, level))
 
 
 def _joint_pressures(loads: BodyLoads) -> tuple[Array, Array]:
@@ -84,14 +104,3 @@ def _per_radius(loads: BodyLoads, edge: str) -> Array:
     of_films = [slope(forces, forces * on_this_wall / radius) for forces in loads.film_blocks()]
     blocks = zip(*(loads.on_moved(each).outer_blocks() for each in (body, wider, narrower)), strict=True)
     return np.hstack(of_films + [slope(forces, (above - below) / step) for forces, above, below in blocks])
-
-
-def _refined(base: Compliance, finer: Compliance, edge: str) -> Array:
-    """The base mesh's derivative by a radius, in the rows and columns of a finer mesh."""
-    name = per_radius(edge)
-    spread = replace(base, matrices={name: base.matrices[name]}).on(finer.walls_mm)
-    matrix, rings = spread.matrices[name], spread.columns.rings
-    if not base.columns.ring_count:
-        return matrix
-    finer_rings = on_finer_rings(matrix[:, rings], base.jacket_facets, finer.jacket_facets)
-    return np.hstack([matrix[:, : rings.start], finer_rings])

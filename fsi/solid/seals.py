@@ -16,14 +16,14 @@ _SIMPSON = (0, 1 / 6), (0.5, 4 / 6), (1, 1 / 6)  # exact for a shape function ti
 
 def released_forces(facets: Points, lower_mm: Number, upper_mm: Number) -> Array:
     """What the seals take from the ring forces of a unit pressure on all facets, as (rings, operating points)."""
-    start, end = facets[:, :, None]
+    start, end = np.atleast_3d(facets)  # each operating point may have facets of its own
     lower, upper = np.broadcast_arrays(np.atleast_1d(lower_mm), upper_mm)
     is_flat = np.abs((end - start).imag) < SAME_POINT_MM
     rise = np.where(is_flat, 1, (end - start).imag)
     first, last = np.sort([((height - start.imag) / rise).clip(0, 1) for height in (lower, upper)], axis=0)
     first, last = np.where(is_flat, 0, first), np.where(is_flat, is_sealed_in(start.imag, lower, upper), last)
     whole = _forces(start, end, np.zeros(start.shape), np.ones(start.shape))
-    return np.asarray((whole - _forces(start, end, first, last)).reshape(-1, len(lower)))
+    return np.asarray((whole - _forces(start, end, first, last)).reshape(-1, first.shape[1]))
 
 
 def _forces(start: Points, end: Points, first: Array, last: Array) -> Array:

@@ -19,15 +19,18 @@ from fsi.coupling.equilibrium import NEAR_FOLD, Finder
 from fsi.coupling.solution import Solution
 from fsi.errors import FsiError, WallsTouchError
 from fsi.model.changes import apply
+from fsi.model.design_box import DesignCondenser
 from fsi.model.point import Point
 from fsi.model.variables import BATCH_LOG_WIDTH
 from fsi.numerics.arrays import Mask
-from fsi.solid.condenser import Condenser
+from fsi.solid.condenser import Condenser, StudyCondenser
 
 _LEAST_DETERMINANT_RATIO = 0.6
 """A path has about this determinant ratio left at 15 % below a fold."""
 _LEAST_DIP = 0.6
 """A gap that falls below this fraction of both its first and its last width may close for a neighbour."""
+_LOAD_PER_STRETCH = 2
+"""A design that stretches the mesh by s counts as s² times the load, as the force on a face that grows by s does."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,21 +41,30 @@ class Anchor:
     index: int
     unit: Unit
     point: Point
+    condenser: Condenser
     solution: Solution
 
     @classmethod
     def of(
         cls, unit: Unit, conditions: Mapping[str, float], batch: Batch, condenser: Condenser, find: Finder
     ) -> "Anchor | None":
-        """Solve the point nearest the batch's middle. None if arrays cannot hold its film.
+        """Solve the point nearest the batch's middle, in its middle design. None if arrays cannot hold its film.
 
         It raises what a solve of that point raises.
         """
         places = coordinates(unit, batch.varied).reshape(-1, len(batch))
         middle = (places.min(axis=1, keepdims=True) + places.max(axis=1, keepdims=True)) / 2
         index = int(np.abs(places - middle).sum(axis=0).argmin())
-        unit, point = apply(unit, conditions, batch.changes(index))
-        return cls(batch, index, unit, point, find(unit, point, condenser)) if is_axisymmetric(unit) else None
+        changes = batch.changes(index)
+        if (box := batch.box) and isinstance(study := condenser, StudyCondenser):
+            changes |= dict(zip(box.keys, box.middle, strict=True))
+            condenser = study.keep(box, lambda: DesignCondenser(study, unit, box))
+        own, point = apply(unit, conditions, changes)
+        return (
+            cls(batch, index, own, point, condenser, find(own, point, condenser))
+            if is_axisymmetric(own)
+            else None
+        )
 
     def least_safe_gap_mm(self) -> float | None:
         """The gap above which a solution near the anchor's lies on its own path from rest. None if there is none.
@@ -82,18 +94,25 @@ class Anchor:
         gaps = np.max(
             [np.zeros(len(self.batch)), *(abs(x - x[own]) for x in gap_coordinates(self.unit, varied))], 0
         )
-        return float((gaps + sum(abs(x - x[own]) for x in other_coordinates(self.unit, varied))).max())
+        of_designs = (
+            _LOAD_PER_STRETCH * math.log(self.batch.box.stretch) / BATCH_LOG_WIDTH if self.batch.box else 0
+        )
+        return of_designs + float(
+            (gaps + sum(abs(x - x[own]) for x in other_coordinates(self.unit, varied))).max()
+        )
 
     def peers(self) -> Mask:
         """The points whose cases are valid, and have the anchor's meshes and kind of A0."""
-        varied = self.batch.varied
+        varied = self.batch.besides_designs
         is_peer = np.ones(len(self.batch), dtype=bool)
         for gap in drawn_gaps(self.unit):
             piston, bore = (
                 wall.radius_mm + radius_change_mm(self.unit, varied, wall.body) for wall in gap.walls
             )
             is_peer &= bore - piston < widest_gap_mm(piston)
-        if has_seals(self.unit, varied):  # their order, and a jacket in several parts, make no interval
+        if (
+            has_seals(self.unit, varied) and not self.batch.box
+        ):  # their order, and a jacket in several parts, make no interval
             is_peer &= seals_fit(self.unit, shapes(self.unit).cylinder, varied)
         extremes = ({key: float(pick(column)) for key, column in varied.items()} for pick in (np.min, np.max))
         if not all(self._allows(extreme, may_touch=False) for extreme in extremes):

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,18 +10,22 @@ from fsi.case.constants import CLOSED_GAP_MM
 from fsi.case.fluid import array_keys
 from fsi.case.gaps import DrawnGap
 from fsi.case.mounting import moving_preloads, thermal_strain
+from fsi.case.overrides import look_up
 from fsi.case.unit import Unit, drawn_gaps
-from fsi.case.varied import Varied, at_rows, radius_change_mm
-from fsi.model.changes import Value
+from fsi.case.varied import Varied, radius_change_mm
+from fsi.coupling.batches.batch import Batch as Batch
+from fsi.coupling.batches.boxes import in_boxes
 from fsi.model.gap import form_changes
 from fsi.model.rest import moved_at_rest_mm
 from fsi.model.variables import BATCH_LOG_WIDTH, batch_coordinate, variable
 from fsi.numerics.arrays import Array, Indices, Number
 from fsi.solid.body import material_keys, solids_by_body, splits
-from fsi.solid.condenser import Condenser
+from fsi.solid.condenser import Condenser, StudyCondenser
 
 _SAME_MESH = 2e-3
 """Radii that differ by this fraction have different meshes."""
+_WIDE = 0.02
+"""Radii that span this fraction would need about ten meshes, which cost more than moving one."""
 _FEWEST, _MOST = 3, 16384
 """The points of a batch. Fewer do not repay its set-up, and more would keep a progress bar waiting."""
 _MOST_HALVINGS = 3
@@ -30,49 +34,21 @@ _ABSURD = 1e6
 """A point with a larger value is solved alone, so that it cannot stretch a batch."""
 
 
-@dataclass(frozen=True, eq=False)
-class Batch:
-    """Operating points that have the same values of the `fixed` keys, and a column for each `varied` one."""
-
-    rows: Indices
-    """Its points' places among all points."""
-    fixed: dict[str, Value]
-    varied: Varied
-    halvings: int = 0
-    """How often its points have been left over from a wider batch."""
-
-    def __len__(self) -> int:
-        return len(self.rows)
-
-    def part(self, chosen: Indices) -> "Batch":
-        return replace(self, rows=self.rows[chosen], varied=at_rows(self.varied, chosen))
-
-    def changes(self, index: int) -> dict[str, Value]:
-        return self.fixed | {name: float(column[index]) for name, column in self.varied.items()}
-
-
 def batches(unit: Unit, columns: Mapping[str, Array], rows: Indices, condenser: Condenser) -> list[Batch]:
-    """Sort points into batches. Points share a batch if they differ a little, and only in what arrays can hold.
-
-    Batches that share finite-element work follow each other.
-    """
-    in_arrays = _array_keys(unit, columns, condenser)
-    others = sorted(
-        columns.keys() - in_arrays, key=lambda name: ("outline_mm" not in name, "mesh." not in name, name)
+    """Sort points into batches. Points share a batch if they differ a little, and only in what arrays can hold."""
+    of_designs = _design_keys(unit, columns) if isinstance(condenser, StudyCondenser) else []
+    groups = Batch(rows, {}, columns).apart(
+        columns.keys() - _array_keys(unit, columns, condenser) - set(of_designs)
     )
-    codes = np.array([0 * rows, *(np.unique(columns[name], return_inverse=True)[1] for name in others)])
-    order = np.lexsort(codes[::-1])
-    starts = 1 + np.flatnonzero(np.diff(codes[:, order]).any(axis=0))
-    varied = {name: column for name, column in columns.items() if name in in_arrays}
-    found: list[Batch] = []
-    for group in np.split(order, starts):
-        fixed = {name: columns[name][group[0]].item() for name in others}
-        found += divided(unit, Batch(rows[group], fixed, at_rows(varied, group)))
-    return found
+    if of_designs:
+        groups = [found for group in groups for found in in_boxes(unit, group, of_designs)]
+    return [found for group in groups for found in divided(unit, group)]
 
 
 def narrower(unit: Unit, left_over: Batch) -> list[Batch]:
     """Batches of half the width for the points that their batch did not solve. In the end each point has its own."""
+    if left_over.box and left_over.halvings >= _MOST_HALVINGS - 1 and len(left_over):
+        return [found for design in left_over.apart(left_over.box.keys) for found in divided(unit, design)]
     return divided(unit, replace(left_over, halvings=left_over.halvings + 1))
 
 
@@ -124,7 +100,7 @@ def divided(unit: Unit, batch: Batch) -> list[Batch]:
     is_sane = (np.abs([np.zeros(len(batch)), *batch.varied.values()]) < _ABSURD).all(axis=0)
     found = _singles(batch.part(np.flatnonzero(~is_sane)))
     radii = [
-        radius_change_mm(unit, batch.varied, wall.body) / (_SAME_MESH * gap.walls.piston.radius_mm)
+        radius_change_mm(unit, batch.besides_designs, wall.body) / (_SAME_MESH * gap.walls.piston.radius_mm)
         for gap in drawn_gaps(unit)
         for wall in gap.walls
     ]
@@ -152,6 +128,21 @@ def divided(unit: Unit, batch: Batch) -> list[Batch]:
 
 def _singles(batch: Batch) -> list[Batch]:
     return [batch.part(np.array([index])) for index in range(len(batch))]
+
+
+def _design_keys(unit: Unit, columns: Mapping[str, Array]) -> list[str]:
+    """The varied keys that move the meshes' nodes. A piston's radius is one if it varies widely with its bore."""
+    found = [
+        key
+        for key, column in columns.items()
+        if variable(key).held == "as design" and column.dtype.kind == "f"
+    ]
+    for gap in drawn_gaps(unit):
+        radius, width = f"{gap.prefix}piston.radius_mm", f"{gap.prefix}gap_um"
+        is_followed = width in columns or look_up(unit, width) is not None
+        if radius in columns and is_followed and np.ptp(columns[radius]) > _WIDE * gap.walls.piston.radius_mm:
+            found.append(radius)
+    return found
 
 
 def _array_keys(unit: Unit, columns: Mapping[str, Array], condenser: Condenser) -> set[str]:

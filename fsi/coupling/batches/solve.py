@@ -11,11 +11,11 @@ from fsi.coupling.batches.chord import Chord, Settled
 from fsi.coupling.batches.grouping import Batch, coordinates
 from fsi.coupling.equilibrium import COARSE_TOLERANCE
 from fsi.coupling.solution import Solution
+from fsi.model.designs import Designs
 from fsi.model.model import Model
 from fsi.model.problem import Problem, State
 from fsi.model.variables import BATCH_LOG_WIDTH
 from fsi.numerics.arrays import Array, Indices, Mask
-from fsi.solid.condenser import Condenser
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,34 +27,34 @@ class Part:
     solution: Solution
 
 
-def on_one_mesh(anchor: Anchor, batch: Batch, condenser: Condenser, tolerance: float) -> Iterator[Part]:
+def on_one_mesh(anchor: Anchor, batch: Batch, designs: Designs, tolerance: float) -> Iterator[Part]:
     """Solve the points on the result's mesh alone, a few hundred at a time."""
-    model = _model(anchor, batch, anchor.solution.level, condenser, tolerance)
+    model = _model(anchor, batch, designs, anchor.solution.level, tolerance)
     for part in _settled(anchor, batch, model, anchor.solution.fine, tolerance):
         solution = replace(anchor.solution, coarse=part.state, fine=part.state, iterations=part.evaluations)
         yield Part(part.rows, part.is_solved, solution)
 
 
-def on_both_meshes(anchor: Anchor, batch: Batch, condenser: Condenser, tolerance: float) -> Iterator[Part]:
+def on_both_meshes(anchor: Anchor, batch: Batch, designs: Designs, tolerance: float) -> Iterator[Part]:
     """Solve the points on the result's mesh and on the coarser one, a few hundred at a time."""
-    model = _model(anchor, batch, anchor.solution.level - 1, condenser, COARSE_TOLERANCE)
+    model = _model(anchor, batch, designs, anchor.solution.level - 1, COARSE_TOLERANCE)
     # The two meshes settle the points in different groups, so only the openings are kept in between.
     openings = np.repeat(anchor.solution.coarse.opening, len(batch), axis=1)
     is_solved = np.zeros(len(batch), dtype=bool)
     for settled in _settled(anchor, batch, model, anchor.solution.coarse, COARSE_TOLERANCE):
         openings[:, settled.rows], is_solved[settled.rows] = settled.state.opening, settled.is_solved
-    for part in on_one_mesh(anchor, batch, condenser, tolerance):
+    for part in on_one_mesh(anchor, batch, designs, tolerance):
         fine, opening = part.solution.fine.problem, openings[:, part.rows]
         problem = Problem(model.at(part.rows), fine.flow, fine.jacket_ratio)
         coarse = State(problem, opening, problem.films(opening), [])
         yield Part(part.rows, part.is_solved & is_solved[part.rows], replace(part.solution, coarse=coarse))
 
 
-def _model(anchor: Anchor, batch: Batch, level: int, condenser: Condenser, tolerance: float) -> Model:
+def _model(anchor: Anchor, batch: Batch, designs: Designs, level: int, tolerance: float) -> Model:
     operating = {
         name: np.full(len(batch), getattr(anchor.point, name)) for name in ("pressure_MPa", "jacket_ratio")
     }
-    return Model.of(anchor.unit, {**operating, **batch.varied}, level, condenser, tolerance)
+    return Model.of(anchor.unit, {**operating, **batch.varied}, level, anchor.condenser, tolerance, designs)
 
 
 def _settled(anchor: Anchor, batch: Batch, model: Model, start: State, tolerance: float) -> Iterator[Settled]:
@@ -66,6 +66,10 @@ def _places(anchor: Anchor, batch: Batch) -> Array:
     """The coordinates in which the points' solutions are smooth."""
     # The radius is too weak to sort batches by, but a start that ignores it misses the tolerance.
     pistons = [gap.drawn.walls.piston for gap in anchor.solution.fine.problem.model.gaps]
-    radii = [radius_change_mm(anchor.unit, batch.varied, wall.body) / wall.radius_mm for wall in pistons]
+    radii = [
+        radius_change_mm(anchor.unit, batch.besides_designs, wall.body) / wall.radius_mm for wall in pistons
+    ]
     of_radii = [radius / BATCH_LOG_WIDTH * np.ones(len(batch)) for radius in radii]
-    return np.vstack([*coordinates(anchor.unit, batch.varied), *of_radii])
+    positions = batch.box.position(batch.varied) if batch.box else []
+    of_designs = [position / 2 * np.ones(len(batch)) for position in positions]
+    return np.vstack([*coordinates(anchor.unit, batch.varied), *of_radii, *of_designs])

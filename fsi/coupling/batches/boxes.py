@@ -1,0 +1,73 @@
+"""Operating points of many designs, sorted into boxes of designs that can share a mesh."""
+
+import contextlib
+import math
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from fsi.case.mounting import SEALS
+from fsi.case.unit import Unit
+from fsi.coupling.batches.batch import Batch
+from fsi.errors import FsiError
+from fsi.model.changes import Value, changed_unit
+from fsi.model.design_box import DesignBox
+from fsi.model.designs import Design, Designs
+from fsi.numerics.arrays import Mask
+
+_MOST_STRETCH = 1.6
+"""The most that a box may distort a cell. On lne-200-5 with outer radii from 12 to 20 mm, λ then stays within a tenth
+of its stated error of what a mesh of the design's own gives."""
+_FEWEST_DESIGNS = 12
+"""The fewest designs in a box, for each key that varies. Interpolation takes about half as many solves."""
+
+
+def in_boxes(unit: Unit, batch: Batch, keys: Collection[str]) -> list[Batch]:
+    """Batches that each have one box of the geometric keys. Designs that fit in no box get a batch each."""
+    designs = np.column_stack([batch.varied[key] for key in keys])
+    is_sane = np.isfinite(designs).all(axis=1)
+    if not is_sane.all():
+        insane, sane = (batch.part(np.flatnonzero(is_sane == kind)) for kind in (False, True))
+        return insane.apart(keys) + (in_boxes(unit, sane, keys) if len(sane) else [])
+    low, high, count = designs.min(axis=0), designs.max(axis=0), len(np.unique(designs, axis=0))
+    if count < _FEWEST_DESIGNS * max(1, int(np.count_nonzero(high > low))):
+        return batch.apart(keys)
+    # The bore follows the piston's radius only in a unit that gives its gap.
+    gaps = {key: float(np.median(column)) for key, column in batch.varied.items() if key.endswith("gap_um")}
+    middle, half = tuple(((high + low) / 2).tolist()), tuple(((high - low) / 2).tolist())
+    box = DesignBox(tuple(keys), middle, half, tuple((batch.fixed | gaps).items()), count)
+    if (stretch := box.stretch_at(unit, box.corners)) <= _MOST_STRETCH:
+        return [replace(batch, box=replace(box, stretch=stretch))]
+    by_key = [
+        box.stretch_at(unit, box.ends_of(key)) if size else 0 for key, size in zip(keys, half, strict=True)
+    ]
+    # Where several keys lead to impossible designs, the one with the most values is cut first.
+    worst = max(range(len(keys)), key=lambda axis: (by_key[axis], len(np.unique(designs[:, axis]))))
+    pieces = max(2, math.ceil(math.log(by_key[worst], _MOST_STRETCH))) if math.isfinite(by_key[worst]) else 2
+    piece = np.minimum(
+        pieces * (designs[:, worst] - low[worst]) / (high[worst] - low[worst]), pieces - 1
+    ).astype(int)
+    return [
+        found
+        for index in np.unique(piece)
+        for found in in_boxes(unit, batch.part(np.flatnonzero(piece == index)), keys)
+    ]
+
+
+def designs_of(unit: Unit, batch: Batch, others: Mapping[str, Value]) -> tuple[Designs, Mask]:
+    """The design of each point of a batch that has a box, and whether the point's design is possible.
+
+    Each design's case has the `others` changes too. The seals count as part of it, as their place depends on it.
+    """
+    assert batch.box
+    keys = [*batch.box.keys, *(key for key in SEALS if key in batch.varied)]
+    values, of_points = np.unique(
+        np.column_stack([batch.varied[key] for key in keys]), axis=0, return_inverse=True
+    )
+    designs, places = [], np.full(len(values), -1)
+    for index, row in enumerate(values.tolist()):
+        with contextlib.suppress(FsiError):  # the point gets its own error when it is solved alone
+            designs.append(Design(changed_unit(unit, {**others, **dict(zip(keys, row, strict=True))})))
+            places[index] = len(designs) - 1
+    return Designs(designs, places[of_points.ravel()]), places[of_points.ravel()] >= 0

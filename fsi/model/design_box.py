@@ -1,0 +1,167 @@
+"""Designs that share one mesh, whose nodes move with the dimensions, and their interpolated compliances."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import product
+
+from fsi.case.gaps import exact_shapes
+from fsi.case.unit import Unit, all_walls
+from fsi.case.varied import Varied
+from fsi.errors import FsiError, NoSolutionError
+from fsi.numerics import leja
+from fsi.numerics.arrays import Number
+from fsi.solid.body import Solid, solids_by_body, splits
+from fsi.solid.compliance import Compliance
+from fsi.solid.condenser import Condenser, Interpolation, StudyCondenser, Terms, is_negligible, terms_at
+
+_LAST_TERM = 1e-5
+"""The interpolation ends with terms of this relative size. That is a fortieth of the default mesh's error in λ."""
+_FULL_DEGREE = 2
+"""Terms up to this total degree come from the mesh itself. Higher ones are so small that the base mesh gives them
+well enough, at a tenth of the cost. They are left out of the stresses and of the derivatives by the radius."""
+_MOST_KEYS_FOR_CORNERS = 5
+"""A box of more keys has too many corners to try them all, so only the middles of its faces are tried."""
+
+
+@dataclass(frozen=True)
+class DesignBox:
+    """A range of each of some geometric keys. Positions in it run from −1 to 1."""
+
+    keys: tuple[str, ...]
+    middle: tuple[float, ...]
+    half: tuple[float, ...]
+    others: tuple[tuple[str, float | str], ...]
+    """The other changes of the case that all its designs have."""
+    count: int
+    """The number of designs in it. The interpolation may not take more solves than that."""
+    stretch: float = 1.0
+    """The largest factor by which any cell of the middle's mesh is distorted, once that has been measured."""
+
+    def unit_at(self, unit: Unit, position: Sequence[float]) -> Unit:
+        axes = zip(self.keys, self.middle, self.half, position, strict=True)
+        return unit.replace(dict(self.others) | {key: middle + half * x for key, middle, half, x in axes})
+
+    def position(self, varied: Varied) -> list[Number]:
+        """Each operating point's position. Without columns for the keys, it is the middle."""
+        axes = zip(self.keys, self.middle, self.half, strict=True)
+        return [
+            (varied[key] - middle) / half if half and key in varied else 0.0 for key, middle, half in axes
+        ]
+
+    def stretch_at(self, unit: Unit, positions: Sequence[Sequence[float]]) -> float:
+        """The largest distortion of the middle's mesh at some positions. It is infinite where the mesh cannot go."""
+        from fsi.meshing.morphing import stretch
+
+        try:
+            middle, others = (
+                self.unit_at(unit, [0] * len(self.keys)),
+                [self.unit_at(unit, x) for x in positions],
+            )
+            if any(_measured_places(other) != _measured_places(middle) for other in others):
+                return math.inf  # the film's grid has a cell between any two measured points
+            solids = solids_by_body(middle)
+            targets = (
+                (solids[body], shape) for other in others for body, shape in exact_shapes(other).items()
+            )
+            return max(stretch(solid.shape, solid.plan, target) for solid, target in targets)
+        except FsiError:
+            return math.inf
+
+    def ends_of(self, key: str) -> list[list[float]]:
+        """The two positions at which one key has its extremes, and the others are in the middle."""
+        return [[end * (each == key) for each in self.keys] for end in (-1.0, 1.0)]
+
+    @property
+    def corners(self) -> list[list[float]]:
+        if len(self.keys) > _MOST_KEYS_FOR_CORNERS:
+            return [end for key in self.keys for end in self.ends_of(key)]
+        return list(map(list, product((-1.0, 1.0), repeat=len(self.keys))))
+
+
+class DesignCondenser(Condenser):
+    """A condenser for the designs of one box. It interpolates between moved meshes, and between a study's materials."""
+
+    def __init__(self, study: StudyCondenser, unit: Unit, box: DesignBox) -> None:
+        self._study, self._unit, self._box = study, unit, box
+        self._middle = box.unit_at(unit, [0] * len(box.keys))
+        shapes = exact_shapes(self._middle)
+        ends = [[exact_shapes(box.unit_at(unit, end)) for end in box.ends_of(key)] for key in box.keys]
+        self._moves = {
+            body: [any(end[body] != shapes[body] for end in pair) for pair in ends] for body in shapes
+        }
+        self._kept: dict[tuple[Solid, int], Interpolation | None] = {}
+        self._kept_on_base: dict[Solid, Interpolation | None] = {}
+
+    def terms(self, solid: Solid, level: int, materials: tuple[Number, ...], varied: Varied) -> Terms:
+        body = solid.shape.body
+        if not any(self._moves[body]):
+            return self._study.terms(solid, level, materials, varied)
+        own, of_materials = solids_by_body(self._middle)[body], self._study.materials(body)
+        solid = replace(
+            solid, shape=own.shape, plan=own.plan, material=() if of_materials else solid.material
+        )
+        if (solid, level) not in self._kept and level <= splits(self._middle):
+            self._kept[solid, level] = self._interpolation(solid, level)
+        if not (interpolation := self._kept.get((solid, level))):
+            raise NoSolutionError("These designs lie too far apart to be interpolated.")
+        return terms_at(
+            interpolation,
+            [*self._box.position(varied), *(of_materials.position(materials) if of_materials else ())],
+        )
+
+    def _interpolation(self, solid: Solid, level: int) -> Interpolation | None:
+        from fsi.meshing.morphing import CannotMorph
+
+        body, count = solid.shape.body, len(self._box.keys)
+        of_materials = self._study.materials(body)
+
+        def solid_at(position: list[float]) -> Solid:
+            shape = exact_shapes(self._box.unit_at(self._unit, position[:count]))[body]
+            material = of_materials.material(position[count:]) if of_materials else solid.material
+            return replace(solid, shape=shape, meshed_as=solid.shape, material=material)
+
+        varies = [*self._moves[body], *(of_materials.varies if of_materials else ())]
+        try:
+            on_base = self._on_base_mesh(solid, solid_at, varies)
+            if on_base is None:
+                return None
+            middle = self._study.exact(solid_at([0.0] * len(varies)), level)
+            low = [degree for degree in on_base if sum(degree) <= _FULL_DEGREE]
+            full = leja.polynomial_through(lambda x: self._study.exact(solid_at(x), level).arrays(), low)
+        except (CannotMorph, FsiError):
+            return None
+        return {
+            degree: middle.with_arrays(full[degree]) if degree in full else _higher_term(term, middle)
+            for degree, term in on_base.items()
+        }
+
+    def _on_base_mesh(
+        self, solid: Solid, solid_at: Callable[[list[float]], Solid], varies: list[bool]
+    ) -> Interpolation | None:
+        """The interpolation of the walls' displacements alone. Each term has the middle's jacket facets."""
+        from fsi.solid.condensation import condense_walls
+
+        if solid not in self._kept_on_base:
+            middle, is_last = (
+                condense_walls(solid_at([0.0] * len(varies)), 0),
+                partial(is_negligible, _LAST_TERM),
+            )
+            terms = leja.accurate_polynomial(
+                lambda x: condense_walls(solid_at(x), 0).matrices, varies, is_last, self._box.count
+            )
+            self._kept_on_base[solid] = (
+                {degree: replace(middle, matrices=term) for degree, term in terms.items()} if terms else None
+            )
+        return self._kept_on_base[solid]
+
+
+def _higher_term(term: Compliance, middle: Compliance) -> Compliance:
+    """A term from the base mesh, on a finer one. It changes the displacements, and no radius or facet."""
+    nothing = {name: 0 * array for name, array in middle.arrays().items() if name not in middle.matrices}
+    return middle.with_arrays(nothing | term.on_finer(middle))
+
+
+def _measured_places(unit: Unit) -> list[object]:
+    return [(wall.entry_mm, wall.exit_mm, wall.drawn_mm) for wall in all_walls(unit) if wall.measured]

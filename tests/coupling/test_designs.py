@@ -1,0 +1,109 @@
+"""Points of many designs share moved meshes, and agree with single solves on meshes of their own."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from outlines import differential
+
+import fsi
+from fsi.coupling.batches.grouping import batches
+from fsi.model.changes import condenser_for
+from fsi.results.batch_solver import BatchSolver
+
+from helpers import NO_5, close, needs_gmsh, tube_case, write_sheet
+
+pytestmark = needs_gmsh
+
+
+@pytest.fixture
+def alone(monkeypatch):
+    """The rows that were not solved in a batch."""
+    rows, solve = [], BatchSolver._alone
+    monkeypatch.setattr(
+        BatchSolver, "_alone", lambda own, batch: rows.append(batch.rows[0]) or solve(own, batch)
+    )
+    return rows
+
+
+def drawn(**changes):
+    """A tube whose outer radius, length and seal have names."""
+    case = tube_case(length=24)
+    case["dimensions"] = {"outer_mm": 14, "length_mm": 24, "seal_mm": 5}
+    for row in case["piston"]["outline_mm"]:
+        row[1] = {24: "length_mm", 32: "length_mm + 8"}.get(row[1], row[1])
+    case["cylinder"]["outline_mm"] = [
+        ["radius", 0, "pressure"],
+        ["seal_mm", 0, "free"],
+        ["outer_mm", 0, "jacket"],
+        ["outer_mm", "length_mm", "support"],
+        ["radius", "length_mm", "gap"],
+    ]
+    return fsi.load(case).replace({"gap_um": 0.5, **changes})
+
+
+def scattered(count, **spans):
+    random = np.random.default_rng(0)
+    return pd.DataFrame({name: random.uniform(*span, count) for name, span in spans.items()})
+
+
+def assert_like_single_solves(unit, table, keys, rows):
+    for row in table.iloc[rows].to_dict("records"):
+        single = fsi.solve(
+            unit.replace({key: row[key] for key in keys}),
+            row["pressure_MPa"],
+            row["jacket_ratio"],
+            row["model"],
+        )
+        assert row["lambda_per_MPa"] == close(single.lambda_per_MPa, abs=single.lambda_error_per_MPa / 10)
+        assert row["fall_rate_um_s"] == close(single.fall_rate_um_s, abs=single.fall_rate_error_um_s / 10)
+        assert row["area_zero_mm2"] == close(single.area_zero_mm2, rel=1e-9)
+        assert row["reference_level_mm"] == close(single.reference_level_mm, abs=1e-9)
+        assert row["cylinder_stress_MPa"] == close(single.cylinder_stress_MPa, rel=0.03)
+        assert 0.4 < row["lambda_error_per_MPa"] / single.lambda_error_per_MPa < 2.5
+        assert row["warnings"] == " ".join(single.warnings)
+
+
+def test_a_radius_and_a_length_with_forms_seals_and_model_3(alone):
+    unit = drawn(**{"piston.bow_nm": 40, "mounting.jacket_to_mm": 15})
+    spans = {
+        "dimensions.outer_mm": (13, 15),
+        "dimensions.length_mm": (22, 26),
+        "cylinder.taper_nm_per_mm": (1, 2),
+    }
+    table = fsi.sweep(
+        unit, scattered(40, pressure_MPa=(90, 110), **spans), jacket_ratio=0.1, model=3, workers=1
+    )
+    assert alone == []
+    assert_like_single_solves(unit, table, spans, [table["dimensions.length_mm"].argmin(), 1])
+
+
+def test_a_pistons_radius_with_its_gap_and_material(alone):
+    spans = {"piston.radius_mm": (3.85, 4.1), "gap_um": (0.45, 0.55), "cylinder.poisson_ratio": (0.21, 0.23)}
+    table = fsi.sweep(drawn(), scattered(30, **spans), pressure_MPa=100, workers=1)
+    assert alone == []
+    assert_like_single_solves(drawn(), table, spans, [table["piston.radius_mm"].argmax()])
+
+
+@pytest.mark.parametrize(
+    "unit", [lambda: NO_5, lambda: fsi.load(differential())], ids=["one gap", "two gaps"]
+)
+def test_a_lift_moves_the_pistons_form(unit, alone):
+    unit = unit().replace({"piston.taper_nm_per_mm": 2, "piston.bow_nm": -30})
+    table = fsi.sweep(unit, {"mounting.lift_mm": np.linspace(-1, 1.5, 20)}, pressure_MPa=100, workers=1)
+    assert alone == []
+    assert_like_single_solves(unit, table, ["mounting.lift_mm"], [0, 19])
+
+
+def test_an_impossible_design_fails_only_its_own_row(alone):
+    seals = [*np.linspace(5, 5.4, 14), 20, np.nan]
+    table = fsi.sweep(drawn(), {"dimensions.seal_mm": seals}, pressure_MPa=100, workers=1)
+    assert list(table.error != "") == [False] * 14 + [True] * 2
+    assert sorted(alone) == [14, 15]
+    assert np.abs(np.diff(table.lambda_per_MPa[:14], 3)).max() < table.lambda_error_per_MPa.min() / 100
+
+
+def test_a_measured_wall_that_moves_is_solved_design_by_design(tmp_path):
+    trace = write_sheet(tmp_path / "piston.csv", z_mm=[15, 30, 45, 70], deviation_nm=[0, 20, -10, 5])
+    unit = NO_5.replace({"piston.profile.file": trace})
+    lifts = {"mounting.lift_mm": np.linspace(-1, 1, 14)}
+    assert list(map(len, batches(unit, lifts, np.arange(14), condenser_for(unit, lifts)))) == [1] * 14
