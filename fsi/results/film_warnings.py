@@ -73,9 +73,10 @@ def _steep(gap: Gap, film: Film) -> Warnings:
             "its estimate. Raise mesh.fineness, or look for a spike in a measured wall."
         )
 
-    falls = film.psi[:-1] - film.psi[1:]
-    is_steep = falls.min(axis=(0, 1)) < -_ROUNDING
-    return where(is_steep, text, gap.height_of_least(falls)) if is_steep.any() else {}
+    is_steep = (film.psi[1:] - film.psi[:-1]).max(axis=(0, 1)) > _ROUNDING
+    if not is_steep.any():
+        return {}
+    return where(is_steep, text, gap.height_of_least(-np.diff(film.psi, axis=0, append=film.psi[-1:])))
 
 
 def _fast(problem: Problem, gap: Gap, film: Film, narrowest: Array) -> Warnings:
