@@ -12,6 +12,8 @@ from fsi.numerics.arrays import Array
 TOLERANCE = 1e-8
 """The relative mismatch of the gap at which a solution counts as converged."""
 _MOST_STEPS = 40
+_LINEAR = 1e-3
+"""Below this mismatch, a new Jacobian would differ too little to change the verdict on stability."""
 
 
 class Jacobian:
@@ -55,9 +57,15 @@ def newton(problem: Problem, guess: Array, tolerance: float, trust_radius: float
         residuals.append(problem.mismatch(opening, residual).item())
         if jacobian and residuals[-1] < tolerance:
             return State(problem, opening, films, residuals), jacobian
-        jacobian = Jacobian(problem, films)
-        if not (jacobian.is_stable and math.isfinite(residuals[-1])):
-            break
+        if not (jacobian and _keeps_jacobian(residuals, tolerance)):
+            jacobian = Jacobian(problem, films)
+            if not (jacobian.is_stable and math.isfinite(residuals[-1])):
+                break
         opening = problem.moved(opening, jacobian.solve(residual))
         moved = problem.distance(opening, guess).item()
     raise NotConverged
+
+
+def _keeps_jacobian(residuals: list[float], tolerance: float) -> bool:
+    """Whether one more step with the last Jacobian will do, given by how much the step before gained."""
+    return residuals[-1] < _LINEAR and 2 * residuals[-1] ** 2 / residuals[-2] < tolerance
