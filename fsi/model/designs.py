@@ -14,13 +14,13 @@ Fact = TypeVar("Fact")
 
 @dataclass(frozen=True, eq=False)
 class Design:
-    """A unit, with all that has been derived from its geometry alone."""
+    """A unit, with all that has been derived from it alone."""
 
     unit: Unit
     _facts: dict[Callable[[Unit], Any], Any] = field(default_factory=dict)
 
     def fact(self, derive: Callable[[Unit], Fact]) -> Fact:
-        """Something that follows from the geometry alone. It is derived once, and kept."""
+        """Something that follows from the unit alone. It is derived once, and kept."""
         if derive not in self._facts:
             self._facts[derive] = derive(self.unit)
         return cast(Fact, self._facts[derive])

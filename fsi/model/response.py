@@ -40,9 +40,8 @@ class Response:
 
     def matrix(self) -> Array:
         """The matrix that `change_under` applies, for a single operating point."""
-        (matrix,) = self.per_load.terms
+        (matrix,) = self.per_load.terms * self.per_load.weights.item()
         if self.outside_seals is not None:
-            matrix = matrix.copy()
             matrix[:, self.columns.jacket] -= self.outside_seals
         return np.asarray(matrix)
 

@@ -36,6 +36,8 @@ class WeightedSum:
     @classmethod
     def of(cls, terms: Sequence[Term]) -> "WeightedSum":
         """The sum of some terms. Those that all points weigh alike become one, the first."""
+        if len(terms) == 1:  # large matrices of a single point are not copied
+            return cls(terms[0][0][None], np.atleast_2d(terms[0][1]))
         alike = [array * weight for array, weight in terms if np.ndim(weight) == 0 and weight]
         kept: list[Term] = [(sum(alike[1:], alike[0]), np.ones(1))] if alike else []
         arrays, weights = zip(*kept, *(term for term in terms if np.ndim(term[1])), strict=True)

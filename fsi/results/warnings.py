@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 
-from fsi.case.unit import Unit, case_warnings, fluid_law, gap_mm
+from fsi.case.unit import case_warnings, fluid_law, gap_mm
 from fsi.case.varied import Varied, at_rows, gap_change_mm, number
 from fsi.coupling.failures import fold_warning
 from fsi.coupling.solution import Solution
@@ -61,7 +61,7 @@ def _of_designs(problem: Problem, area_mm2: Array) -> Warnings:
     def of_design(design: Design, varied: Varied, pressure: Array, jacket: Array, area: Array) -> Warnings:
         return merged(
             [
-                _of_inputs(design.unit, varied, pressure),
+                _of_inputs(design, varied, pressure),
                 *body_warnings(design, varied, pressure, jacket, area),
             ]
         )
@@ -77,8 +77,12 @@ def _of_designs(problem: Problem, area_mm2: Array) -> Warnings:
     }
 
 
-def _of_inputs(unit: Unit, varied: Varied, pressure_MPa: Array) -> Warnings:
+def _of_inputs(design: Design, varied: Varied, pressure_MPa: Array) -> Warnings:
     """For each point, the warnings that follow from its inputs alone."""
+    if not varied:
+        found = design.fact(case_warnings) + design.fact(fluid_law).range_warnings(pressure_MPa.item())
+        return {0: found}
+    unit = design.unit
     of_fluid = [key for key in _FLUID_KEYS_THAT_WARN if key in varied]
 
     def at(pressure: float, gap: float, *values: float) -> list[str]:
