@@ -2,13 +2,15 @@
 
 import contextlib
 from collections.abc import Callable
-from functools import lru_cache
+from operator import itemgetter
 
 from fsi.case.schema import MAX_FINENESS
 from fsi.case.unit import Unit, fluid_law, is_axisymmetric
 from fsi.coupling import failures
+from fsi.coupling.known_paths import forget_paths, known_paths, path_of
+from fsi.coupling.neighbours import distance, least_safe_gap_mm
 from fsi.coupling.newton import TOLERANCE, newton
-from fsi.coupling.path import TRUST_RADIUS, End, Path
+from fsi.coupling.path import NEAR_FOLD, TRUST_RADIUS, End, Path
 from fsi.coupling.solution import Solution
 from fsi.errors import InputError
 from fsi.flow.laws import flow_law
@@ -20,8 +22,8 @@ from fsi.solid.condenser import Condenser
 
 COARSE_TOLERANCE = 1e-6
 """The tolerance on the coarser mesh, which only serves the error estimate."""
-NEAR_FOLD = 1.1
-"""A fold below this many times the pressure is warned of."""
+_FURTHEST_NEIGHBOUR = 0.5
+"""A solve starts from another unit's path within this many batch widths: as far as a batch reaches from its middle."""
 
 Finder = Callable[[Unit, Point, Condenser], Solution]
 """A way to solve one operating point: `equilibrium`, or `on_one_mesh`."""
@@ -34,14 +36,15 @@ def equilibrium(unit: Unit, point: Point, condenser: Condenser) -> Solution:
     """
     flow, ahead = flow_law(fluid_law(unit), point.pressure_MPa, point.model), NEAR_FOLD * point.pressure_MPa
     level, fineness = splits(unit), unit.mesh.fineness
-    path = _path(unit, level - 1, condenser, point)
+    path = path_of(unit, level - 1, condenser, point)
     coarse = path.solve(flow, COARSE_TOLERANCE)
-    if isinstance(coarse, State) and not _fold_before(path, ahead):
-        problem = Problem(model_of(unit, level, condenser), flow, point.jacket_ratio)
-        with contextlib.suppress(NotConverged):
-            state = newton(problem, coarse.opening_on(problem.model), TOLERANCE, TRUST_RADIUS / 2)[0]
-            return Solution(coarse, state, fineness, len(state.residuals), path)
-    fine_path = _path(unit, level, condenser, point)
+    if (
+        isinstance(coarse, State)
+        and not _fold_before(path, ahead)
+        and (found := _refined(coarse, path, condenser))
+    ):
+        return found
+    fine_path = path_of(unit, level, condenser, point)
     while True:
         fine, problem = fine_path.solve(flow, TOLERANCE), fine_path.problem(flow)
         if isinstance(coarse, State) and isinstance(fine, State):
@@ -56,6 +59,29 @@ def equilibrium(unit: Unit, point: Point, condenser: Condenser) -> Solution:
         coarse, path, fine_path, level, fineness = fine, fine_path, finer_path, level + 1, 2 * fineness
 
 
+def near_a_known_path(unit: Unit, point: Point, condenser: Condenser) -> Solution:
+    """Solve one operating point like `equilibrium`, but from a neighbour's path where that is far from any fold.
+
+    The result is the same to within the tolerance. Optimisers and loops over a key gain most from it.
+    """
+    model = model_of(unit, splits(unit) - 1, condenser)
+    paths = [] if unit.fluid.has_functions else known_paths()
+    apart, path = min(
+        ((distance(path, model, point), path) for path in paths), key=itemgetter(0), default=(0, None)
+    )
+    if path and apart < _FURTHEST_NEIGHBOUR and (path.model is not model or apart):
+        coarse = path.solve_near(Problem.of(model, point), COARSE_TOLERANCE)
+        if (
+            isinstance(coarse, State)
+            # Below 1, the determinant ratio enters the error estimate, which then needs the unit's own path.
+            and path.least_determinant_ratio_to(point.pressure_MPa) == 1
+            and least_safe_gap_mm(path, point.pressure_MPa, coarse.films.least_width.item(), apart) == 0
+            and (found := _refined(coarse, path, condenser))
+        ):
+            return found
+    return equilibrium(unit, point, condenser)
+
+
 def on_one_mesh(unit: Unit, point: Point, condenser: Condenser) -> Solution:
     """Solve one operating point with no error estimate, as a Monte Carlo draw needs.
 
@@ -65,7 +91,7 @@ def on_one_mesh(unit: Unit, point: Point, condenser: Condenser) -> Solution:
         return equilibrium(unit, point, condenser)
     flow, level = flow_law(fluid_law(unit), point.pressure_MPa, point.model), splits(unit)
     fineness = unit.mesh.fineness
-    path = _path(unit, level, condenser, point)
+    path = path_of(unit, level, condenser, point)
     found, problem = path.solve(flow, TOLERANCE), path.problem(flow)
     if isinstance(found, End) and not found.is_pinched:
         return equilibrium(unit, point, condenser)
@@ -85,7 +111,20 @@ def forget_kept_work() -> None:
 
     forget_compliances()
     model_of.cache_clear()
-    kept_path.cache_clear()
+    forget_paths()
+
+
+def _refined(coarse: State, path: Path, condenser: Condenser) -> Solution | None:
+    """The solution whose fine state plainly agrees with a coarse one, if there is such a state."""
+    known = coarse.problem
+    problem = Problem(
+        model_of(known.model.unit, known.model.level + 1, condenser), known.flow, known.jacket_ratio
+    )
+    try:
+        fine = newton(problem, coarse.opening_on(problem.model), TOLERANCE, TRUST_RADIUS / 2)[0]
+    except NotConverged:
+        return None
+    return Solution(coarse, fine, known.model.unit.mesh.fineness, len(fine.residuals), path)
 
 
 def _fold_before(path: Path, pressure_MPa: float) -> End | None:
@@ -97,16 +136,5 @@ def _finer_path(unit: Unit, level: int, fineness: float, condenser: Condenser, p
     """The path on the mesh split once more, or None if that mesh would exceed the size limits."""
     if 2 * fineness <= MAX_FINENESS:
         with contextlib.suppress(InputError):
-            return _path(unit, level + 1, condenser, point)
+            return path_of(unit, level + 1, condenser, point)
     return None
-
-
-def _path(unit: Unit, level: int, condenser: Condenser, point: Point) -> Path:
-    # A user's function may give other values by the next call, so its path is not kept.
-    make = kept_path.__wrapped__ if unit.fluid.has_functions else kept_path
-    return make(unit, level, condenser, point.jacket_ratio, point.model)
-
-
-@lru_cache(maxsize=8)
-def kept_path(unit: Unit, level: int, condenser: Condenser, jacket_ratio: float, flow_model: int) -> Path:
-    return Path(model_of(unit, level, condenser), fluid_law(unit), jacket_ratio, flow_model)

@@ -24,6 +24,8 @@ from fsi.numerics.arrays import Array, Number
 
 TRUST_RADIUS = 0.3
 """The fraction by which a gap may differ from its prediction, far from a fold. Other solutions differ severalfold."""
+NEAR_FOLD = 1.1
+"""A fold below this many times the pressure is warned of."""
 _FIRST_OPENING = 1.2
 """The first stage opens a gap by this many times its width. Up to there the film keeps about its profile at rest."""
 _MOST_NARROWING = 0.5
@@ -51,6 +53,7 @@ class Stage:
     opening: Array
     slope: Array
     """The opening's derivative by P."""
+    least_width_mm: float
     next_step_MPa: float
     highest_log_determinant: float = 0.0
     determinant_ratio: float = 1.0
@@ -91,18 +94,25 @@ class Path:
     """
 
     def __init__(self, model: Model, law: FluidLaw, jacket_ratio: float, flow_model: int) -> None:
-        self._model, self._law, self._jacket_ratio, self._flow_model = model, law, jacket_ratio, flow_model
+        self.model, self._law, self.jacket_ratio, self.flow_model = model, law, jacket_ratio, flow_model
         viscous = Flow(law, 1.0, flow_model)  # any pressure will do; the slope is only a first prediction
         slope = self.problem(viscous).opening_per_MPa(Films.at_rest(viscous, model.gaps))
         step = _FIRST_OPENING / float(np.abs(slope / model.nodal_rest_width).max())
-        self._known: tuple[tuple[Stage, ...], End | None] = (Stage(0.0, 0 * slope, slope, step),), None
+        self._known: tuple[tuple[Stage, ...], End | None] = (
+            (Stage(0.0, 0 * slope, slope, float(model.nodal_rest_width.min()), step),),
+            None,
+        )
 
     def problem(self, flow: Flow) -> Problem:
-        return Problem(self._model, flow, self._jacket_ratio)
+        return Problem(self.model, flow, self.jacket_ratio)
 
     def solve(self, flow: Flow, tolerance: float) -> State | End:
         """The solution at the flow's pressure, or the end that comes before it."""
-        problem, pressure = self.problem(flow), float(flow.pressure_MPa)
+        return self.solve_near(self.problem(flow), tolerance)
+
+    def solve_near(self, problem: Problem, tolerance: float) -> State | End:
+        """Solve a problem from the stages nearest its pressure. It may differ a little from the path's own."""
+        pressure = problem.pressure_MPa.item()
         stages, end = self.up_to(pressure)
         if end and pressure > end.pressure_MPa * (1 + 5 * _SHORTEST_STEP):
             return end
@@ -139,7 +149,7 @@ class Path:
         return np.asarray(np.interp(pressure_MPa, pressures, np.minimum.accumulate(ratios)))
 
     def _stage_after(self, last: Stage) -> Stage | None:
-        narrowing = float((-last.slope / (self._model.nodal_rest_width + last.opening)).max())
+        narrowing = float((-last.slope / (self.model.nodal_rest_width + last.opening)).max())
         step = min(last.next_step_MPa, _MOST_NARROWING / narrowing if narrowing > 0 else math.inf)
         while step > _SHORTEST_STEP * max(last.pressure_MPa, _LOWEST_MPA):
             try:
@@ -149,7 +159,7 @@ class Path:
         return None
 
     def _step(self, last: Stage, step: float) -> Stage:
-        problem = self.problem(flow_law(self._law, last.pressure_MPa + step, self._flow_model))
+        problem = self.problem(flow_law(self._law, last.pressure_MPa + step, self.flow_model))
         guess, trust_radius = last.predict(problem), TRUST_RADIUS * last.determinant_ratio
         for tolerance in _LOOSE, _TIGHT:
             state, jacobian = newton(problem, guess, tolerance, trust_radius)
@@ -163,18 +173,21 @@ class Path:
         miss = problem.distance(state.opening, guess).item()
         next_step = step * min(5, math.sqrt(2 / 3 * TRUST_RADIUS * determinant_ratio / (miss + 1e-300)))
         slope = jacobian.solve(problem.opening_per_MPa(state.films))
-        return Stage(last.pressure_MPa + step, state.opening, slope, next_step, highest, determinant_ratio)
+        least = float(problem.nodal_width(state.opening).min())
+        return Stage(
+            last.pressure_MPa + step, state.opening, slope, least, next_step, highest, determinant_ratio
+        )
 
     def _end_after(self, last: Stage) -> End:
-        pairs = [(gap, gap.rest_width + gap.grid.field(last.opening[gap.nodes])) for gap in self._model.gaps]
+        pairs = [(gap, gap.rest_width + gap.grid.field(last.opening[gap.nodes])) for gap in self.model.gaps]
         gap, width = min(pairs, key=lambda pair: pair[1].min() / pair[0].rest_width.min())
         narrowest = gap, float(gap.grid.z.flat[width.argmin()]), float(width.min())
         if width.min() < _CLOSING * gap.rest_width.min():
             return End("closes", last.pressure_MPa, *narrowest)
         if last.determinant_ratio > _FOLDING:
             return End("stalls", last.pressure_MPa, *narrowest)
-        nodal_width = (self._model.nodal_rest_width + last.opening).ravel()
+        nodal_width = (self.model.nodal_rest_width + last.opening).ravel()
         node = int(np.abs(last.slope.ravel() / nodal_width).argmax())
-        gap = next(gap for gap in self._model.gaps if node < gap.nodes.stop)
+        gap = next(gap for gap in self.model.gaps if node < gap.nodes.stop)
         fastest = gap, float(gap.grid.nodes[node - gap.nodes.start]), float(nodal_width[node])
         return End("snaps shut" if last.slope.flat[node] < 0 else "snaps open", last.pressure_MPa, *fastest)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from fsi.case.unit import Unit, is_axisymmetric
 from fsi.checks import named_number
-from fsi.coupling.equilibrium import Finder, equilibrium
+from fsi.coupling.equilibrium import Finder, equilibrium, near_a_known_path
 from fsi.coupling.fixed_point import by_fixed_point
 from fsi.coupling.solution import Solution
 from fsi.errors import InputError, NoSolutionError
@@ -82,7 +82,7 @@ def solve(
     """
     point = Point.on(unit, pressure_MPa, jacket_ratio, model, method, jacket_pressure_MPa)
     if tolerance is None:
-        return solve_point(unit, point)
+        return solve_point(unit, point, find=near_a_known_path)
     tolerance = named_number("tolerance", tolerance, 1e-6, 0.1, "It is relative, like 1e-4.")
     result = solve_point(unit, point)
     while (error := relative_error(vars(result), unit.cylinder.young_modulus_GPa).item()) > tolerance:
@@ -97,9 +97,15 @@ def solve(
 
 
 @single_thread()
-def solve_point(unit: Unit, point: Point, condenser: Condenser = EXACT, with_growth: bool = True) -> Result:
+def solve_point(
+    unit: Unit,
+    point: Point,
+    condenser: Condenser = EXACT,
+    with_growth: bool = True,
+    find: Finder = equilibrium,
+) -> Result:
     """Solve one checked operating point. `with_growth=False` skips the stability analysis, which is slow."""
-    solution = equilibrium(unit, point, condenser)
+    solution = find(unit, point, condenser)
     if point.method == "fixed-point":
         solution = by_fixed_point(solution)
     state, around = solution.fine, _around(solution, with_growth)

@@ -7,7 +7,7 @@ import pytest
 
 import fsi
 from fsi.case.unit import fluid_law
-from fsi.coupling import equilibrium
+from fsi.coupling.known_paths import forget_paths, known_paths
 from fsi.flow.laws import flow_law
 from fsi.model.model import model_of
 from fsi.model.problem import Problem
@@ -66,7 +66,7 @@ def test_a_result_close_to_a_fold_warns(crept):
 @needs_gmsh
 def test_a_result_does_not_depend_on_what_was_solved_before():
     def solved(pressures):
-        equilibrium.kept_path.cache_clear()
+        forget_paths()
         return {pressure: fsi.solve(grooved_unit(), pressure).to_dict() for pressure in pressures}
 
     assert solved([20, 60, 100]) == solved([100, 20, 60]) == solved([20]) | solved([60]) | solved([100])
@@ -98,3 +98,27 @@ def test_a_gap_that_a_coarse_exit_closes_is_solved_on_a_finer_mesh():
     good, rescued = (fsi.solve(unit.replace({"mesh.gap": gap}), 250, 0.74) for gap in ("graded", "uniform"))
     assert rescued.mesh_fineness == 2
     assert rescued.fall_rate_um_s == close(good.fall_rate_um_s, abs=rescued.fall_rate_error_um_s)
+
+
+def test_a_slightly_changed_unit_starts_from_a_known_path():
+    changed = NO_5.replace(
+        {"cylinder.radius_mm": 4.0004, "piston.young_modulus_GPa": 600, "fluid.temperature_C": 21}
+    )
+    forget_paths()
+    own = fsi.solve(changed, 150, 0.205)
+    forget_paths()
+    fsi.solve(NO_5, 150, 0.2)
+    borrowed = fsi.solve(changed, 150, 0.205)
+    assert len(known_paths()) == 1
+    for key in "lambda_per_MPa", "fall_rate_um_s", "min_gap_um":
+        assert getattr(borrowed, key) == close(getattr(own, key), rel=1e-7)
+    assert borrowed.lambda_error_per_MPa == close(own.lambda_error_per_MPa, rel=0.01)
+
+
+@needs_gmsh
+def test_a_known_path_does_not_carry_a_neighbour_past_its_fold(crept):
+    narrower = grooved_unit().replace({"gap_um": 0.315})  # the pressure of its fold is a tenth lower
+    fsi.solve(grooved_unit(), 0.95 * max(crept))
+    with pytest.raises(fsi.GapClosedError, match="snaps shut"):
+        fsi.solve(narrower, 0.95 * max(crept))
+    assert "snaps shut" in " ".join(fsi.solve(narrower, 0.86 * max(crept)).warnings)

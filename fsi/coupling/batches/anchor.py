@@ -4,7 +4,6 @@ import math
 from bisect import bisect_left
 from collections.abc import Mapping
 from dataclasses import dataclass
-from itertools import takewhile
 
 import numpy as np
 
@@ -15,7 +14,8 @@ from fsi.case.unit import Unit, drawn_gaps, fluid_law, is_axisymmetric, shapes
 from fsi.case.varied import Varied, radius_change_mm
 from fsi.case.wall import widest_gap_mm
 from fsi.coupling.batches.grouping import Batch, coordinates, gap_coordinates, other_coordinates
-from fsi.coupling.equilibrium import NEAR_FOLD, Finder
+from fsi.coupling.equilibrium import Finder
+from fsi.coupling.neighbours import least_safe_gap_mm
 from fsi.coupling.solution import Solution
 from fsi.errors import FsiError, WallsTouchError
 from fsi.model.changes import apply
@@ -25,10 +25,6 @@ from fsi.model.variables import BATCH_LOG_WIDTH
 from fsi.numerics.arrays import Mask
 from fsi.solid.condenser import Condenser, StudyCondenser
 
-_LEAST_DETERMINANT_RATIO = 0.6
-"""A path has about this determinant ratio left at 15 % below a fold."""
-_LEAST_DIP = 0.6
-"""A gap that falls below this fraction of both its first and its last width may close for a neighbour."""
 _LOAD_PER_STRETCH = 2
 """A design that stretches the mesh by s counts as s² times the load, as the force on a face that grows by s does."""
 
@@ -67,26 +63,12 @@ class Anchor:
         )
 
     def least_safe_gap_mm(self) -> float | None:
-        """The gap above which a solution near the anchor's lies on its own path from rest. None if there is none.
-
-        Each coordinate acts like a factor on the load. So the whole batch is safe if the anchor's own path keeps far
-        from any fold up to the product of those factors. If that path ends where the mesh no longer resolves a
-        pinched exit, the points are safe that are less pinched.
-        """
-        if self.solution.fold_ahead or self.solution.fineness != self.unit.mesh.fineness:
+        """The gap above which a point's solution lies on its own path from rest, or None if the anchor cannot tell."""
+        solution = self.solution
+        if solution.fold_ahead or solution.fineness != self.unit.mesh.fineness:
             return None
-        pressure, coarse = self.point.pressure_MPa, self.solution.coarse
-        stages, end = self.solution.path.up_to(
-            NEAR_FOLD * math.exp(BATCH_LOG_WIDTH * self._extent()) * pressure
-        )
-        narrowest = [float(coarse.problem.nodal_width(stage.opening).min()) for stage in stages]
-        so_far = [gap for gap, stage in zip(narrowest, stages, strict=True) if stage.pressure_MPa < pressure]
-        if min(so_far) < _LEAST_DIP * min(so_far[0], coarse.films.least_width.item()):
-            return None
-        far = list(takewhile(lambda stage: stage.determinant_ratio > _LEAST_DETERMINANT_RATIO, stages))
-        if len(far) == len(stages):
-            return 0.0
-        return narrowest[len(far) - 1] if end and end.is_pinched else None
+        least_width = solution.coarse.films.least_width.item()
+        return least_safe_gap_mm(solution.path, self.point.pressure_MPa, least_width, self._extent())
 
     def _extent(self) -> float:
         """The distance of the furthest point, summed over the coordinates."""
