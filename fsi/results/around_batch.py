@@ -14,7 +14,8 @@ from fsi.case.varied import Varied
 from fsi.coupling.around.equilibrium import CentredPoint, EquilibriumAround
 from fsi.coupling.around.neighbours import Neighbours
 from fsi.coupling.batches.anchor import Anchor
-from fsi.coupling.batches.grouping import Batch, coordinates
+from fsi.coupling.batches.batch import Batch
+from fsi.coupling.batches.grouping import coordinates
 from fsi.coupling.batches.solve import Part
 from fsi.coupling.equilibrium import equilibrium
 from fsi.coupling.solution import Solution
@@ -24,7 +25,6 @@ from fsi.model.problem import NotConverged, Problem, State
 from fsi.numerics.arrays import Array
 from fsi.results.around import AroundCorrection
 from fsi.results.outputs import Outputs
-from fsi.solid.condenser import Condenser
 
 _IN_PROPORTION = "motion.", "lobe_nm", "viscosity_factor", "viscosity_Pa_s"
 """The film around the piston changes about in proportion to keys with these names, but the centred gap does not."""
@@ -37,18 +37,16 @@ waiting, and other workers idle."""
 def pieces(batch: Batch, in_full: bool) -> list[Batch]:
     """A batch cut into pieces that are solved quickly enough. Designs that differ get a batch each."""
     most = _MOST_ROWS if in_full else _MOST_DRAWS
-    count = len(batch) if getattr(batch, "box", None) else math.ceil(len(batch) / most)
+    count = len(batch) if batch.box else math.ceil(len(batch) / most)
     return [batch.part(rows) for rows in np.array_split(np.arange(len(batch)), count)]
 
 
 class AroundBatch:
     """The solver of the films around the pistons of one batch. `reference` is the unit that the study varies."""
 
-    def __init__(
-        self, reference: Unit, anchor: Anchor, batch: Batch, condenser: Condenser, in_full: bool
-    ) -> None:
+    def __init__(self, reference: Unit, anchor: Anchor, batch: Batch, in_full: bool) -> None:
         self._reference, self._anchor, self._batch = reference, anchor, batch
-        self._condenser, self._in_full = condenser, in_full
+        self._in_full = in_full
         self._places = _places(anchor.unit, batch.varied)
         self._neighbours: dict[Hashable, Neighbours] = defaultdict(Neighbours)
 
@@ -81,7 +79,7 @@ class AroundBatch:
 
         with contextlib.suppress(NotConverged):
             return solution, AroundCorrection(solution, False, unit, self._reference, from_neighbours)
-        solution = equilibrium(unit, point, self._condenser)
+        solution = equilibrium(unit, point, self._anchor.condenser)
         return solution, AroundCorrection(solution, False, unit, self._reference)
 
     def _centred(self, solution: Solution, column: int) -> Solution:

@@ -5,7 +5,9 @@ alone, which gives it its own result or its own error.
 """
 
 import contextlib
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,13 +17,14 @@ from fsi.case.varied import at_rows
 from fsi.coupling.batches.anchor import Anchor
 from fsi.coupling.batches.boxes import designs_of
 from fsi.coupling.batches.grouping import Batch, divided, narrower
-from fsi.coupling.batches.solve import on_both_meshes, on_one_mesh
+from fsi.coupling.batches.solve import Part, on_both_meshes, on_one_mesh
 from fsi.coupling.equilibrium import Finder, equilibrium
 from fsi.coupling.newton import TOLERANCE
 from fsi.coupling.solution import Solution
 from fsi.errors import FsiError, NoSolutionError
 from fsi.model.changes import apply
 from fsi.model.designs import Designs
+from fsi.model.variables import needs_film_around
 from fsi.numerics.arrays import Array
 from fsi.numerics.threads import single_thread
 from fsi.results.areas import Areas
@@ -36,6 +39,9 @@ from fsi.results.outputs import (
 )
 from fsi.results.solve import solve_main, solve_point
 from fsi.solid.condenser import Condenser
+
+if TYPE_CHECKING:
+    from fsi.results.around import AroundCorrection
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +71,12 @@ class BatchSolver:
         # A wild point spoils its own column only, and an error comes again when its point is solved alone.
         with contextlib.suppress(FsiError), np.errstate(all="ignore"):
             anchor = Anchor.of(self.unit, self.conditions, batch, self.condenser, self.find)
-            if anchor and (least_gap_mm := anchor.least_safe_gap_mm()) is not None:
+            if self._needs_film_around(anchor):
+                from fsi.results.around_batch import pieces
+
+                if len(smaller := pieces(batch, self.in_full)) > 1:
+                    return done, smaller
+            if (least_gap_mm := anchor.least_safe_gap_mm()) is not None:
                 done = self._in_arrays(anchor, *self._peers(anchor), least_gap_mm)
         left_over = np.flatnonzero(~np.isin(batch.rows, done.rows))
         return done, narrower(self.unit, batch.part(left_over))
@@ -86,8 +97,8 @@ class BatchSolver:
             if self.holds_jacket_pressure:
                 point = replace(point, given_jacket_MPa=point.jacket_MPa)
             if not self.in_full:
-                return replace(solve_main(unit, point, self.condenser, self.find), rows=batch.rows)
-            result = solve_point(unit, point, self.condenser)
+                return replace(solve_main(unit, point, self.condenser, self.find, self.unit), rows=batch.rows)
+            result = solve_point(unit, point, self.condenser, reference=self.unit)
             numbers = {name: np.array([getattr(result, name)], dtype=float) for name in self.outputs}
         except FsiError as error:
             return Outputs(batch.rows, dict.fromkeys(self.outputs, np.array([np.nan])), errors={row: error})
@@ -108,17 +119,30 @@ class BatchSolver:
             Outputs.blank(len(batch), self.outputs),
             on_both_meshes if self.in_full else on_one_mesh,
         )
-        for part in solve(anchor, batch, designs, self.tolerance):
-            whole.take_in(self._outputs_of(part.solution).chosen(part.is_solved, part.rows))
+        for outputs in self._of_parts(anchor, batch, solve(anchor, batch, designs, self.tolerance)):
+            whole.take_in(outputs)
         if self.in_full:
             free = self._free_lambda(batch) if (whole.numbers["jacket_ratio"] > 0).any() else np.nan
             whole.take_in(Outputs.of(free_numbers(whole.numbers, free), {}))
-        return whole.chosen(whole.numbers["min_gap_um"] > 1e3 * least_gap_mm, batch.rows)
+        is_done = whole.numbers["min_gap_um"] > 1e3 * least_gap_mm
+        is_done[list(whole.errors)] = True
+        return whole.chosen(is_done, batch.rows)
 
-    def _outputs_of(self, solution: Solution) -> Outputs:
+    def _needs_film_around(self, anchor: Anchor) -> bool:
+        return needs_film_around(anchor.unit, anchor.batch.varied, self.in_full)
+
+    def _of_parts(self, anchor: Anchor, batch: Batch, parts: Iterator[Part]) -> Iterator[Outputs]:
+        if not self._needs_film_around(anchor):
+            return (self._outputs_of(part.solution).chosen(part.is_solved, part.rows) for part in parts)
+        from fsi.results.around_batch import AroundBatch
+
+        return AroundBatch(self.unit, anchor, batch, self.in_full).outputs(parts, self._outputs_of)
+
+    def _outputs_of(self, solution: Solution, around: "AroundCorrection | None" = None) -> Outputs:
         if not self.in_full:
-            return main_outputs(solution.fine)
-        outputs, rigid_growth = outputs_of(solution), Areas.rigid(solution.fine.problem).growth_mm2
+            return main_outputs(solution.fine, around)
+        outputs, rigid_growth = outputs_of(solution, around), Areas.rigid(solution.fine.problem).growth_mm2
+        rigid_growth = rigid_growth + (around.rigid_growth_mm2 if around else 0)
         return Outputs.of(
             {**outputs.numbers, **rigid_numbers(outputs.numbers, rigid_growth)}, outputs.warnings
         )

@@ -112,6 +112,7 @@ class Outputs:
             rows[is_kept],
             {name: values[is_kept] for name, values in self.numbers.items()},
             {int(rows[row]): texts for row, texts in self.warnings.items() if is_kept[row]},
+            {int(rows[row]): error for row, error in self.errors.items() if is_kept[row]},
         )
 
 
@@ -131,7 +132,8 @@ def outputs_of(solution: Solution, around: "AroundCorrection | None" = None) -> 
         areas, around
     )
     lambda_error, fall_rate_error = mesh_errors(solution, areas)
-    stresses, of_stresses = largest_stresses(model, [(part, part.squares()) for part in part_stresses(state)])
+    squares = around.stress_squares() if around else [(part, part.squares()) for part in part_stresses(state)]
+    stresses, of_stresses = largest_stresses(model, squares)
     numbers |= {
         "pressure_MPa": problem.pressure_MPa,
         "jacket_ratio": problem.jacket_ratio,

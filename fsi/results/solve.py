@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
-from fsi.case.unit import Unit, is_axisymmetric
+from fsi.case.unit import Unit
 from fsi.checks import named_number
 from fsi.coupling.equilibrium import Finder, equilibrium, near_a_known_path
 from fsi.coupling.fixed_point import by_fixed_point
@@ -14,6 +14,7 @@ from fsi.errors import InputError, NoSolutionError
 from fsi.model.model import model_of
 from fsi.model.point import Point
 from fsi.model.problem import Problem
+from fsi.model.variables import needs_film_around
 from fsi.numerics.threads import single_thread
 from fsi.results.areas import Areas
 from fsi.results.mesh_error import relative_error
@@ -103,12 +104,16 @@ def solve_point(
     condenser: Condenser = EXACT,
     with_growth: bool = True,
     find: Finder = equilibrium,
+    reference: Unit | None = None,
 ) -> Result:
-    """Solve one checked operating point. `with_growth=False` skips the stability analysis, which is slow."""
+    """Solve one checked operating point. `with_growth=False` skips the stability analysis, which is slow.
+
+    `reference` is the unit that a study varies, whose finite elements the film around the piston shares.
+    """
     solution = find(unit, point, condenser)
     if point.method == "fixed-point":
         solution = by_fixed_point(solution)
-    state, around = solution.fine, _around(solution, with_growth)
+    state, around = solution.fine, _around(solution, True, with_growth, reference)
     profiles = profiles_of(state)
     loads = {gap.drawn.edge: (gap.grid.nodes, state.loads[gap.nodes, 0]) for gap in state.films.gaps}
     return Result._from_row(
@@ -136,18 +141,22 @@ def solve_point(
 
 
 @single_thread()
-def solve_main(unit: Unit, point: Point, condenser: Condenser, find: Finder = equilibrium) -> Outputs:
+def solve_main(
+    unit: Unit, point: Point, condenser: Condenser, find: Finder = equilibrium, reference: Unit | None = None
+) -> Outputs:
     """Solve one checked operating point for its `MAIN_OUTPUTS` alone."""
     solution = find(unit, point, condenser)
-    return main_outputs(solution.fine, _around(solution, with_growth=False))
+    return main_outputs(solution.fine, _around(solution, False, False, reference))
 
 
-def _around(solution: Solution, with_growth: bool) -> "AroundCorrection | None":
-    if is_axisymmetric(solution.fine.problem.model.unit):
+def _around(
+    solution: Solution, in_full: bool, with_growth: bool, reference: Unit | None
+) -> "AroundCorrection | None":
+    if not needs_film_around(solution.fine.problem.model.unit, in_full=in_full):
         return None
     from fsi.results.around import AroundCorrection
 
-    return AroundCorrection(solution, with_growth)
+    return AroundCorrection(solution, with_growth, reference=reference)
 
 
 @single_thread()

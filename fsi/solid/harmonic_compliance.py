@@ -9,7 +9,7 @@ from fsi.case.schema import MAX_POISSON_RATIO
 from fsi.meshing.cells import moved
 from fsi.numerics import quadratic
 from fsi.numerics.arrays import Array
-from fsi.numerics.leja import Arrays, LejaPolynomial
+from fsi.numerics.leja import Arrays, Polynomial, accurate_polynomial, weight
 from fsi.numerics.threads import single_thread
 from fsi.solid.body import Solid, mesh_of
 from fsi.solid.elasticity import ElasticBody
@@ -68,9 +68,9 @@ class HarmonicWall:
             solid = replace(solid, material=self.material)
         matrix = _on_nodes(solid, level, m, nodes, is_held)
         if polynomial is not None:
-            weights = polynomial.weights(_steps(solid, self.material).tolist())
-            for weight, term in zip(weights[1:], polynomial.terms[1:], strict=True):
-                matrix = matrix + weight * term["compliance"]
+            position = _steps(solid, self.material).tolist()
+            for degree in filter(any, polynomial):
+                matrix = matrix + weight(degree, position) * polynomial[degree]["compliance"]
         # The rounding changes a compliance by a few 0.1 %, which is less than the error of interpolating in m.
         if (rounding := self.radius_mm - solid.shape.radius_mm) and (
             m in _LOW_ORDERS or m in self.own_orders
@@ -105,7 +105,7 @@ def _with_material(solid: Solid, steps: Array) -> Solid:
 
 
 @lru_cache(maxsize=64)
-def _per_material(solid: Solid, m: int, nodes: bytes, is_held: bool) -> LejaPolynomial | None:
+def _per_material(solid: Solid, m: int, nodes: bytes, is_held: bool) -> Polynomial | None:
     """The base mesh's compliance, as a polynomial in the materials around the solid's own. None if there is none."""
 
     def at(steps: list[float]) -> Arrays:
@@ -114,7 +114,7 @@ def _per_material(solid: Solid, m: int, nodes: bytes, is_held: bool) -> LejaPoly
     def is_negligible(term: Arrays, whole: Arrays) -> bool:
         return bool(np.abs(term["compliance"]).max() < _MATERIAL_ERROR * np.abs(whole["compliance"]).max())
 
-    return LejaPolynomial.of(at, [True] * len(solid.material), is_negligible, _MOST_MATERIAL_TERMS)
+    return accurate_polynomial(at, [True] * len(solid.material), is_negligible, _MOST_MATERIAL_TERMS)
 
 
 @lru_cache(maxsize=64)

@@ -75,7 +75,8 @@ class Walls:
         model, nodes = self.model, self.model.gaps[0].grid.nodes
         wall, young_MPa = getattr(self.bodies.walls, body), getattr(self.bodies.young_MPa, body)
         matrices = np.empty((1 + len(self.series) // 2, len(nodes), len(nodes)))
-        matrices[0] = model.displacements[body].matrix()[:, model.columns.films]
+        mean = model.displacements[body].per_load
+        matrices[0] = np.tensordot(mean.weights[:, 0], mean.terms, 1)[:, model.columns.films]
         for matrix, m in zip(matrices[1:], self.series.orders[1::2].tolist(), strict=True):
             level = model.level if m <= self.resolved else model.level - 1
             np.divide(wall.compliance(level, m, nodes, is_held and m == 1), young_MPa, out=matrix)

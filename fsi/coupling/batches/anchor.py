@@ -10,7 +10,7 @@ import numpy as np
 from fsi.case.geometry import keeps_mesh
 from fsi.case.mounting import has_seals, seals_fit
 from fsi.case.parts import wall_keys
-from fsi.case.unit import Unit, drawn_gaps, fluid_law, is_axisymmetric, shapes
+from fsi.case.unit import Unit, drawn_gaps, fluid_law, shapes
 from fsi.case.varied import Varied, radius_change_mm
 from fsi.case.wall import widest_gap_mm
 from fsi.coupling.batches.grouping import Batch, coordinates, gap_coordinates, other_coordinates
@@ -43,8 +43,8 @@ class Anchor:
     @classmethod
     def of(
         cls, unit: Unit, conditions: Mapping[str, float], batch: Batch, condenser: Condenser, find: Finder
-    ) -> "Anchor | None":
-        """Solve the point nearest the batch's middle, in its middle design. None if arrays cannot hold its film.
+    ) -> "Anchor":
+        """Solve the point nearest the batch's middle, in its middle design.
 
         It raises what a solve of that point raises.
         """
@@ -56,11 +56,7 @@ class Anchor:
             changes |= dict(zip(box.keys, box.middle, strict=True))
             condenser = study.keep(box, lambda: DesignCondenser(study, unit, box))
         own, point = apply(unit, conditions, changes)
-        return (
-            cls(batch, index, own, point, condenser, find(own, point, condenser))
-            if is_axisymmetric(own)
-            else None
-        )
+        return cls(batch, index, own, point, condenser, find(own, point, condenser))
 
     def least_safe_gap_mm(self) -> float | None:
         """The gap above which a point's solution lies on its own path from rest, or None if the anchor cannot tell."""
