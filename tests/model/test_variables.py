@@ -23,7 +23,12 @@ def numeric_names(section, seen):
 
 
 def test_every_numeric_key_has_a_row_and_every_row_a_key():
-    names = set(numeric_names(Case, set())) - {"u", "coefficient"}  # these describe an uncertainty
+    names = set(numeric_names(Case, set())) - {
+        "u",
+        "coefficient",
+        "covariance",
+        "degrees_of_freedom",
+    }  # of uncertainties
     assert names - VARIABLES.keys() == set()
     assert VARIABLES.keys() - names <= {"pressure_MPa", "jacket_ratio", "model", "outline_mm", "dimensions"}
 
