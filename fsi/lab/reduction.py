@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -86,6 +86,8 @@ class Reduction(Printable):
     _charts: list[Chart] = field(default_factory=list)
     _account: Account | None = None
     _files: Sequence[SourceFile] = ()
+    _RAW_TABLES: ClassVar[tuple[str, ...]] = ()
+    """The fields that repeat what was read. They belong in the JSON and in a report, but are not printed."""
 
     @classmethod
     def of(
@@ -176,6 +178,7 @@ class Reduction(Printable):
         """
         of_sheet = self._account.to_dict() if self._account else {}
         rest = {"contributions": self.contributions, "rows": self.rows, **of_sheet}
+        rest |= {name: getattr(self, name) for name in self._RAW_TABLES}
         rest |= {"files": self.files, "warnings": self.warnings}
         coverage = {
             "coverage_probability": self.coverage_probability,

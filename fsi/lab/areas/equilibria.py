@@ -7,13 +7,13 @@ import numpy as np
 
 from fsi.errors import FsiError, InputError
 from fsi.files.sheets.sheet import Sheet
-from fsi.lab.areas.readings import Loads
 from fsi.lab.bench.area_law import Jacket
 from fsi.lab.bench.densities import warn_of_assumed_density
 from fsi.lab.bench.fluid import warn_of_constant_gas
 from fsi.lab.bench.head import head_MPa
 from fsi.lab.bench.loads import check_jackets, own_shares, read_jackets, read_loads
 from fsi.lab.bench.pressure_equation import Balance, Load
+from fsi.lab.bench.raw_readings import Loads
 from fsi.lab.bench.setup import STANDARD_GRAVITY_M_S2, Setup
 from fsi.lab.bench.surroundings import surroundings
 from fsi.lab.gum.uncertain import Uncertain, error_of, uncertain, values_of

@@ -123,21 +123,7 @@ class CrossFloat(Reduction):
     unused_keys: list[str]
     setup: dict[str, Any] = field(default_factory=dict)
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return the result as the JSON document of `fsi cross-float`.
-
-        Returns
-        -------
-        dict
-            The keys of `Reduction.to_dict`, with `readings` and `masses_used`.
-
-        Examples
-        --------
-        >>> import fsi
-        >>> fsi.lab.cross_float({"pressure_MPa": [20, 40, 60], "area_mm2": [50.001, 50.002, 50.003]}).to_dict()["fit"]
-        'line'
-        """
-        return super().to_dict() | {"readings": self.readings, "masses_used": self.masses_used}
+    _RAW_TABLES = "readings", "masses_used"
 
     def save(self, path: PathLike) -> None:
         """Write the calibration as a set-up file, which `pressure` and `masses` read.

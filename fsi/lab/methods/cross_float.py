@@ -13,12 +13,12 @@ from fsi.lab.areas.corrected import corrected_areas
 from fsi.lab.areas.equilibria import Equilibria
 from fsi.lab.areas.fits import FITS, AreaFit
 from fsi.lab.areas.over_range import normalised_error, over_range, simulated_estimates
-from fsi.lab.areas.readings import masses_used, raw_readings
 from fsi.lab.areas.repeats import Repeats
 from fsi.lab.areas.result import CrossFloat as CrossFloat
 from fsi.lab.bench.keys import AREA_CONSTANTS
 from fsi.lab.bench.loads import LOAD_KEYS
 from fsi.lab.bench.pressure_equation import Balance
+from fsi.lab.bench.raw_readings import masses_used, raw_readings
 from fsi.lab.bench.setup import Setup
 from fsi.lab.bench.setup_file import SetupSource
 from fsi.lab.gum.shared_inputs import SharedInputs, correlations_of

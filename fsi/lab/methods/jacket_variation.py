@@ -3,7 +3,8 @@
 The trim mass gives the difference of the two mean gaps, and the fall rates give their ratio.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import GTC
 import numpy as np
@@ -13,6 +14,7 @@ from fsi.errors import FsiError
 from fsi.files.sheets.sheet import Sheet, read_sheet
 from fsi.lab.bench import air
 from fsi.lab.bench.pressure_equation import Balance
+from fsi.lab.bench.raw_readings import as_read
 from fsi.lab.bench.setup import STANDARD_GRAVITY_M_S2, Setup
 from fsi.lab.bench.setup_file import SetupSource
 from fsi.lab.gaps.jacket_step import Step, reduce_step
@@ -22,7 +24,7 @@ from fsi.lab.gum.shared_inputs import SharedInputs
 from fsi.lab.gum.uncertain import Uncertain, total, uncertain
 from fsi.lab.readings import checks
 from fsi.lab.readings.checks import Columns, Ignored, SheetSource
-from fsi.lab.reduction import Chart, Curve, Reduction
+from fsi.lab.reduction import Chart, Curve, Reduction, records
 
 _TRIM_KG = 0, 100
 _KEYS_THAT_MAY_GO_UNUSED = (
@@ -54,6 +56,8 @@ class JacketVariation(Reduction):
         `u_` and `U_`.
     rows : list of dict
         Each step's `gap_1_um`, `gap_2_um`, `area_1_mm2`, `area_2_mm2` and jacket coefficient, with uncertainties.
+    readings : list of dict
+        Each row's columns as they were read.
     unused_keys : list of str
         The keys of the set-up that had no effect.
 
@@ -74,6 +78,9 @@ class JacketVariation(Reduction):
     U_jacket_coefficient_per_MPa: float
 
     unused_keys: list[str]
+    readings: list[dict[str, Any]] = field(default_factory=list)
+
+    _RAW_TABLES = ("readings",)
 
 
 def jacket_variation(
@@ -153,7 +160,7 @@ def jacket_variation(
     level = np.array([0, jacket_MPa.max()]), np.full(2, mean.value)
     curve = Curve(jacket_MPa, each, np.full(len(each), mean.value), level)
     reason = "they act on the rows' gaps and areas, and hardly on the jacket coefficient"
-    return JacketVariation.of(
+    result = JacketVariation.of(
         f"Jacket variation of {unit.name}",
         resolved_inputs(unit, sheet=table.name, **constants.to_dict()),
         {"jacket_coefficient_per_MPa": mean},
@@ -163,6 +170,13 @@ def jacket_variation(
         charts=[Chart("Jacket pressure (MPa)", "Jacket coefficient (1/MPa)", [curve])],
         account=account,
         files=input_files(unit) + constants.files,
+    )
+    row_numbers = list(map(table.row_number, range(len(table))))
+    return replace(
+        result,
+        readings=records(
+            row=row_numbers, **as_read(table, [key for key in account.columns if key != "unit"])
+        ),
     )
 
 

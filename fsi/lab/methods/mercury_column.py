@@ -4,7 +4,8 @@ The column sets a known difference between the two pressures. Each balance in tu
 has reached, so a short column spans a long range.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from fsi.files.sheets.sheet import read_sheet
 from fsi.lab.bench.densities import warn_of_assumed_density
 from fsi.lab.bench.fluid import warn_of_constant_gas
 from fsi.lab.bench.mercury import read_steps
+from fsi.lab.bench.raw_readings import masses_used, raw_readings
 from fsi.lab.bench.setup import Setup
 from fsi.lab.bench.setup_file import SetupSource
 from fsi.lab.fitting.mercury_steps import first_guess, linearised, require_plausible, scatter_by_kind
@@ -51,6 +53,8 @@ class MercuryColumn(Reduction):
         The number of rows less four.
     rows : list of dict
         Each row's two pressures, the column's pressure and the residual.
+    readings, masses_used : list of dict
+        Each row's loads, column and temperatures as they were read, and the pieces in those loads.
     unused_keys : list of str
         The keys of the set-up that had no effect.
 
@@ -95,6 +99,10 @@ class MercuryColumn(Reduction):
     covariance: list[list[float]]
     degrees_of_freedom: int
     unused_keys: list[str]
+    readings: list[dict[str, Any]] = field(default_factory=list)
+    masses_used: list[dict[str, Any]] = field(default_factory=list)
+
+    _RAW_TABLES = "readings", "masses_used"
 
 
 def mercury_column(
@@ -157,8 +165,12 @@ def mercury_column(
         best = values_of(found)
         require_plausible(best, pressures.max())
     warn_of_constant_gas(constants)
-    for side, balance in enumerate(steps[0].balances):
-        warn_of_assumed_density(balance, [step.loads[side] for step in steps])
+    loads = {
+        balance.section: [step.loads[side] for step in steps]
+        for side, balance in enumerate(steps[0].balances)
+    }
+    for balance in steps[0].balances:
+        warn_of_assumed_density(balance, loads[balance.section])
 
     outliers = statistics.outliers(fit.design, fit.y, fit.weights, _NEGLIGIBLE_SHARE * pressures.max())
     warnings = [
@@ -178,7 +190,7 @@ def mercury_column(
         residual_Pa=1e6 * fit.residuals,
     )
     curves = [_areas(index, best, pressures, fit.residuals) for index in (0, 1)]
-    return MercuryColumn.of(
+    result = MercuryColumn.of(
         f"Steps against a mercury column in {table.name}",
         {"sheet": table.name, **constants.to_dict()},
         shared.estimates(**dict(zip(_KEYS, found, strict=True))),
@@ -189,6 +201,7 @@ def mercury_column(
         account=table.account(),
         files=constants.files,
     )
+    return replace(result, readings=raw_readings(table, loads), masses_used=masses_used(loads))
 
 
 def _areas(side: int, constants: Array, pressures: Array, residuals: Array) -> Curve:

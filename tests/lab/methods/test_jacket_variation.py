@@ -80,3 +80,17 @@ def test_what_the_result_lacks_is_named():
     assert all(key in named for key in [*unit.uncertainty, "balance.area_zero_mm2"])
     assert found.unused_keys == ["balance.area_zero_mm2", "balance.tare_kg"]
     assert found.rows[0]["u_gap_1_um"] < 1e-4  # radii that move together leave the gap alone
+
+
+def test_the_result_carries_its_readings():
+    sheet = {
+        "pressure_MPa": [100, 100],
+        "jacket_ratio_1": [0, 0.1],
+        "jacket_ratio_2": [0.1, 0.2],
+        "unit": ["a", "a"],
+    }
+    sheet |= {"fall_rate_1_um_s": [2.0, 1.3], "fall_rate_2_um_s": [1.3, 0.8], "Trim mass (g)": [16, 17]}
+    readings = fsi.lab.jacket_variation(sheet, NO_5).to_dict()["readings"]
+    assert [readings[1][key] for key in ("row", "fall_rate_2_um_s", "trim_mass_kg")] == close(
+        [2, 0.8, 0.017], rel=1e-12
+    )

@@ -78,6 +78,7 @@ def test_the_columns_temperature_limits_the_area():
     Path("bench.toml").write_text(tomli_w.dumps({"format": 1, **setup}), "utf-8")
     sheet = write_sheet(Path("steps.csv"), **steps(fluid="ideal-gas"))
     found = run("mercury-column", sheet, "--setup", "bench.toml", "--json").json
+    assert [found["readings"][2][key] for key in ("row", "column_mm", "temperature_C")] == [4, 11_993, 21]
     assert found["u_area_zero_mm2"] / found["area_zero_mm2"] == close(1.81e-5, rel=0.01)
 
 

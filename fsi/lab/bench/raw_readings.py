@@ -1,4 +1,4 @@
-"""The raw readings of a cross-float and the masses that it used, so that its report can stand alone."""
+"""The raw readings of a comparison and the masses that it used, so that its report can stand alone."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -24,6 +24,8 @@ _NUMBERS_OF_A_LOAD = (
     "residual_pressure_Pa",
 )
 _NUMBERS_OF_THE_BENCH = (
+    "column_mm",
+    "mercury_temperature_C",
     "head_mm",
     "air_temperature_C",
     "air_pressure_kPa",
@@ -41,12 +43,12 @@ def raw_readings(sheet: Sheet, loads: Loads) -> list[dict[str, Any]]:
         prefix = _PREFIXES[section]
         if any(load.pieces for load in own):
             columns[f"{prefix}pieces"] = [" + ".join(piece.name for piece in load.pieces) for load in own]
-        columns |= _as_read(sheet, [prefix + key for key in _NUMBERS_OF_A_LOAD])
+        columns |= as_read(sheet, [prefix + key for key in _NUMBERS_OF_A_LOAD])
         totals = [load.mass_kg for load in own]
         if totals != columns.get(f"{prefix}mass_kg"):
             columns[f"{prefix}total_mass_kg"] = totals
         columns[f"{prefix}temperature_C"] = [load.temperature_C.x for load in own]
-    return records(**columns, **_as_read(sheet, _NUMBERS_OF_THE_BENCH))
+    return records(**columns, **as_read(sheet, _NUMBERS_OF_THE_BENCH))
 
 
 def masses_used(loads: Loads) -> list[dict[str, Any]]:
@@ -70,7 +72,7 @@ def masses_used(loads: Loads) -> list[dict[str, Any]]:
     ]
 
 
-def _as_read(sheet: Sheet, keys: Sequence[str]) -> dict[str, list[float]]:
+def as_read(sheet: Sheet, keys: Sequence[str]) -> dict[str, list[float]]:
     """The columns that the calculation read under these keys. An empty cell counted as 0."""
     used = sheet.account().columns
     return {key: np.nan_to_num(sheet.column(key, blanks=True)).tolist() for key in keys if key in used}
