@@ -5,7 +5,7 @@ from collections.abc import Callable
 from operator import itemgetter
 
 from fsi.case.schema import MAX_FINENESS
-from fsi.case.unit import Unit, fluid_law, is_axisymmetric
+from fsi.case.unit import Unit, fluid_law
 from fsi.coupling import failures
 from fsi.coupling.known_paths import forget_paths, known_paths, path_of
 from fsi.coupling.neighbours import distance, least_safe_gap_mm
@@ -17,6 +17,7 @@ from fsi.flow.laws import flow_law
 from fsi.model.model import model_of
 from fsi.model.point import Point
 from fsi.model.problem import NotConverged, Problem, State
+from fsi.model.variables import needs_film_around
 from fsi.solid.body import splits
 from fsi.solid.condenser import Condenser
 
@@ -87,7 +88,7 @@ def on_one_mesh(unit: Unit, point: Point, condenser: Condenser) -> Solution:
 
     It needs no second mesh that holds a pinched exit, and so reaches as far with one split less.
     """
-    if not is_axisymmetric(unit):  # the harmonics are chosen on the coarser mesh
+    if needs_film_around(unit):  # the harmonics are chosen on the coarser mesh
         return equilibrium(unit, point, condenser)
     flow, level = flow_law(fluid_law(unit), point.pressure_MPa, point.model), splits(unit)
     fineness = unit.mesh.fineness

@@ -99,7 +99,9 @@ class AroundCorrection:
     def stress_squares(self) -> list[tuple[PartStress, Array]]:
         """Each part's stresses, and their largest squares around the axis, under the mean pressure and its m = 1."""
         model, gap = self._centred.problem.model, self._centred.gap
-        means = part_stresses(self._centred)
+        loads = self._centred.loads.copy()
+        loads[gap.nodes] += self.film.loads[:, :1]
+        means = part_stresses(self._centred, loads)
         if not self.film.eccentricity:  # nothing bends the bodies, so their harmonics need not be solved
             return [(mean, mean.squares()) for mean in means]
         bending: list[Array] = []

@@ -36,13 +36,13 @@ class PartStress:
         return np.asarray(np.einsum("ncp,ncp->np", self.deviatoric_MPa, self.deviatoric_MPa))
 
 
-def part_stresses(state: State) -> list[PartStress]:
-    """The stresses of every part of a solved unit."""
-    model = state.problem.model
+def part_stresses(state: State, loads: Array | None = None) -> list[PartStress]:
+    """The stresses of every part of a solved unit, under its own loads or under others."""
+    model, loads = state.problem.model, state.loads if loads is None else loads
     found: list[PartStress] = []
     for body, response in model.stresses.items():
         points = model.layouts[body].stress_points
-        values = response.total_under(state.loads).reshape(-1, 3, state.loads.shape[1])
+        values = response.total_under(loads).reshape(-1, 3, loads.shape[1])
         of_parts = np.split(values, np.cumsum([len(each) for each in points])[:-1])
         found += map(PartStress, (body, sleeve_key(model.unit, body) or ""), points, of_parts)
     return found
