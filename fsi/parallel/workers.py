@@ -22,9 +22,11 @@ from fsi.errors import FsiError, InputError
 from fsi.version import __version__
 
 _CHUNK_S = 0.25
+"""The time that a chunk should take: long against sending it, and short against the whole work."""
 _MOST_IN_CHUNK = 32
-"""Items. Short ones take longer for their length, so the pace of long ones says little of them."""
+"""The most items that go to a worker together. Short ones take longer for their length than long ones."""
 _WORTH_A_PROCESS_S = 2.0
+"""The work that repays a further process, which takes about a second to start."""
 _CONNECT_S = 10
 _ONE_THREAD = dict.fromkeys(["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"], "1")
 
@@ -36,6 +38,8 @@ _Pool = tuple[Callable[[Sequence[Any]], Any], int]
 
 @dataclass(frozen=True)
 class Workers:
+    """Who does the work: a number of local processes, a Dask client, or as many processes as pay off."""
+
     count: int | None = None
     client: Any = None
 
@@ -48,24 +52,40 @@ class Workers:
             raise InputError("client must be a Dask Client, or the address of a scheduler.")
 
     @contextmanager
-    def doing(self, work: Callable[[Item], Outcome], amount: int) -> "Iterator[Team[Item, Outcome]]":
-        """`amount` is the summed length of the items to come, by which their time is foreseen."""
+    def doing(
+        self, work: Callable[[Item], Outcome], amount: int, sample: Callable[[Item], Item]
+    ) -> "Iterator[Team[Item, Outcome]]":
+        """A team that does some work on items.
+
+        `amount` is the summed length of the items to come, by which their time is foreseen. `sample` gives a small
+        part of an item, whose work fills the same caches.
+        """
         with _connected(self.client) as client, ExitStack() as stack:
-            yield Team(work, amount, self.count, client, stack)
+            yield Team(work, sample, amount, self.count, client, stack)
 
 
 class Team(Generic[Item, Outcome]):
-    """It starts alone, so that the first item fills the work's caches, which then travel with it."""
+    """The workers of one study. This process starts alone and fills the work's caches, which then travel with it."""
 
     def __init__(
-        self, work: Callable[[Item], Outcome], amount: int, count: int | None, client: Any, stack: ExitStack
+        self,
+        work: Callable[[Item], Outcome],
+        sample: Callable[[Item], Item],
+        amount: int,
+        count: int | None,
+        client: Any,
+        stack: ExitStack,
     ) -> None:
         self._work, self._amount, self._count, self._client, self._stack = work, amount, count, client, stack
+        self._sample = sample
         self._pool: _Pool | None = None
         self._is_warm, self._timed_amount, self._timed_s = False, 0, 0.0
 
     def map(self, items: Sequence[Item]) -> Iterator[Outcome]:
         """The outcomes, in order."""
+        if items and not self._is_warm and len(sample := self._sample(items[0])) < len(items[0]):
+            self._work(sample)  # so that the workers need not wait for a whole item
+            self._is_warm = True
         for index, item in enumerate(items):
             if pool := self._pool_for(len(items) - index):
                 yield from _in_chunks(pool, items[index:])
@@ -107,7 +127,7 @@ def _affordable(seconds: float) -> int:
 
 
 def _in_chunks(pool: _Pool, items: Sequence[Sized]) -> Iterator[Any]:
-    """Only a few chunks are under way at once, each sized by the pace of the last."""
+    """The outcomes of items, in order. Only a few chunks are under way at once, each sized by the pace of the last."""
     submit, workers = pool
     ends = np.cumsum([len(item) for item in items])
     pending: deque[tuple[Any, int]] = deque()
@@ -196,7 +216,7 @@ def _connected(client: Any) -> Iterator[Any]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError("A scheduler needs Dask: install the extra with pip install '.[dask]'.") from None
+        raise InputError("A scheduler needs Dask: install it with 'pip install distributed'.") from None
     try:
         connection = Client(client, timeout=_CONNECT_S, set_as_default=False)
     except (OSError, ValueError) as error:

@@ -19,6 +19,7 @@ from fsi.solid.condenser import WITHOUT_STRESSES
 
 _SORTED_AT_ONCE = 250_000
 """The number of points that are sorted into batches together. It bounds the memory, and the wait for a first result."""
+_SAMPLE = 8
 
 
 def solve_many(
@@ -35,7 +36,7 @@ def solve_many(
     def needed(pending: list[Batch]) -> list[Batch]:
         return pending if wanted is None else [batch for batch in pending if wanted[batch.rows].any()]
 
-    with workers.doing(solver, count if wanted is None else int(wanted.sum())) as team:
+    with workers.doing(solver, count if wanted is None else int(wanted.sum()), _sample) as team:
         for start in range(0, count, _SORTED_AT_ONCE):
             rows = np.arange(start, min(start + _SORTED_AT_ONCE, count))
             if wanted is not None and not wanted[rows].any():
@@ -47,6 +48,11 @@ def solve_many(
                     left_over += others
                     yield solutions
                 pending = left_over
+
+
+def _sample(batch: Batch) -> Batch:
+    """A few points of a large batch. They need the same finite elements as all of it."""
+    return batch.part(np.arange(_SAMPLE)) if len(batch) > 100 * _SAMPLE else batch
 
 
 def variations(unit: Unit, point: Point, changes: Sequence[Mapping[str, float]]) -> list[Array | FsiError]:
