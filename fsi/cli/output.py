@@ -8,6 +8,7 @@ from typing import TypeVar
 import fsi
 from fsi.files.writing import json_text, writable_folder
 from fsi.text.printable import tables_of
+from fsi.text.progress import still_working
 from fsi.text.terminal import wrapped
 
 _Outcome = TypeVar("_Outcome", bound="fsi.Budget | fsi.Reduction | fsi.Convergence | fsi.Comparison")
@@ -28,7 +29,8 @@ def present(args: Namespace, compute: Callable[[], _Outcome]) -> _Outcome:
     """Check the folder before the work; then print the result, and write its report."""
     if args.out:
         writable_folder(args.out)
-    result = compute()
+    with still_working("fsi"):
+        result = compute()
     tables = (table.text() for table in tables_of(result))
     print(json_text(result.to_dict()).rstrip() if args.json else "\n\n".join(tables))
     warn(result.warnings)

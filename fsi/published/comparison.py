@@ -14,6 +14,7 @@ from fsi.published import notes
 from fsi.results.result import Result
 from fsi.results.solve import solve
 from fsi.text.printable import Printable
+from fsi.text.progress import still_working
 
 _OIL_LAWS = "dehs-molinar", "dehs"
 _TABLES = {"participant": "euromet", "computed": "computed", "measured": "measured_fall_rates"}
@@ -62,6 +63,7 @@ class Comparison(Printable):
         return document(resolved_inputs(self.unit), content)
 
 
+@still_working("Comparison")
 def compare(unit: str | Unit) -> Comparison:
     """Solve a built-in unit at its published points, and set the published values beside the results.
 

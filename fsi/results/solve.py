@@ -1,6 +1,7 @@
 """The solve of one operating point."""
 
 import math
+from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
@@ -22,6 +23,7 @@ from fsi.results.outputs import Outputs, main_outputs, outputs_of
 from fsi.results.profile import profiles_of
 from fsi.results.result import Result
 from fsi.solid.condenser import EXACT, Condenser
+from fsi.text.progress import still_working
 
 if TYPE_CHECKING:
     from fsi.results.around import AroundCorrection
@@ -82,9 +84,18 @@ def solve(
     7.88e-07 /MPa, 5.29 µm/s
     """
     point = Point.on(unit, pressure_MPa, jacket_ratio, model, method, jacket_pressure_MPa)
-    if tolerance is None:
+    if tolerance is not None:
+        return _to_tolerance(
+            unit, point, named_number("tolerance", tolerance, 1e-6, 0.1, "It is relative, like 1e-4.")
+        )
+    # Watching takes a thread, which a solve of a few milliseconds should not pay for.
+    may_be_long = unit.mesh.fineness > 1 or needs_film_around(unit, in_full=True)
+    with still_working("Solve") if may_be_long else nullcontext():
         return solve_point(unit, point, find=near_a_known_path)
-    tolerance = named_number("tolerance", tolerance, 1e-6, 0.1, "It is relative, like 1e-4.")
+
+
+@still_working("Solve")
+def _to_tolerance(unit: Unit, point: Point, tolerance: float) -> Result:
     result = solve_point(unit, point)
     while (error := relative_error(vars(result), unit.cylinder.young_modulus_GPa).item()) > tolerance:
         try:

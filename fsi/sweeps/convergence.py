@@ -16,6 +16,7 @@ from fsi.results.solve import solve_point
 from fsi.solid.body import mesh_of, solids_by_body, splits
 from fsi.text.labels import label_of
 from fsi.text.printable import Printable
+from fsi.text.progress import still_working
 
 ERROR_KEYS = {"lambda_per_MPa": "lambda_error_per_MPa", "fall_rate_um_s": "fall_rate_error_um_s"}
 _LEAST_SHRINKING = 1.2
@@ -65,6 +66,7 @@ class Convergence(Printable):
         return document(self._inputs, content)
 
 
+@still_working("Mesh convergence")
 def mesh_convergence(
     unit: Unit,
     pressure_MPa: float,

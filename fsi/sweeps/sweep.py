@@ -15,13 +15,13 @@ from fsi.files.source import PathLike, protecting
 from fsi.files.writing import json_text, writable_file
 from fsi.model.changes import OPERATING, condenser_for
 from fsi.model.point import BOTH_JACKETS, HIGHEST_MPA, Point
-from fsi.parallel.progress import progress_bar
 from fsi.parallel.workers import Workers
 from fsi.results.batch_solver import BatchSolver
 from fsi.results.outputs import Outputs, scalars_of
 from fsi.sweeps.journal import Journal, Row
 from fsi.sweeps.many import solve_many
 from fsi.sweeps.points import Points, Vary, points_of
+from fsi.text.progress import progress_bar
 from fsi.version import __version__
 
 if TYPE_CHECKING:

@@ -14,9 +14,9 @@ import pandas as pd
 import pytest
 
 import fsi
-from fsi.parallel import progress
 from fsi.results.batch_solver import BatchSolver
 from fsi.sweeps.journal import Journal
+from fsi.text import progress
 
 from helpers import NO_4, NO_5, run, write_sheet
 
@@ -140,3 +140,12 @@ def test_a_scheduler_that_does_not_answer(monkeypatch):
         done = run(*SWEEP, "--scheduler", f"tcp://127.0.0.1:{deaf.getsockname()[1]}")
     assert done.status == 2
     assert "Cannot reach" in done.err
+
+
+def test_work_of_unknown_length_says_that_it_goes_on(monkeypatch, capsys):
+    monkeypatch.setattr(progress, "_SILENCE_S", 0)
+    fsi.mesh_convergence(NO_5, 100, fineness=(0.25, 0.5, 1))
+    assert capsys.readouterr().err.startswith("Mesh convergence: still working after 0 s\n")
+    with progress.still_working("Quiet", shown=False):
+        fsi.solve(NO_5, 100, tolerance=0.01)
+    assert capsys.readouterr().err == ""
