@@ -26,6 +26,7 @@ def reduction(result: Reduction, index: int = 0, ax: Axes | None = None) -> Axes
     below = style.axes(_split_off_below(ax), "", chart.x_label, f"Residual\n{unit.strip()}".strip())
     ax.tick_params(labelbottom=False)
     ax.xaxis.offsetText.set_visible(False)
+    below.ticklabel_format(axis="x", scilimits=(-3, 5))  # the digits of small numbers would run together
     below.axhline(0, color="0.5", linewidth=0.8)
     if chart.band is not None:
         x, fitted, expanded = chart.band.T

@@ -9,6 +9,7 @@ NOISE = 1e-12
 """A residual or an uncertainty below this fraction of its quantity is rounding, and is shown as 0."""
 NEGLIGIBLE = 1e-4
 """A contribution below this fraction of the combined uncertainty is shown as 0."""
+_TWO_DIGITS = "u_", "U_", "residual_", "repeatability_"
 
 
 def cell(value: object) -> str:
@@ -58,7 +59,7 @@ def _number(value: float, key: str) -> str:
         return fixed(value, 2)
     if key == "correlation":
         return fixed(value, 3)
-    if (key.startswith(("u_", "U_", "residual_")) and "pressure_Pa" not in key) or "_error_" in key:
+    if (key.startswith(_TWO_DIGITS) and "pressure_Pa" not in key) or "_error_" in key:
         return significant(value, 2, keep_zeros=True)
     if key.endswith("_kg"):  # a tonne is trimmed to a milligram
         return significant(round(value, 8), 10)

@@ -5,6 +5,8 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from fsi.lab.methods.cross_float import CrossFloat
+from fsi.lab.methods.mercury_column import MercuryColumn
 from fsi.lab.reduction import Reduction
 from fsi.report import setup
 from fsi.report.calibration import area_equation
@@ -25,6 +27,8 @@ _NOT_SHOWN = "covariance", "keys", "not_covered"
 _RAW = "readings", "masses_used"
 """These tables of a cross-float repeat what the user's own sheets say, so only a report shows them."""
 _WITH_THE_RESULTS = ("over_range",)
+_PARTS_OF_U = "u_scatter_", "u_common_", "repeatability_"
+"""Keys of a row that start like this say where its uncertainty comes from."""
 
 
 def tables(result: Reduction) -> list[Table]:
@@ -42,7 +46,7 @@ def contents(result: Reduction) -> Contents:
     lists = {key: value for key, value in result._details.items() if is_records(value)}
     lists |= {key: rows for key in _RAW if (rows := getattr(result, key, None))}
     raw = [table for key in _RAW if key in lists for table in _raw_tables(key, lists[key], result.inputs)]
-    is_calibration = "over_range" in lists
+    is_calibration = isinstance(result, CrossFloat | MercuryColumn)
     has_head = any(key.startswith("report.") for key in result.inputs)
     return Contents(
         title=result.title,
@@ -79,7 +83,15 @@ def _rows(result: Reduction, as_readings: bool) -> list[Table]:
     rows = result.rows
     if readings := getattr(result, "readings", None):
         rows = [{"row": reading["row"], **row} for reading, row in zip(readings, rows, strict=True)]
-    return records_tables(title, rows, notes)
+    parts = [key for key in rows[0] if key.startswith(_PARTS_OF_U)]
+    values = [{key: x for key, x in row.items() if key not in parts} for row in rows]
+    if not parts:
+        return records_tables(title, values, notes)
+    first = next(iter(rows[0]))
+    of_u = [{key: row[key] for key in (first, *parts)} for row in rows]
+    return records_tables(title, values) + records_tables(
+        "The parts of the standard uncertainty", of_u, notes
+    )
 
 
 def _results(result: Reduction) -> list[Table]:
@@ -155,6 +167,9 @@ def _figures(result: Reduction) -> list[Figure]:
         "The residuals below are the measured values less the fitted ones."
         for chart in result._charts
     ]
+    if len(set(captions)) < len(captions):  # one figure for each balance
+        names = [chart.curves[0].label.capitalize() for chart in result._charts]
+        captions = [f"{name}. {caption}" for name, caption in zip(names, captions, strict=True)]
     if not captions and any(result.contributions.values()):
         first = label_of(next(iter(result.contributions)))
         captions = [f"Contribution of each input to the standard uncertainty of the {first.in_sentence}."]

@@ -10,9 +10,13 @@ from fsi.text.table import Table
 
 _MOST_COLUMNS = 8
 """More columns do not fit across an A4 page."""
+_NUMBER = "running_number"
 _AS_IF_INFINITE = 1e4
 """With more degrees of freedom, the coverage factor is the normal distribution's in all its digits."""
-IN_PPM = "area_zero_mm2", "area_zero_simulated_mm2", "area_mm2", "pressure_MPa", "highest_pressure_MPa"
+IN_PPM = (
+    *("area_zero_mm2", "area_zero_simulated_mm2", "reference_area_zero_mm2", "area_mm2"),
+    *("pressure_MPa", "highest_pressure_MPa"),
+)
 """The quantities whose relative uncertainty laboratories state in ppm."""
 
 
@@ -52,12 +56,15 @@ def values_table(title: str, values: Mapping[str, Any], notes: Sequence[str] = (
     rows = []
     for key, value in values.items():
         label = label_of(key)
-        scale, unit = (1e6, "ppm") if key.endswith("repeatability") and not label.unit else (1, label.unit)
-        if isinstance(value, Mapping) and value.keys() == {"value", "u"}:
-            u = shown(float(scale * value["u"]), "u_") if value["u"] else ""
-            rows.append([label.name, significant(scale * value["value"], 10 if scale == 1 else 2), u, unit])
+        if key.endswith("repeatability") and not label.unit:
+            # As an input, it is an error of 0 whose uncertainty is the repeatability.
+            size = value["u"] if isinstance(value, Mapping) else value
+            rows.append([label.name, in_ppm(size, 1), "", "ppm"])
+        elif isinstance(value, Mapping) and value.keys() == {"value", "u"}:
+            u = shown(float(value["u"]), "u_") if value["u"] else ""
+            rows.append([label.name, significant(value["value"], 10), u, label.unit])
         else:
-            rows.append([label.name, shown(value, key) if scale == 1 else in_ppm(value, 1), "", unit])
+            rows.append([label.name, shown(value, key), "", label.unit])
     header = ["Quantity", "Value", "u", "Unit"]
     return [Table(title, *_without_empty_columns(header, rows), notes, text_columns=1)] if rows else []
 
@@ -66,16 +73,12 @@ def records_tables(
     title: str, records: Sequence[Mapping[str, Any]], notes: Sequence[str] = ()
 ) -> list[Table]:
     """A row for each record. A table that is too wide goes on in another, which repeats its first column."""
-    keys = [key for key in records[0] if any(record.get(key) is not None for record in records)]
-    # A value stays beside its U, which makes its u needless.
-    first, *others = [key for key in keys if not key.startswith("u_") or f"U_{key[2:]}" not in keys]
-    parts, count = [[first]], 1
-    for key in others:
-        if count + _columns_for(key, others) > _MOST_COLUMNS:
-            parts.append([first])
-            count = 1
-        parts[-1].append(key)
-        count += 1 + _has_ppm(key)
+    parts = _keys_of_tables(records)
+    first = parts[0][0]
+    if len(parts) > 1 and len({str(record[first]) for record in records}) < len(records):
+        # That column would not say which rows belong together.
+        numbered = [{_NUMBER: n, **record} for n, record in enumerate(records, start=1)]
+        return records_tables(title, numbered, notes)
     cells = list(map(_cells, records))
     tables: list[Table] = []
     for part in parts:
@@ -100,6 +103,21 @@ def not_covered_table(sentences: Sequence[str]) -> list[Table]:
 def is_records(value: object) -> bool:
     """Whether a value is a table: a list with a mapping for each row."""
     return isinstance(value, list) and bool(value) and isinstance(value[0], dict)
+
+
+def _keys_of_tables(records: Sequence[Mapping[str, Any]]) -> list[list[str]]:
+    """The keys of each table that the records need. All of them start with the first key."""
+    keys = [key for key in records[0] if any(record.get(key) is not None for record in records)]
+    # A value stays beside its U, which makes its u needless.
+    first, *others = [key for key in keys if not key.startswith("u_") or f"U_{key[2:]}" not in keys]
+    parts, count = [[first]], 1
+    for key in others:
+        if count + _columns_for(key, others) > _MOST_COLUMNS:
+            parts.append([first])
+            count = 1
+        parts[-1].append(key)
+        count += 1 + _has_ppm(key)
+    return parts
 
 
 def _has_ppm(key: str) -> bool:

@@ -9,9 +9,11 @@ import tomli_w
 from matplotlib.figure import Figure
 
 import fsi
+from fsi.report.tables import records_tables
 
-from helpers import NO_5, PUBLISHED, close, run, write_sheet
+from helpers import NO_5, PUBLISHED, ROOT, close, run, write_sheet
 from lab.made_up import TRUTHS, bench, cross_float_sheet
+from manual import blocks
 
 
 def sections_of(result):
@@ -119,3 +121,35 @@ def test_a_section_is_drawn_in_its_true_shape_unless_asked():
     )
     assert (true.dataLim.x1, true.dataLim.y1) == close((16, 98.1), rel=1e-4)
     assert magnified.dataLim.x1 > 16.1
+
+
+def test_a_mercury_column_is_reported_as_a_calibration_of_two_balances(unrendered):
+    for name, _, text in blocks(ROOT / "docs" / "cross-float.md"):
+        if name:
+            Path(name).write_text(text, "utf-8")
+    result = fsi.lab.mercury_column("steps.csv", "bench.toml")
+    sections = sections_of(result)
+    ppm = 1e6 * result.U_reference_area_zero_mm2 / result.reference_area_zero_mm2
+    assert float(sections["results"].split("|Reference: distortion")[0].split("|")[-1]) == close(
+        ppm, rel=0.05
+    )
+    assert "Approved by" in sections["signature"]
+    assert re.findall(r"Figure \d\.\|(\w+)\.", sections["figures"]) == ["Balance", "Reference"]
+
+
+def test_a_repeatability_is_listed_as_the_set_up_gives_it(unrendered):
+    balance = {"area_zero_mm2": 50, "lambda_per_MPa": 0, "expansion_per_C": 9e-6, "repeatability": 1.5e-6}
+    result = fsi.lab.pressure({"gravity_m_s2": 9.81, "balance": balance}, 100, 20)
+    assert "|Balance: repeatability|1.5|ppm|" in sections_of(result)["inputs"]
+
+
+def test_a_fall_rate_stands_in_one_table_with_its_coverage_factor(unrendered):
+    falls = {"pressure_MPa": [40, 40], "time_s": [1000, 1000], "fall_mm": [0.5, 0.51]}
+    values, parts = sections_of(fsi.lab.fall_rate(falls))["results"].split("The parts of the standard")
+    assert ("Coverage factor k" in values, "continued" in values + parts) == (True, False)
+    assert "|0.0071|" in parts  # the standard deviation of two values is their difference over √2
+
+
+def test_the_rows_of_a_continued_table_are_numbered_if_their_first_column_repeats():
+    records = [{"pressure_MPa": 70.0, **{f"x{n}": n + row for n in range(9)}} for row in range(2)]
+    assert [[row[0] for row in table.rows] for table in records_tables("", records)] == [["1", "2"]] * 2
