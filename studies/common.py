@@ -35,6 +35,11 @@ def without_viscosity(rates):
     return (rates.u_fall_rate_um_s**2 - (VISCOSITY_SHARE * rates.fall_rate_um_s) ** 2) ** 0.5
 
 
+def without_uncertainties(name):
+    """A built-in unit for a fit whose budget is not used. That budget would take most of the fit's time."""
+    return fsi.load(load(name).to_dict() | {"uncertainty": {}})
+
+
 def solve_rows(table, changes=None):
     """A result for each row of a table with the columns unit and pressure_MPa."""
     return [
@@ -46,6 +51,12 @@ def solve_rows(table, changes=None):
         )
         for row in table.to_dict("records")
     ]
+
+
+def computed_rates(unit, rates):
+    """The unit's fall rates at the pressures and jacket ratios of a table of measured ones."""
+    points = rates[["pressure_MPa", "jacket_ratio"]].reset_index(drop=True)
+    return fsi.sweep(unit, points, workers=1, progress=False).fall_rate_um_s.to_numpy()
 
 
 def beside(rows, keys):

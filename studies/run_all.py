@@ -2,9 +2,9 @@
 
 import euromet_256
 import euromet_463
-import fall_rate_deficit
-import jacket_seal
+import hypotheses
 import piston_motion
+import prediction
 import thesis_budget
 import thesis_computed
 import thesis_form_errors
@@ -22,9 +22,9 @@ STUDIES = [
     thesis_form_errors,
     thesis_budget,
     thesis_micro_channel,
-    fall_rate_deficit,
+    prediction,
+    hypotheses,
     piston_motion,
-    jacket_seal,
 ]
 
 if __name__ == "__main__":

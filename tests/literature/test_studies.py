@@ -11,9 +11,9 @@ import fsi
 import calculix
 import euromet_256
 import euromet_463
-import fall_rate_deficit
-import jacket_seal
+import hypotheses
 import piston_motion
+import prediction
 import thesis_budget
 import thesis_computed
 import thesis_form_errors
@@ -96,19 +96,28 @@ def test_micro_channel(out):
     assert list(fits.fsi[2:]) == close(list(fits.published[2:]), rel=0.02)
 
 
-def test_fall_rate_deficit(out):
-    summary = fall_rate_deficit.study(out).set_index("candidate")
-    assert summary.left_out_rms.idxmin() == "viscosity factor and exponent"
-    assert (summary.left_out_rms >= summary.fit_rms - 1e-9).all()
-    assert (summary.jacket_worst > 3).all()
-    assert (summary.own_left_out_rms > summary.left_out_rms).all()
+def test_a_few_measured_rates_predict_the_others_but_not_those_of_no_4_under_a_jacket(out):
+    rows, summary = prediction.study(out, ["lne-200-4", "lne-200-5"])
+    misses = rows[rows.difference_in_own_u.abs() > 2]
+    assert list(zip(misses.unit, misses.jacket_ratio, strict=True)) == [("lne-200-4", 0.25)] * 4
+    assert (summary.rates[0], summary.viscosity_factor_from[0]) == (14, close(0.44, abs=0.005))
+    assert rows.query("jacket_ratio == 0").pressure_MPa.min() > prediction.FITTED_TO_MPA
 
 
 def test_a_seal_fitted_on_lambda_predicts_the_jacket_coefficients(out):
-    fits, summary = jacket_seal.study(out, ["lne-200-5"], [jacket_seal.SEAL])
-    assert list(fits.fitted) == close([66.1], abs=0.05)
+    summary = hypotheses.study(out, ["lne-200-5"])
+    assert list(summary.fitted) == ["", "seal at 66.1 mm"]
     assert list(summary["coefficient_1e-6"]) == close([3.43, 3.23], abs=0.005)
     assert list(summary["2.31_rms_percent"]) == close([11, 5], abs=0.5)
+
+
+def test_a_waist_fitted_without_a_jacket_gives_the_fall_rates_under_one():
+    unit, fitted = hypotheses.waist("lne-1000-2")
+    row = hypotheses.judged("lne-1000-2", unit)
+    assert fitted == "w = 0.143 µm, b = 1.34 µm, 62% on the bore"
+    assert (row["free_rates_from"], row["free_rates_to"]) == close((0.88, 1.10), abs=0.005)
+    assert (row["jacket_rates_from"], row["jacket_rates_to"]) == close((0.81, 0.94), abs=0.005)
+    assert row["coefficient_1e-6"] == close(3.75, abs=0.005)
 
 
 def test_one_command_lists_every_study():
