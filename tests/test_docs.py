@@ -1,55 +1,40 @@
-"""The manual's examples run."""
+"""Every block of the manual runs as it is written, and every link and picture resolves."""
 
 import json
+import math
 import re
-import shlex
+import runpy
 from pathlib import Path
 
+import matplotlib.pyplot as plt
 import pytest
 
 import fsi
 
-from helpers import ROOT, needs_gmsh, run
+from helpers import ROOT, needs_gmsh
+from manual import PAGES, blocks, follow
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-FOLLOWED = (
-    "commands",
-    "compare",
-    "reports",
-    "sweeps",
-    "fall-rate",
-    "setup",
-    "pressure",
-    "cross-float",
-    "laboratory",
-)
-TESTED_ELSEWHERE = ("own-unit",)  # in test_examples.py
+README, DOCS = ROOT / "README.md", ROOT / "docs"
+WITH_OWN_TEST = [README, *(DOCS / f"{name}.md" for name in ("tutorial", "own-unit", "uncertainty"))]
+FOLLOWED = [page for page in PAGES if blocks(page) and page not in WITH_OWN_TEST]
+LARGEST_PICTURE_BYTES = 40_000
 
 
-def blocks(page):
-    """The file name that introduces each block if there is one, its language and its text."""
-    return re.findall(r"(?:`([\w.]+)`:\n\n)?```(\w+)\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
+@pytest.fixture(autouse=True)
+def closing_figures():
+    yield
+    plt.close("all")
 
 
-def follow(page):
-    """Save a page's files, and run its commands and its Python, in order. Give the commands' runs and the names."""
-    runs, names = {}, {}
-    for name, language, text in blocks(page):
-        if name:
-            Path(name).write_text(text, "utf-8")
-        elif language == "python":
-            exec(text, names)
-        elif language == "sh":
-            for line in text.splitlines():
-                program, *words = shlex.split(line)
-                runs[line] = run(*words)
-                assert (program, runs[line].status) == ("fsi", 0), runs[line].err
-    return runs, names
+def links(page):
+    """The file and the anchor of each link and each picture. A link within the page has the page as its file."""
+    found = re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8"))
+    return [((page.parent / target).resolve() if target else page, anchor) for target, anchor in found]
 
 
 @needs_gmsh
 def test_the_tutorial(unrendered):
-    runs, _ = follow(ROOT / "docs" / "tutorial.md")
+    runs, _ = follow(DOCS / "tutorial.md")
     for line, done in runs.items():
         warnings = [text for text in done.err.splitlines() if text.startswith("Warning")]
         # Only the first case still has the values that `fsi new` made up.
@@ -66,39 +51,45 @@ def test_the_tutorial(unrendered):
 
 
 @needs_gmsh
-@pytest.mark.parametrize("name", FOLLOWED)
-def test_a_page_runs_as_written(name, unrendered):
-    runs, names = follow(ROOT / "docs" / f"{name}.md")
-    assert runs and not any("Warning" in done.err for done in runs.values())
+@pytest.mark.parametrize("page", FOLLOWED, ids=lambda page: page.name)
+def test_a_page_runs_as_written(page, unrendered):
+    runs, names = follow(page)
+    assert bool(runs) == any(text.startswith("fsi ") for _, _, text in blocks(page))
+    assert [done.err for done in runs.values() if "Warning" in done.err] == []
     assert not names or isinstance(names["unit"], fsi.Unit)
 
 
+@needs_gmsh
+def test_the_page_on_ones_own_unit(unrendered):
+    runs, _ = follow(DOCS / "own-unit.md")
+    assert ["Warning" in done.err for done in runs.values()] == [False, False, True, False]
+    assert Path("report/report.html").exists()
+
+
 def test_the_page_on_uncertainty_runs_as_written(unrendered):
-    runs, _ = follow(ROOT / "docs" / "uncertainty.md")
+    runs, _ = follow(DOCS / "uncertainty.md")
     warnings = [
         line for done in runs.values() for line in done.err.splitlines() if line.startswith("Warning")
     ]
     assert len(runs) == 4 and all("not linear" in line for line in warnings)
 
 
-@pytest.mark.parametrize(
-    "page",
-    [
-        page
-        for page in PAGES
-        if page.stem not in (*FOLLOWED, *TESTED_ELSEWHERE) and "```python" in page.read_text("utf-8")
-    ],
-    ids=lambda page: page.name,
-)
-def test_python_examples(page):
-    names = {}
-    exec("\n".join(text for _, language, text in blocks(page) if language == "python"), names)
+def test_the_readme_does_the_main_jobs_and_quotes_their_results(unrendered):
+    runs, names = follow(README)
+    outputs = {command.split()[1]: done.out for command, done in runs.items()}
+    assert list(outputs) == ["solve", "sweep", "compare", "convergence"]
+    assert not any("Warning" in done.err for done in runs.values())
+    assert next(text for _, language, text in blocks(README) if language == "text") in outputs["solve"]
     assert isinstance(names["unit"], fsi.Unit)
-
-
-def test_the_readme_shows_what_its_command_prints():
-    shown = next(text for _, language, text in blocks(PAGES[0]) if language == "text")
-    assert shown in run("solve", "lne-200-5", "--pressure", 200).out
+    percent = {
+        (name, row["fluid"], row["source"]): row["fall_rate_difference_percent"]
+        for name in ("euromet-256", "euromet-463")
+        for row in fsi.compare(name).rows
+    }
+    worst = max(abs(value) for (_, law, _), value in percent.items() if law == "dehs-molinar")
+    text = README.read_text("utf-8")
+    assert f"within {math.ceil(worst)} %" in text
+    assert f"{percent['euromet-463', 'dehs', 'EUROMET 463']:.0f} % above" in text
 
 
 def test_every_public_name_is_documented():
@@ -110,10 +101,28 @@ def test_every_public_name_is_documented():
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links(page):
-    for target, anchor in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", page.read_text("utf-8")):
-        assert (page.parent / target).exists()
+    for target, anchor in links(page):
+        assert target.exists()
         if anchor:
-            headings = re.findall(r"^#+ (.*)", (page.parent / target).read_text("utf-8"), re.MULTILINE)
+            headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
             assert anchor in [
                 re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings
             ]
+
+
+def test_the_readme_lists_every_page():
+    assert set(PAGES) - {target for target, _ in links(README)} == {README}
+
+
+def test_one_script_makes_every_picture_and_each_is_small_and_shown():
+    script = runpy.run_path(str(DOCS / "figures" / "make.py"))
+    shown = {target for page in PAGES for target, _ in links(page) if target.suffix == ".png"}
+    stored = {path for folder in (DOCS, ROOT / "examples") for path in folder.rglob("*.png")}
+    assert shown <= set(script["PICTURES"]) == stored
+    script["make"](script["sections"].section, made := Path("section.png").absolute())
+    assert [path for path in [made, *stored] if not 1000 < path.stat().st_size < LARGEST_PICTURE_BYTES] == []
+
+
+def test_the_citation_and_the_changelog_are_of_this_version():
+    assert f"\nversion: {fsi.__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
+    assert f"\n## {fsi.__version__}\n" in (ROOT / "CHANGELOG.md").read_text("utf-8")

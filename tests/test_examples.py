@@ -3,11 +3,9 @@
 import json
 import re
 import runpy
-from pathlib import Path
 
 import matplotlib.pyplot as plt
 import pytest
-from test_docs import follow
 
 import fsi
 from fsi.case.level import floating_body
@@ -94,12 +92,6 @@ def test_the_notebook():
         if cell["cell_type"] == "code":
             exec("".join(cell["source"]), names)
     assert names["spread"].lambda_per_MPa < 1.05 < 3 < names["spread"].fall_rate_um_s
-
-
-def test_the_page_on_ones_own_unit():
-    runs, _ = follow(ROOT / "docs" / "own-unit.md")
-    assert ["Warning" in done.err for done in runs.values()] == [False, False, True, False]
-    assert Path("report/report.html").exists()
 
 
 def test_the_readme_names_every_example_and_no_other_file():
