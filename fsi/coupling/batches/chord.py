@@ -18,7 +18,7 @@ from fsi.flow.grid import least
 from fsi.model.model import Model
 from fsi.model.point import Point
 from fsi.model.problem import Problem, State
-from fsi.numerics.arrays import Array, Indices, Mask
+from fsi.numerics.arrays import Array, Indices, Mask, Number
 from fsi.numerics.polynomial import Polynomial
 
 _WAVES = 16, 96, 512
@@ -63,31 +63,30 @@ class Chord:
             Jacobian(anchor.problem, anchor.films).solve(np.diagflat(self._gap + stroke)) / self._gap
         )
 
-    def solve(self, coordinates: Array) -> Iterator[Settled]:
-        """Solve all points. `coordinates` has a column for each, and the solution is smooth in them."""
+    def solve(self, coordinates: Array, estimate: Array | None = None) -> Iterator[Settled]:
+        """Solve all points. `coordinates` has a column for each, and the solution is smooth in them.
+
+        `estimate` is each point's widening (rows) on a coarser mesh. The polynomial then only has to correct that.
+        """
         count = coordinates.shape[1]
         order = np.random.default_rng(0).permutation(count)  # so that each wave is spread over all points
-        # ln(h/h_anchor) at the nodes
+        # The widening is ln(h/h_anchor) at the nodes.
         widening, is_solved = np.zeros((count, len(self._gap))), np.zeros(count, dtype=bool)
         waves = np.split(order, [size for size in _WAVES if 1.5 * size < count])
         loads: list[Array] = []
         for index, wave in enumerate(waves):
             if index == _WAVES_TO_LEARN_LOADS and is_solved.sum() > _WAVES[0]:
                 self._model = self._model.expecting(np.hstack(loads), self._tolerance / 2)
-            for settled in self._settle(wave, widening, coordinates, is_solved):
+            widening[wave] = _start(wave, coordinates, widening, is_solved, estimate)
+            for settled in self._settle(wave, widening, is_solved):
                 if index < _WAVES_TO_LEARN_LOADS:
                     loads.append(settled.state.loads[:, settled.is_solved])
                 yield settled
             if not is_solved.any():
                 return
 
-    def _settle(
-        self, rows: Indices, widening: Array, coordinates: Array, is_solved: Mask
-    ) -> Iterator[Settled]:
+    def _settle(self, rows: Indices, widening: Array, is_solved: Mask) -> Iterator[Settled]:
         """Solve one wave of points. It updates `widening` and `is_solved` as it goes."""
-        if is_solved.any():
-            guess = Polynomial.through(coordinates[:, is_solved], widening[is_solved])
-            widening[rows] = guess.at(coordinates[:, rows])
         evaluations = np.zeros(len(widening), dtype=np.intp)
         at_once = max(1, _VALUES_AT_ONCE // sum(gap.grid.z.size for gap in self._model.gaps))
         for turn in range(1, _TURNS + 1):
@@ -126,3 +125,14 @@ class Chord:
             is_settled = mismatch < self._tolerance
             if len(residuals) == _STEPS or 1 - is_settled.mean() <= stragglers:
                 return State(problem, opening, films, residuals, piston), is_settled, widening
+
+
+def _start(
+    rows: Indices, coordinates: Array, widening: Array, is_solved: Mask, estimate: Array | None
+) -> Number:
+    """The widening from which some points start, from that of the points that are solved."""
+    start, of_solved = (0.0, 0.0) if estimate is None else (estimate[rows], estimate[is_solved])
+    if not is_solved.any():
+        return start
+    correction = Polynomial.through(coordinates[:, is_solved], widening[is_solved] - of_solved)
+    return start + correction.at(coordinates[:, rows])

@@ -27,10 +27,12 @@ class Part:
     solution: Solution
 
 
-def on_one_mesh(anchor: Anchor, batch: Batch, designs: Designs, tolerance: float) -> Iterator[Part]:
-    """Solve the points on the result's mesh alone, a few hundred at a time."""
+def on_one_mesh(
+    anchor: Anchor, batch: Batch, designs: Designs, tolerance: float, estimate: Array | None = None
+) -> Iterator[Part]:
+    """Solve the points on the result's mesh alone, a few hundred at a time. `estimate` is as in `Chord.solve`."""
     model = _model(anchor, batch, designs, anchor.solution.level, tolerance)
-    for part in _settled(anchor, batch, model, anchor.solution.fine, tolerance):
+    for part in _settled(anchor, batch, model, anchor.solution.fine, tolerance, estimate):
         solution = replace(anchor.solution, coarse=part.state, fine=part.state, iterations=part.evaluations)
         yield Part(part.rows, part.is_solved, solution)
 
@@ -43,7 +45,13 @@ def on_both_meshes(anchor: Anchor, batch: Batch, designs: Designs, tolerance: fl
     is_solved = np.zeros(len(batch), dtype=bool)
     for settled in _settled(anchor, batch, model, anchor.solution.coarse, COARSE_TOLERANCE):
         openings[:, settled.rows], is_solved[settled.rows] = settled.state.opening, settled.is_solved
-    for part in on_one_mesh(anchor, batch, designs, tolerance):
+    own = anchor.solution.coarse
+    widening = np.log((model.nodal_rest_width + openings) / own.problem.nodal_width(own.opening))
+    # A point that the coarse mesh has not solved is of no use, and NaN keeps it out of the fine mesh's polynomial.
+    estimate = model.at_finer_nodes(
+        np.where(is_solved, widening, np.nan), anchor.solution.fine.problem.model
+    ).T
+    for part in on_one_mesh(anchor, batch, designs, tolerance, estimate):
         fine, opening = part.solution.fine.problem, openings[:, part.rows]
         problem = Problem(model.at(part.rows), fine.flow, fine.jacket_ratio)
         coarse = State(problem, opening, problem.films(opening), [])
@@ -57,8 +65,10 @@ def _model(anchor: Anchor, batch: Batch, designs: Designs, level: int, tolerance
     return Model.of(anchor.unit, {**operating, **batch.varied}, level, anchor.condenser, tolerance, designs)
 
 
-def _settled(anchor: Anchor, batch: Batch, model: Model, start: State, tolerance: float) -> Iterator[Settled]:
-    parts = Chord(model, anchor.point, start, tolerance).solve(_places(anchor, batch))
+def _settled(
+    anchor: Anchor, batch: Batch, model: Model, start: State, tolerance: float, estimate: Array | None = None
+) -> Iterator[Settled]:
+    parts = Chord(model, anchor.point, start, tolerance).solve(_places(anchor, batch), estimate)
     return (part for part in parts if part.is_solved.any())
 
 
