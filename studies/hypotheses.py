@@ -112,7 +112,7 @@ def study(out, units=(NO_5, ONE_GPA)):
             rows.append({"unit": name, "version": version, "fitted": fitted, **judged(name, unit)})
             ax.plot(rates.pressure_MPa, computed_rates(unit, rates), label=version)
         ax.set(title=f"{load(name).name}, under its jacket", xlabel="Pressure (MPa)", ylabel=FALL_RATE)
-        ax.legend(fontsize=8)
+    figure.legend(*ax.get_legend_handles_labels(), loc="outside lower center", ncols=4, frameon=False)
     out.figure("hypotheses", figure)
     note = "Rates are measured / computed. Both shapes are hypotheses: the thesis has no drawing or trace of them."
     return out.table("hypotheses", "A lower seal, and a waisted gap", pd.DataFrame(rows), note, digits=3)

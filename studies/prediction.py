@@ -10,7 +10,6 @@ import pandas as pd
 import fsi
 
 from common import (
-    FALL_RATE,
     computed_rates,
     load,
     panels,
@@ -63,7 +62,7 @@ def study(out, units=None):
     for marker, (name, of_unit) in zip("os^vD<", rows.groupby("unit"), strict=False):
         ax.loglog(of_unit.fall_rate_um_s, of_unit.predicted_um_s, marker, ms=4, label=load(name).name)
     ax.axline((1, 1), (10, 10), color="k", lw=0.8)
-    ax.set(xlabel=f"Measured: {FALL_RATE}", ylabel=f"Predicted: {FALL_RATE}")
+    ax.set(xlabel="Measured fall rate (µm/s)", ylabel="Predicted fall rate (µm/s)")
     ax.legend(fontsize=8)
     out.figure("prediction", figure)
     out.table("prediction_rates", "Fall rates that the fits did not see", rows)

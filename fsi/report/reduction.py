@@ -25,8 +25,9 @@ from fsi.text.table import Table
 
 _NOT_SHOWN = "covariance", "keys", "not_covered"
 _RAW = "readings", "masses_used"
-"""These tables of a cross-float repeat what the user's own sheets say, so only a report shows them."""
+"""These tables repeat what the user's own sheets say, so only a report shows them."""
 _WITH_THE_RESULTS = ("over_range",)
+_OPERATING_POINT = "pressure_MPa", "jacket_ratio", "temperature_C"
 _PARTS_OF_U = "u_scatter_", "u_common_", "repeatability_"
 """Keys of a row that start like this say where its uncertainty comes from."""
 
@@ -87,8 +88,7 @@ def _rows(result: Reduction, as_readings: bool) -> list[Table]:
     values = [{key: x for key, x in row.items() if key not in parts} for row in rows]
     if not parts:
         return records_tables(title, values, notes)
-    first = next(iter(rows[0]))
-    of_u = [{key: row[key] for key in (first, *parts)} for row in rows]
+    of_u = [{key: row[key] for key in (*_OPERATING_POINT, *parts) if key in row} for row in rows]
     return records_tables(title, values) + records_tables(
         "The parts of the standard uncertainty", of_u, notes
     )
