@@ -118,8 +118,8 @@ def difference(unit, index, m):
         return (z[-1] - at) / np.ptp(z)
 
     theirs = HalfBody(body, parts).wall_displacement(m, lambda at: solid.outward * along(at))
-    wall = HarmonicWall(solid, solid.shape.radius_mm, solid.material)
-    compliance = wall.compliance(splits(unit), m, grid.nodes) / (1e3 * parts[0].young_modulus_GPa)
+    wall = HarmonicWall(solid, solid.shape.radius_mm, solid.material, 1e3 * parts[0].young_modulus_GPa)
+    compliance = wall.compliance(splits(unit), m, grid.nodes)
     ours = np.interp(z, grid.nodes, compliance @ grid.loads(along(grid.z))[:, 0])
     pairs = [(ours, theirs)]
     if m == 1:

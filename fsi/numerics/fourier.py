@@ -5,10 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from fsi.numerics.arrays import Array, Indices
+from fsi.numerics.arrays import Array, Indices, Mask
 
 
 def evenly_around(count: int) -> Array:
+    """Evenly spaced angles from 0 to below 2π."""
     return np.linspace(0, 2 * np.pi, count, endpoint=False, dtype=float)
 
 
@@ -21,7 +22,7 @@ class Series:
 
     @cached_property
     def orders(self) -> Indices:
-        """The m of each term."""
+        """The harmonic m of each term."""
         return np.arange(0, self.highest + 1, self.step).repeat(2)[1:]
 
     def __len__(self) -> int:
@@ -32,7 +33,7 @@ class Series:
 
     @cached_property
     def angles(self) -> Array:
-        """Over one period. Their mean is exact for h³ times two terms, if h has a third of the harmonics."""
+        """The angles of one period. Their mean is exact for h³ times two terms, if h has a third of the harmonics."""
         count = 4 * (self.highest // self.step + 1)
         return evenly_around(count) / self.step
 
@@ -52,14 +53,17 @@ class Series:
         return self.slopes_at(self.angles)
 
     def coefficients(self, values: Array) -> Array:
-        """Of values at `angles`."""
+        """The coefficients of the series through values at `angles`."""
         return np.asarray(values @ self.values.T / (self.values**2).sum(axis=1))
 
     def taken_from(self, other: "Series", coefficients: Array) -> Array:
         """The coefficients of another series in this one. Terms that this one lacks are dropped."""
         taken = np.zeros((*coefficients.shape[:-1], len(self)))
-        taken[..., np.isin(self.orders, other.orders)] = coefficients[..., np.isin(other.orders, self.orders)]
+        taken[..., other._has(self.orders)] = coefficients[..., self._has(other.orders)]
         return taken
+
+    def _has(self, orders: Indices) -> Mask:
+        return np.asarray((orders <= self.highest) & (orders % self.step == 0))
 
     def _phases(self, angles: Array) -> Array:
         is_sine = (np.arange(len(self)) % 2 == 0) & (self.orders > 0)

@@ -5,6 +5,7 @@ their products A u, which it makes orthonormal. A later right-hand side is first
 start each one afresh, or take longer to manage their directions than a product takes here.
 """
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -38,10 +39,10 @@ class Directions:
 
     def add(self, vector: Array, product: Array) -> tuple[Array, Array]:
         """Keep what is new in a vector and its product, and return that."""
-        size = np.linalg.norm(product)
+        size = _norm(product)
         for _ in range(2):
             known, product = self.solve(product)
-            vector, before, size = vector - known, size, np.linalg.norm(product)
+            vector, before, size = vector - known, size, _norm(product)
             if size > _CANCELLATION * before:
                 break
         if self._count == len(self._products):
@@ -62,18 +63,28 @@ class Krylov:
         self._product, self._like = product, like
         self.directions = Directions()
 
+    def add(self, vector: Array) -> tuple[Array, Array]:
+        """Keep a further direction. Return what is new in it, and the product of that."""
+        return self.directions.add(vector, self._product(vector))
+
     def solve(self, right: Array, tolerance: float, most_products: int) -> tuple[Array, float]:
-        """The solution, and the norm of its residual relative to the right-hand side's."""
-        size = float(np.linalg.norm(right))
+        """The solution, and the norm of its residual relative to the right-hand side's or its own, whichever is less.
+
+        Where A is large, a right-hand side is large too, and would hide the error in the other directions.
+        """
         solution, residual = self.directions.solve(right)
-        product, before = residual, np.inf
+        product, before, size = residual, np.inf, _norm(right)
         for _ in range(most_products):
-            if not (left := float(np.linalg.norm(residual))) > tolerance * size:
+            if not (left := _norm(residual)) > tolerance * min(size, _norm(solution)):
                 break
             trial = residual if left < _STAGNATION * before else product
             if self._like:  # A is taken as the identity beyond its directions
                 trial = np.add(*self._like.solve(trial))
-            vector, product = self.directions.add(trial, self._product(trial))
+            vector, product = self.add(trial)
             weight = np.vdot(product, residual)
             solution, residual, before = solution + weight * vector, residual - weight * product, left
-        return solution, float(np.linalg.norm(residual)) / (size or 1.0)
+        return solution, _norm(residual) / (min(size, _norm(solution)) + 1e-300)
+
+
+def _norm(vector: Array) -> float:
+    return math.sqrt(np.vdot(vector, vector).real)

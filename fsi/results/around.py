@@ -13,7 +13,7 @@ from fsi.coupling.around.correction import Correction, centred_torque_N_m
 from fsi.coupling.around.equilibrium import CentredPoint, EquilibriumAround, equilibrium_around
 from fsi.coupling.around.growth import growth_rate_per_s
 from fsi.coupling.around.problem import StateAround
-from fsi.coupling.around.walls import Bodies
+from fsi.coupling.around.walls import harmonic_walls
 from fsi.coupling.solution import Solution
 from fsi.errors import GapClosedError
 from fsi.flow.around.fluid import FilmFluid
@@ -47,7 +47,7 @@ class AroundCorrection:
         self._unit = unit = unit or problem.model.unit
         self._with_growth, self._centred, pressure = with_growth, centred.fine, problem.pressure_MPa.item()
         fluid = FilmFluid(fluid_law(unit), pressure, problem.flow.potential)
-        self._point = CentredPoint(unit, centred, Bodies.of(unit, reference or unit), fluid)
+        self._point = CentredPoint(unit, centred, harmonic_walls(unit, reference or unit), fluid)
         is_tilted = unit.motion and unit.motion.tilt_mrad
         load_N = pressure * (self._areas.zero_mm2 + self._areas.growth_mm2).item() if is_tilted else 0.0
         self._frames = frames(unit.motion, *walls(unit), load_N, piston_top_mm(unit))
@@ -106,7 +106,7 @@ class AroundCorrection:
             return [(mean, mean.squares()) for mean in means]
         bending: list[Array] = []
         for body in model.stresses:
-            solid = getattr(self._point.bodies.walls, body).meshed_solid
+            solid = getattr(self._point.bodies, body).meshed_solid
             is_held = body == "piston" and self._states[0].problem.is_held
             bending += bending_stresses(solid, model.level, gap.grid.nodes, self.film.loads[:, 1:3], is_held)
         return [

@@ -9,7 +9,7 @@ from fsi.case.schema import MAX_POISSON_RATIO
 from fsi.meshing.cells import moved
 from fsi.numerics import quadratic
 from fsi.numerics.arrays import Array
-from fsi.numerics.leja import Arrays, Polynomial, accurate_polynomial, weight
+from fsi.numerics.leja import Arrays, Degree, accurate_polynomial, weight
 from fsi.numerics.threads import single_thread
 from fsi.solid.body import Solid, mesh_of
 from fsi.solid.elasticity import ElasticBody
@@ -21,14 +21,14 @@ _SOLVED_ORDERS = *_LOW_ORDERS, 8, 16, 32, 64, 128, 256
 _RADIUS_STEP = 1e-5  # of the radius: small against the finest cell, and large against the nodes' rounding
 _MATERIAL_SPAN = 0.02
 """Half the range that one polynomial covers: of a Poisson's ratio, or of the logarithm of a sleeve's stiffness."""
-_MATERIAL_ERROR = 1e-5
-"""The last term of that polynomial, relative to the compliance."""
+_MATERIAL_ERROR = 1e-3
+"""The last term of that polynomial, relative to the compliance. The next is about 30 times smaller."""
 _MOST_MATERIAL_TERMS = 60
 
 
 @dataclass(frozen=True)
 class HarmonicWall:
-    """One wall of the gap, on a body whose Young's modulus is 1.
+    """One wall of the gap under the harmonics of the film's pressure.
 
     The finite elements are those of `solid`, with its rounded radius and its own material. The differences to this
     wall's radius and material are small corrections, which the base mesh gives well enough.
@@ -37,6 +37,7 @@ class HarmonicWall:
     solid: Solid
     radius_mm: float
     material: tuple[float, ...]
+    young_MPa: float
     own_orders: frozenset[int] = frozenset()
     """The harmonics of the walls' form, which are never interpolated."""
 
@@ -59,32 +60,63 @@ class HarmonicWall:
         logarithms = [_logarithm(self, level, order) for order in orders]
         values, vectors = np.linalg.eigh(np.tensordot(weights, logarithms, 1))
         vectors = _spread(self.solid, level, nodes) @ vectors
-        return np.asarray(self.solid.outward * (vectors * np.exp(values)) @ vectors.T)
+        return np.asarray(self.solid.outward / self.young_MPa * (vectors * np.exp(values)) @ vectors.T)
 
     def _solved(self, level: int, m: int, nodes: bytes, is_held: bool) -> Array:
         solid = self.meshed_solid
-        polynomial = _per_material(solid, m, nodes, is_held) if self.material != solid.material else None
-        if polynomial is None:
-            solid = replace(solid, material=self.material)
-        matrix = _on_nodes(solid, level, m, nodes, is_held)
-        if polynomial is not None:
-            position = _steps(solid, self.material).tolist()
-            for degree in filter(any, polynomial):
-                matrix = matrix + weight(degree, position) * polynomial[degree]["compliance"]
-        # The rounding changes a compliance by a few 0.1 %, which is less than the error of interpolating in m.
-        if (rounding := self.radius_mm - solid.shape.radius_mm) and (
-            m in _LOW_ORDERS or m in self.own_orders
-        ):
-            matrix = matrix + rounding * _per_radius(solid, m, nodes, is_held)
-        return matrix
+        # For the high harmonics, the rounding's few 0.1 % are less than the error of interpolating in m.
+        rounding = self.radius_mm - solid.shape.radius_mm if m in _LOW_ORDERS or m in self.own_orders else 0
+        found = _terms(solid, level, m, nodes, is_held, self.material != solid.material, bool(rounding))
+        if found is None:
+            return replace(self, solid=replace(solid, material=self.material))._solved(
+                level, m, nodes, is_held
+            )
+        (degrees, terms), position = found, _steps(solid, self.material).tolist()
+        weights = [1.0, *(weight(degree, position) for degree in degrees), *([rounding] if rounding else [])]
+        return np.asarray(np.divide(weights, self.young_MPa) @ terms.reshape(len(terms), -1)).reshape(
+            terms.shape[1:]
+        )
 
 
-@lru_cache(maxsize=32)
+@lru_cache(maxsize=16)
 def _logarithm(wall: HarmonicWall, level: int, m: int) -> Array:
-    """The matrix logarithm of a compliance on the mesh's own nodes, where it is positive definite."""
+    """The matrix logarithm of a compliance times Young's modulus, on the mesh's own nodes. It is symmetric there."""
     nodes = quadratic.nodes_of(_element_ends(wall.solid, level)).tobytes()
-    values, vectors = np.linalg.eigh(wall.solid.outward * wall._solved(level, m, nodes, is_held=False))
+    matrix = wall.solid.outward * wall.young_MPa * wall._solved(level, m, nodes, is_held=False)
+    values, vectors = np.linalg.eigh(matrix)
     return np.asarray(vectors * np.log(values) @ vectors.T)
+
+
+@lru_cache(maxsize=48)
+def _terms(
+    solid: Solid, level: int, m: int, nodes: bytes, is_held: bool, by_material: bool, by_radius: bool
+) -> tuple[list[Degree], Array] | None:
+    """A solid's compliance, then the terms of its polynomial in the material, and last its slope by the radius.
+
+    The list holds the degrees of those terms. It is None if no polynomial fits.
+    """
+
+    def on_base(other: Solid, widening_mm: float = 0.0) -> Array:
+        return _condensed(other, 0, m, widening_mm)[is_held]
+
+    def is_negligible(term: Arrays, whole: Arrays) -> bool:
+        return bool(np.abs(term["compliance"]).max() < _MATERIAL_ERROR * np.abs(whole["compliance"]).max())
+
+    def at(steps: list[float]) -> Arrays:
+        return {"compliance": on_base(_with_material(solid, np.array(steps)))}
+
+    varies = [True] * len(solid.material)
+    polynomial = accurate_polynomial(at, varies, is_negligible, _MOST_MATERIAL_TERMS) if by_material else {}
+    if polynomial is None:
+        return None
+    degrees = [degree for degree in polynomial if any(degree)]
+    corrections = [polynomial[degree]["compliance"] for degree in degrees]
+    if by_radius:
+        step = _RADIUS_STEP * solid.shape.radius_mm
+        corrections.append((on_base(solid, step) - on_base(solid)) / step)
+    own, base = _spread(solid, level, nodes), _spread(solid, 0, nodes)
+    matrix = own @ _condensed(solid, level, m, 0.0)[is_held] @ own.T
+    return degrees, np.array([matrix, *(base @ correction @ base.T for correction in corrections)])
 
 
 def _coordinates(material: tuple[float, ...]) -> Array:
@@ -104,33 +136,6 @@ def _with_material(solid: Solid, steps: Array) -> Solid:
     return replace(solid, material=(*at[:2].tolist(), *np.exp(at[2:]).tolist()))
 
 
-@lru_cache(maxsize=64)
-def _per_material(solid: Solid, m: int, nodes: bytes, is_held: bool) -> Polynomial | None:
-    """The base mesh's compliance, as a polynomial in the materials around the solid's own. None if there is none."""
-
-    def at(steps: list[float]) -> Arrays:
-        return {"compliance": _on_nodes(_with_material(solid, np.array(steps)), 0, m, nodes, is_held)}
-
-    def is_negligible(term: Arrays, whole: Arrays) -> bool:
-        return bool(np.abs(term["compliance"]).max() < _MATERIAL_ERROR * np.abs(whole["compliance"]).max())
-
-    return accurate_polynomial(at, [True] * len(solid.material), is_negligible, _MOST_MATERIAL_TERMS)
-
-
-@lru_cache(maxsize=64)
-def _per_radius(solid: Solid, m: int, nodes: bytes, is_held: bool) -> Array:
-    """The derivative of the base mesh's compliance by the wall's radius."""
-    step, spread = _RADIUS_STEP * solid.shape.radius_mm, _spread(solid, 0, nodes)
-    change = _condensed(solid, 0, m, step)[is_held] - _condensed(solid, 0, m, 0.0)[is_held]
-    return np.asarray(spread @ change @ spread.T / step)
-
-
-@lru_cache(maxsize=64)
-def _on_nodes(solid: Solid, level: int, m: int, nodes: bytes, is_held: bool) -> Array:
-    spread = _spread(solid, level, nodes)
-    return np.asarray(spread @ _condensed(solid, level, m, 0.0)[is_held] @ spread.T)
-
-
 def _spread(solid: Solid, level: int, nodes: bytes) -> Array:
     """The matrix that takes values at the wall's own nodes to these."""
     return quadratic.interpolation(_element_ends(solid, level), np.frombuffer(nodes))
@@ -144,7 +149,7 @@ def _element_ends(solid: Solid, level: int) -> Array:
 @lru_cache(maxsize=256)
 @single_thread()
 def _condensed(solid: Solid, level: int, m: int, widening_mm: float) -> dict[bool, Array]:
-    """The compliance on the wall's own nodes, by whether the body is held."""
+    """The compliance times Young's modulus on the wall's own nodes, by whether the body is held."""
     is_kept = m == 1 and level > 0  # for the stresses of a result, which never come from the base mesh
     harmonic = bent_body(solid, level) if is_kept else HarmonicBody(_body(solid, level, widening_mm), m)
     force_per_load = solid.outward * (solid.shape.radius_mm + widening_mm)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fsi.case.motion import Frame
+from fsi.case.pair import Pair
 from fsi.case.unit import Unit
 from fsi.coupling.around import failures
 from fsi.coupling.around.correction import Correction, correction_of
@@ -14,12 +15,13 @@ from fsi.coupling.around.newton import newton
 from fsi.coupling.around.path import TRUST_RADIUS, EndAround, from_centre
 from fsi.coupling.around.problem import ProblemAround, StateAround
 from fsi.coupling.around.series import is_centred, series_to_try
-from fsi.coupling.around.walls import Bodies, Walls
+from fsi.coupling.around.walls import Walls
 from fsi.coupling.solution import Solution
 from fsi.errors import NoSolutionError
 from fsi.flow.around.fluid import FilmFluid
 from fsi.model.problem import NotConverged, State
 from fsi.numerics.fourier import Series
+from fsi.solid.harmonic_compliance import HarmonicWall
 
 SERIES_TOLERANCE = 3e-4
 """At fineness 1, the last harmonics may change λ and the fall rate by this fraction: about the mesh's own error."""
@@ -37,7 +39,7 @@ class CentredPoint:
 
     unit: Unit
     solution: Solution
-    bodies: Bodies
+    bodies: Pair[HarmonicWall]
     fluid: FilmFluid
 
     def problem(

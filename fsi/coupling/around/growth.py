@@ -22,8 +22,8 @@ _MODES = 6
 _BASIS = 16
 _TOLERANCE = 1e-3
 """ARPACK's tolerance, which gives the rate to about three digits."""
-_LINEAR_TOLERANCE = 1e-7
-"""The real part of a whirling mode is small against its rate. With 1e-5, it was wrong in the third digit."""
+_LINEAR_TOLERANCE = 1e-6
+"""The real part of a whirling mode is small against its rate. With 1e-5, it had an error of 0.1 %."""
 _MOST_RESTARTS = 10
 _LEAST_SIDEWAYS = 0.2
 """A mode is sideways if m = 1 holds this fraction of its sum of squares. The others swell the gap or make it oval."""

@@ -74,7 +74,8 @@ class Neighbours:
             start = problem.state(Unknowns(opening * problem.nodal_gap, psi))
             found = newton(start, _TOLERANCE, TRUST_RADIUS, like)
             if is_on_path(found):
-                self._directions.setdefault(problem.series, found.jacobian.krylov.directions)
+                if like is None:
+                    self._directions[problem.series] = found.jacobian.directions_for_others()
                 return found
         if isinstance(reached := from_centre(problem), EndAround):
             raise NotConverged

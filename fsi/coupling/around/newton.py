@@ -7,6 +7,7 @@ banded solve of the film and a product with the walls.
 
 import math
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
@@ -22,10 +23,14 @@ _MOST_PRODUCTS = 600
 _MOST_STEPS = 15
 _LEAST_CONTRACTION = 0.6
 """Steps that shrink more slowly than this may lead to another solution."""
-_STEP_ERROR = 1e-3
+_STEP_ERROR = 0.01
 """The relative residual of a step's linear equations. The next step removes it."""
+_USABLE = 1e-3
+"""A solve that misses a finer tolerance still serves if its residual is below this."""
 _STALE = 0.02
 """A Jacobian is kept until the gap has moved by this fraction. Up to there, each step gains more than a digit."""
+_SMOOTH_TERMS, _SMOOTH_WAVES = 5, 10
+"""With these shapes in m = 0, 1 and 2, a step of a draw of lne-200-5 takes 3 products, and without them 15."""
 
 
 class JacobianAround:
@@ -43,25 +48,35 @@ class JacobianAround:
         self._is_held = is_held = rate is None and problem.is_held
         scale = problem.nodal_gap  # which can vary a thousandfold along z
 
-        def product(relative: Array) -> Array:
+        def times(relative: Array) -> Array:
             opening = scale * relative.reshape(len(scale), -1)
             loads = film.loads_by_psi @ film.psi_by_gap(opening)
             return (problem.wall_equations(opening, loads, is_held) / scale).ravel()
 
-        self.krylov = Krylov(product, like)
+        self.krylov = Krylov(times, like)
 
     def cancelling(self, of_film: Array, of_walls: Array, tolerance: float) -> Unknowns:
         """The change of the unknowns that cancels these residuals of the film's equation and of the walls'."""
         problem, psi = self.problem, self.film.psi_by_source(of_film)
         right = -of_walls - problem.wall_equations(0 * psi, self.film.loads_by_psi @ psi, self._is_held)
         relative, left = self.krylov.solve((right / problem.nodal_gap).ravel(), tolerance, _MOST_PRODUCTS)
-        if left > max(tolerance, _STEP_ERROR):  # the step could be small without being near a solution
+        if left > max(tolerance, _USABLE):
             raise NoSolutionError(
                 "The film around the piston cannot be solved: its pressure bends the walls too strongly. "
                 "Lower the speed or the side load."
             )
         opening = problem.nodal_gap * relative.reshape(right.shape)
         return Unknowns(opening, psi + self.film.psi_by_gap(opening))
+
+    def directions_for_others(self) -> Directions:
+        """Its search directions, widened by the smooth shapes of the low harmonics, to precondition many like it."""
+        zeros = self.problem.space.zeros
+        along = np.linspace(0, np.pi, len(zeros))
+        for term, waves in product(range(min(zeros.shape[1], _SMOOTH_TERMS)), range(_SMOOTH_WAVES)):
+            shape = zeros.copy()
+            shape[:, term] = np.cos(waves * along)
+            self.krylov.add(shape.ravel())
+        return self.krylov.directions
 
 
 @dataclass(frozen=True, eq=False)

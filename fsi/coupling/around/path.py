@@ -37,7 +37,8 @@ _MOST_STAGES = 200
 _MOST_BEND = 0.5
 """If the load goes as k x + c x³, a tangent that misses the centre by less than this fraction of x means that
 k > |c| x², and that a fold lies more than 1.5 times as far out."""
-_TANGENT_ERROR = 0.01
+_TANGENT_ERROR = 0.03
+"""The relative residual of that tangent's equations, which is small against `_MOST_BEND`."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -27,6 +27,9 @@ class Applied:
 
 
 IN_FULL = Applied()
+_FORCE_WEIGHT = 100
+"""The weight of the four equations of force among a thousand others. With 1, a linear solve that stops at a residual
+of 1 % left errors of up to 60 % in the piston's offset on lne-200-5. With 30 to 300 they are 1 or 2 %."""
 
 
 class Unknowns(NamedTuple):
@@ -128,10 +131,12 @@ class ProblemAround:
 
     @cached_property
     def _mm_per_N(self) -> float:
-        """About the film's softness. It only weights the balance of forces like the other equations."""
+        """The factor that turns the forces into mm, like the other equations: a weight times the film's softness."""
         gap, viscosity = np.median(self.nodal_gap), self.fluid.potential.viscosity(np.zeros(1)).item()
         wedge_MPa = 1e-6 * viscosity * abs(self.frame.speed_rad_s) * (self.radius / gap) ** 2
-        return float(gap / (self.radius * self.grid.length_mm * (self.fluid.pressure_MPa + wedge_MPa)))
+        return float(
+            _FORCE_WEIGHT * gap / (self.radius * self.grid.length_mm * (self.fluid.pressure_MPa + wedge_MPa))
+        )
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,6 +7,7 @@ import numpy as np
 
 from fsi.case.pair import Pair
 from fsi.case.unit import Unit, walls
+from fsi.case.wall import Wall
 from fsi.model.model import Model
 from fsi.numerics.arrays import Array
 from fsi.numerics.fourier import Series
@@ -14,26 +15,18 @@ from fsi.solid.body import Solid, material_of, solids
 from fsi.solid.harmonic_compliance import HarmonicWall
 
 
-@dataclass(frozen=True, eq=False)
-class Bodies:
-    """The piston and the cylinder of one operating point."""
+def harmonic_walls(unit: Unit, reference: Unit) -> Pair[HarmonicWall]:
+    """A unit's piston and bore. They share the finite elements of a study's `reference` unit, where they can."""
+    own_orders = frozenset(times * m for wall in walls(unit) for m in wall.harmonics for times in (1, 2))
 
-    walls: Pair[HarmonicWall]
-    young_MPa: Pair[float]
-
-    @classmethod
-    def of(cls, unit: Unit, reference: Unit) -> "Bodies":
-        """The bodies of a unit. They share the finite elements of a study's `reference` unit, where they can."""
-        own_orders = frozenset(times * m for wall in walls(unit) for m in wall.harmonics for times in (1, 2))
-
-        def harmonic(solid: Solid, radius_mm: float) -> HarmonicWall:
-            shared = tuple(map(float, material_of(reference, solid.shape.body, {})))
-            return HarmonicWall(Solid(solid.shape, solid.plan, shared), radius_mm, solid.material, own_orders)
-
-        return cls(
-            Pair(*map(harmonic, solids(unit), (wall.radius_mm for wall in walls(unit)))),
-            Pair(1e3 * unit.piston.young_modulus_GPa, 1e3 * unit.cylinder.young_modulus_GPa),
+    def harmonic(solid: Solid, wall: Wall, young_GPa: float) -> HarmonicWall:
+        shared = Solid(
+            solid.shape, solid.plan, tuple(map(float, material_of(reference, solid.shape.body, {})))
         )
+        return HarmonicWall(shared, wall.radius_mm, solid.material, 1e3 * young_GPa, own_orders)
+
+    moduli = unit.piston.young_modulus_GPa, unit.cylinder.young_modulus_GPa
+    return Pair(*map(harmonic, solids(unit), walls(unit), moduli))
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +37,7 @@ class Walls:
     """
 
     model: Model
-    bodies: Bodies
+    bodies: Pair[HarmonicWall]
     series: Series
     resolved: float = np.inf
 
@@ -73,19 +66,19 @@ class Walls:
 
     def _stacked(self, body: str, is_held: bool = False) -> Array:
         model, nodes = self.model, self.model.gaps[0].grid.nodes
-        wall, young_MPa = getattr(self.bodies.walls, body), getattr(self.bodies.young_MPa, body)
+        wall: HarmonicWall = getattr(self.bodies, body)
         matrices = np.empty((1 + len(self.series) // 2, len(nodes), len(nodes)))
         mean = model.displacements[body].per_load
         matrices[0] = np.tensordot(mean.weights[:, 0], mean.terms, 1)[:, model.columns.films]
         for matrix, m in zip(matrices[1:], self.series.orders[1::2].tolist(), strict=True):
             level = model.level if m <= self.resolved else model.level - 1
-            np.divide(wall.compliance(level, m, nodes, is_held and m == 1), young_MPa, out=matrix)
+            matrix[:] = wall.compliance(level, m, nodes, is_held and m == 1)
         return matrices
 
 
 def _each_harmonic(matrices: Array, loads: Array) -> Array:
     """Each harmonic's matrix times its own terms of the loads, which may be complex."""
     padded = np.hstack([loads[:, :1], loads])  # so that m = 0 has two terms, like the others
-    by_harmonic = padded.view(float).reshape(len(loads), len(matrices), -1).swapaxes(0, 1)
-    moved = (matrices @ by_harmonic).swapaxes(0, 1).reshape(len(loads), -1)
-    return np.asarray(moved.view(loads.dtype)[:, 1:])
+    columns = np.ascontiguousarray(padded.view(float).T).reshape(len(matrices), -1, len(loads), 1)
+    moved = (matrices[:, None] @ columns).reshape(-1, len(loads))  # twice as quick as thin matrix products
+    return np.asarray(np.ascontiguousarray(moved.T).view(loads.dtype)[:, 1:])
