@@ -5,23 +5,63 @@ from difflib import get_close_matches
 
 
 class FsiError(Exception):
-    """Base of all fsi exceptions."""
+    """The base of all exceptions that fsi raises on purpose. Its text says what went wrong, and what to do.
+
+    Examples
+    --------
+    >>> import fsi
+    >>> try:
+    ...     fsi.solve(fsi.load("lne-200-5"), pressure_MPa=-1)
+    ... except fsi.FsiError as error:
+    ...     print(str(error)[:18])
+    pressure_MPa is -1
+    """
 
 
 class InputError(FsiError, ValueError):
-    """A case, sheet or argument cannot be used. The command exits with status 2."""
+    """The error for a case, a sheet or an argument that cannot be used. A command exits with the status 2.
+
+    Examples
+    --------
+    >>> import fsi
+    >>> try:
+    ...     fsi.solve(fsi.load("lne-200-5"), pressure_MPa=200, model=4)
+    ... except fsi.InputError as error:
+    ...     print(str(error)[:10])
+    model is 4
+    """
 
 
 class WallsTouchError(InputError):
-    """The piston touches the bore at rest."""
+    """The error for a piston that touches its bore at rest."""
 
 
 class NoSolutionError(FsiError):
-    """The input is valid but has no solution. The command exits with status 3."""
+    """The error for an input that is valid, but has no solution. A command exits with the status 3.
+
+    Examples
+    --------
+    >>> import fsi
+    >>> try:
+    ...     fsi.solve(fsi.load("lne-200-5"), pressure_MPa=200, jacket_ratio=1)
+    ... except fsi.NoSolutionError as error:
+    ...     print(str(error)[:14])
+    The gap closes
+    """
 
 
 class GapClosedError(NoSolutionError):
-    """The piston touches the bore under load."""
+    """The error for a piston that touches its bore under load, before the pressure is reached.
+
+    Examples
+    --------
+    >>> import fsi
+    >>> try:
+    ...     fsi.solve(fsi.load("lne-200-5"), pressure_MPa=200, jacket_ratio=1)
+    ... except fsi.GapClosedError as error:
+    ...     print(str(error)[:27])
+    The gap closes at z = 62 mm
+    """
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:

@@ -65,7 +65,7 @@ def fixed_point(problem: Problem, opening: Array, solids: Callable[[Films], Arra
 
 
 def _aitken(relaxation: float, previous: Array, change: Array) -> float:
-    """ω' = ω |r · (r' − r)| / |r' − r|², for two changes r and r' in a row."""
+    """The next relaxation by Aitken's rule, ω' = ω |r · (r' − r)| / |r' − r|², for two changes r and r' in a row."""
     turn = change - previous
     proposed = relaxation * float(abs(np.vdot(previous, turn)) / (np.vdot(turn, turn) + 1e-300))
     return min(max(proposed, _LEAST_RELAXATION), 1.0)

@@ -65,7 +65,7 @@ class Stage:
 
 @dataclass(frozen=True)
 class End:
-    """Where a path cannot go on. It `stalls` where the cause is unknown."""
+    """The place at which a path cannot go on. It `stalls` where the cause is unknown."""
 
     kind: Literal["closes", "snaps shut", "snaps open", "stalls"]
     pressure_MPa: float

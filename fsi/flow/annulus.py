@@ -24,6 +24,6 @@ def dragged_share(radius: Number, h: Array) -> Array:
 
 
 def neutral_excess(r: Array, h: Array) -> Array:
-    """n² − rR, where n² = (R² − r²) / (2 ln(R/r)) = rR sinh t / t is the neutral radius squared."""
+    """The neutral radius squared, n² = (R² − r²) / (2 ln(R/r)) = rR sinh t / t, less rR."""
     tt = np.log1p(h / r) ** 2
     return np.asarray(r * (r + h) * tt * (1 / 6 + tt * (1 / 120 + tt * (1 / 5040 + tt / 362880))))

@@ -23,7 +23,7 @@ _WEIGHTS = _TO_END[0].copy()
 _WEIGHTED_SLOPE = _WEIGHTS[:, None] * _SLOPE
 _SAME_HEIGHT_MM = 1e-8
 _MOST_SHOWN = 5000
-"""Beyond so many points, a profile keeps only the cells' edges."""
+"""The most points of a profile. Beyond that, it keeps only the cells' edges."""
 
 
 class Grid:
@@ -91,24 +91,24 @@ class Grid:
         return np.asarray(field.reshape(self.z.size, -1)[self._nearest_to_nodes])
 
     def loads(self, field: Array) -> Array:
-        """∫ φ · field dz for the shape function φ of each node."""
+        """The nodal loads ∫ φ · field dz, for the shape function φ of each node."""
         return self._to_length(self._to_nodes @ field.reshape(self.z.size, -1))
 
     def integral(self, field: Array) -> Array:
         return self._to_length(self.weights.ravel() @ field.reshape(self.z.size, -1))
 
     def stieltjes(self, field: Array, against: Array) -> Array:
-        """∫ field d(against), from entry to exit."""
+        """The integral ∫ field d(against), from entry to exit."""
         return np.asarray(np.einsum("qcp,qcp->p", field, _within_cells(_WEIGHTED_SLOPE, against)))
 
     def to_exit(self, field: Array) -> Array:
-        """∫ field dz from each point to the exit."""
+        """The integral of a field from each point to the exit."""
         result = _within_cells(_TO_END, field * self._half)
         result[:, :-1] += result[0, :0:-1].cumsum(axis=0)[::-1]
         return self._to_length(result)
 
     def loads_of_integrals(self, outer: Array, inner: Array, psi: Array) -> Array:
-        """For one operating point, the matrix
+        """The derivative of a film's nodal loads by its nodal gap, for one operating point:
 
             J[i, k] = ∫ φ_i · outer · (∫_z^exit φ_k · inner dz' − ψ · ∫ φ_k · inner dz') dz.
 
@@ -137,7 +137,7 @@ class Grid:
         return np.asarray(matrix)
 
     def along(self, field: Array) -> Array:
-        """Every point from entry to exit, as (heights, operating points)."""
+        """A field's values in order from entry to exit, as (heights, operating points)."""
         return field.transpose(1, 0, 2).reshape(self.z.size, -1)
 
     def profile(self, field: Array) -> Array:

@@ -12,18 +12,18 @@ from numpy.polynomial import legendre
 from fsi.numerics.arrays import Array
 
 _LEAST_DELTA, _MOST_DELTA = 1e-8, 1e5
-"""Beyond these, G − δ/6 is held. No gauge comes near the first, and at the second it has settled."""
+"""The range of δ in the table. Beyond it, G − δ/6 is held: no gauge nears the one end, and at the other it has settled."""
 _SLIP_DELTA = 30
-"""Above it, the layers at the walls are too thin for the solver, and a series in 1/δ is right to 3e-6."""
+"""The δ above which the layers at the walls are too thin for the solver, and a series in 1/δ is right to 3e-6."""
 _TABLE_STEP = 0.125
-"""Of ln δ. Cubics then interpolate G to 1e-6."""
+"""The table's step in ln δ. Cubics then interpolate G to 1e-6."""
 _FLIGHT_STEP = 0.25
 _FLIGHTS = np.exp(np.arange(-18, 22, _FLIGHT_STEP))
-"""How far a molecule flies across the gap between collisions, in half gaps: all that matter at any δ."""
+"""The distances that molecules fly across the gap between collisions, in half gaps: all that matter at any δ."""
 
 
 def flow_coefficient(delta: Array) -> tuple[Array, Array]:
-    """G, and its slope d ln G / d ln δ."""
+    """The flow coefficient G, and its slope d ln G / d ln δ."""
     cubics = _cubics()
     held = np.fmin(np.fmax(delta, _LEAST_DELTA), _MOST_DELTA)
     place = np.log(held / _LEAST_DELTA) / _TABLE_STEP

@@ -17,11 +17,11 @@ _ROUGH = 1e-3
 Molinar's step of 0.4 % moves a fall rate by up to 1e-4 between tables.
 """
 _TINY = 1e-30
-"""Keeps a division finite where Φ has no slope left."""
+"""A number that keeps a division finite where Φ has no slope left."""
 
 
 class Potential:
-    """Φ from ambient to the measured pressure of each operating point, tabulated for inversion.
+    """The flow potential Φ from ambient to the measured pressure of each operating point, tabulated for inversion.
 
     Points of one fluid share one table, which reaches the highest of their pressures. Points whose fluids
     differ, as by temperature, have one each: `properties` then gives a column for each point. So have
@@ -95,7 +95,7 @@ class Potential:
         return self._interpolate(self._density, p) * self._density_factor
 
     def mobility(self, p: Array) -> tuple[Array, Array]:
-        """ρ/η, and its derivative by the pressure."""
+        """The mobility ρ/η, and its derivative by the pressure."""
         values, slopes = self._mobility_lines
         row, factor = self._row(p), self._density_factor / self._viscosity_factor
         at = row * len(self._tables) + self._tables

@@ -23,7 +23,7 @@ from fsi.fluids.rarefaction import Rarefaction
 from fsi.numerics.arrays import Array, Number
 
 _SLIP = 7.5
-"""G is within 10 % of (δ + 7.5)/6 from δ = 1 up. It sets p_c and the first guess, not the result."""
+"""The constant in G ≈ (δ + 7.5)/6, which holds to 10 % from δ = 1 up. It sets p_c and the first guess only."""
 _LAST_STEP = 2e-5
 """The change of ψ at which the passes stop. Newton's error after such a step is about its square."""
 _MOST_PASSES = 30
@@ -45,7 +45,7 @@ class _Linearised:
     spread: Array
     """The integrating factor, exp(∫ per_psi dψ) from the exit."""
     weighted: Array
-    """resistance / spread, with a total of 1."""
+    """The resistance over the integrating factor, with a total of 1."""
     weighted_psi: Array
     """The integral of `weighted` from each point to the exit."""
 
@@ -54,7 +54,7 @@ class RarefiedFilm(ResistanceFilm):
     """A film that follows the kinetic law. It settles sooner from a film `near` it, at the same operating points."""
 
     _offset: Array
-    """p_c"""
+    """The constant p_c of the potential."""
     _linear: _Linearised
 
     def __init__(
@@ -90,7 +90,7 @@ class RarefiedFilm(ResistanceFilm):
 
     @property
     def fall_rate_um_s(self) -> Array:
-        """v = Q / (π r² ρ(P)), with the mass flow Q = 2π r ((P + p_c)² − p_c²) / (v0 ∫ resistance dz)."""
+        """The fall rate v = Q / (π r² ρ(P)), with the mass flow Q = 2π r ((P + p_c)² − p_c²) / (v0 ∫ resistance dz)."""
         flow = 2e3 * self._entry_potential / (self._gas.molecular_speed_m_s * self._total)
         return np.asarray(UM_S * flow / (self.radius * self.potential.entry_density))
 

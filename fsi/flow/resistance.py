@@ -37,7 +37,7 @@ class ResistanceFilm(ABC):
     def _pressure_at(self, psi: Array) -> Array: ...
 
     def area_excess_mm2(self, piston: Array) -> Array:
-        """A − π r², with A = −(π/P) ∫ n² dp, for a piston whose wall lies `piston` outside the radius r.
+        """The effective area A = −(π/P) ∫ n² dp less π r², for a piston whose wall lies `piston` outside the radius r.
 
         λ is a difference of areas that agree to nine digits at low pressure, so π r² is kept out of the sums.
         """

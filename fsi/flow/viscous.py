@@ -42,7 +42,7 @@ class ViscousFilm(ResistanceFilm):
 
     @property
     def fall_rate_um_s(self) -> Array:
-        """v = Q / (π r² ρ(P)), with the mass flow Q = π r Φ(P) / (6 ∫ dz/h³)."""
+        """The fall rate v = Q / (π r² ρ(P)), with the mass flow Q = π r Φ(P) / (6 ∫ dz/h³)."""
         potential = self.potential
         return np.asarray(UM_S * potential.total / (6 * self.radius * potential.entry_density * self._total))
 
@@ -52,7 +52,7 @@ class ViscousFilm(ResistanceFilm):
         return self.grid.loads_of_integrals(self._pressure_per_psi, by_gap, self.psi)
 
     def pressure_per_measured(self) -> Array:
-        """∂p/∂P in the same gap, from Φ(p) = ψ Φ(P)."""
+        """The derivative ∂p/∂P in the same gap, from Φ(p) = ψ Φ(P)."""
         return np.asarray(self.psi * self._pressure_per_psi / self._pressure_per_psi[0, 0])
 
     def _pressure_at(self, psi: Array) -> Array:

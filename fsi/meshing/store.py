@@ -21,11 +21,11 @@ MAX_GAP_ELEMENTS = 2_000
 _SAME_AREA = 1e-7  # relative; more than the rounding of the nodes along the gap can lose
 
 
-def check_size(shape: Shape, plan: MeshPlan | None, times_split: int) -> None:
+def check_size(shape: Shape, plan: MeshPlan | None, level: int) -> None:
     """Refuse a mesh that would pass the limits once it is split so many times."""
     base = split_mesh(shape, plan, 0)
-    cells = base.nelements * 4**times_split
-    along_gap = sum(len(base.boundaries[gap.kind]) for gap in shape.gap_edges) * 2**times_split
+    cells = base.nelements * 4**level
+    along_gap = sum(len(base.boundaries[gap.kind]) for gap in shape.gap_edges) * 2**level
     if cells > MAX_CELLS or along_gap > MAX_GAP_ELEMENTS:
         raise InputError(
             f"The {shape.body} would be solved on {cells:,} cells, {along_gap:,} of them along the gap; the "

@@ -14,7 +14,7 @@ _MOST_RATIO = 2
 
 @dataclass(frozen=True)
 class Point:
-    """Checked operating conditions."""
+    """An operating point whose values have been checked: the pressures, the flow model and the iteration."""
 
     pressure_MPa: float
     jacket_ratio: float
@@ -25,7 +25,7 @@ class Point:
 
     @property
     def conditions(self) -> dict[str, float]:
-        """What a study can vary of it."""
+        """The values that a study can vary, by name."""
         by_ratio = self.given_jacket_MPa is None
         jacket = {"jacket_ratio": self.jacket_ratio} if by_ratio else {"jacket_pressure_MPa": self.jacket_MPa}
         return {"pressure_MPa": self.pressure_MPa, **jacket, "model": self.model}

@@ -11,17 +11,19 @@ _HIGHEST_DEGREE = 8
 _POINTS_PER_TERM = 2.5
 _MOST_TERMS = 200
 _DECAY = 0.3
-"""Each further factor shrinks a term by about this times its variable's half-width."""
+"""The factor, times a variable's half-width, by which each further degree is expected to shrink a term."""
 _NEGLIGIBLE = 1e-10
 _RIDGE = 1e-13
-"""Keeps the fit defined where variables go together, or take fewer values than a degree needs."""
+"""A ridge that keeps the fit defined where variables go together, or take fewer values than a degree needs."""
 
 Monomial = tuple[int, ...]
-"""The variables that it multiplies, in rising order: (0, 0, 2) is x0² x2."""
+"""The variables that a term multiplies, in rising order: (0, 0, 2) is x0² x2."""
 
 
 @dataclass(frozen=True, eq=False)
 class Polynomial:
+    """A polynomial with many values, in variables that are scaled to run from about −1 to 1."""
+
     middle: Array
     half_width: Array
     monomials: list[Monomial]
@@ -29,7 +31,7 @@ class Polynomial:
 
     @classmethod
     def through(cls, x: Array, y: Array) -> "Polynomial":
-        """`x` has a column for each point, and `y` a row. A unit of any variable should move y about as much."""
+        """Fit a polynomial. `x` has a column for each point, and `y` a row. All variables should have like effects."""
         count = x.shape[1]
         middle, half_width = x.mean(axis=1, keepdims=True), np.ptp(x, axis=1, keepdims=True) / 2 + 1e-300
         monomials = _largest_monomials(
@@ -44,7 +46,7 @@ class Polynomial:
 
 
 def _largest_monomials(half_widths: list[float], most: float) -> list[Monomial]:
-    """By their expected size, so that a variable with a wide range gets the high degrees."""
+    """The monomials of the largest expected size, so that a variable with a wide range gets the high degrees."""
     found: list[Monomial] = []
     waiting: list[tuple[float, Monomial]] = [(-1.0, ())]  # a heap gives its least first, hence the sign
     while waiting and len(found) < most:
@@ -58,7 +60,7 @@ def _largest_monomials(half_widths: list[float], most: float) -> list[Monomial]:
 
 
 def _values(monomials: list[Monomial], x: Array) -> Array:
-    """Each is an earlier one times one more variable."""
+    """The value of each monomial, which is an earlier one times one more variable."""
     values = np.ones((len(monomials), x.shape[1]))
     row_of = {monomial: row for row, monomial in enumerate(monomials)}
     for row, monomial in enumerate(monomials[1:], 1):

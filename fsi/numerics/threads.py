@@ -19,13 +19,13 @@ _original: dict[str, tuple[Any, int]] = {}
 
 @cache
 def _libraries(with_scipy: bool) -> list[Any]:
-    """Finding them is slow, so it is done again only once SciPy has brought its own."""
+    """The loaded BLAS libraries. Finding them is slow, so it is done again only once SciPy has brought its own."""
     return list(ThreadpoolController().select(user_api="blas").lib_controllers)
 
 
 @contextmanager
 def single_thread() -> Iterator[None]:
-    """The setting is global, so the last thread to leave restores it."""
+    """Limit BLAS to one thread. The setting is global, so the last thread to leave restores it."""
     global _users
     with _lock:
         _users += 1

@@ -15,14 +15,14 @@ _MOST_MODES = 32
 
 @dataclass(frozen=True, eq=False)
 class _Shortcut:
-    """The terms after the first, for loads that are a combination of a few modes."""
+    """A cheap form of the terms after the first, for loads that are a combination of a few modes."""
 
     modes: Array
-    """Orthonormal rows."""
+    """The modes, as orthonormal rows."""
     products: Array
     """Each of those terms times the modes, side by side."""
     allowed: float
-    """The share of a load that may lie outside the modes."""
+    """The fraction of a load that may lie outside the modes."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -33,7 +33,7 @@ _ONE_THREAD = dict.fromkeys(["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM
 Item = TypeVar("Item", bound=Sized)
 Outcome = TypeVar("Outcome")
 _Pool = tuple[Callable[[Sequence[Any]], Any], int]
-"""What submits items and gives a future, and how many workers stand behind it."""
+"""A function that submits items and gives a future, and the number of workers behind it."""
 
 
 @dataclass(frozen=True)

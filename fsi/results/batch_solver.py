@@ -15,8 +15,9 @@ from fsi.case.mounting import SEALS
 from fsi.case.unit import Unit
 from fsi.case.varied import at_rows
 from fsi.coupling.batches.anchor import Anchor
+from fsi.coupling.batches.batch import Batch
 from fsi.coupling.batches.boxes import designs_of
-from fsi.coupling.batches.grouping import Batch, divided, narrower
+from fsi.coupling.batches.grouping import divided, narrower
 from fsi.coupling.batches.solve import Part, on_both_meshes, on_one_mesh
 from fsi.coupling.equilibrium import Finder, equilibrium
 from fsi.coupling.newton import TOLERANCE

@@ -51,7 +51,7 @@ class StoredResult(Result):
     _document: Mapping[str, Any]
 
     def document(self, results: Sequence[Result]) -> dict[str, Any]:
-        """Its file's JSON, with these results."""
+        """The JSON of the file that it came from, with these results in it."""
         return {**copy.deepcopy(dict(self._document)), "results": [result.to_dict() for result in results]}
 
     @property
@@ -137,7 +137,7 @@ def read_results(path: PathLike) -> list[Result]:
 
 
 def _implied(stored: Mapping[str, Any]) -> dict[str, float | None]:
-    """What the first release did not write, but its numbers give."""
+    """The numbers that the first release did not write, but that follow from those that it did."""
     ratio, coefficient = stored["jacket_ratio"], stored["jacket_coefficient_per_MPa"]
     free = None if ratio and coefficient is None else stored["lambda_per_MPa"] + ratio * (coefficient or 0)
     return {"lambda_free_per_MPa": free, "jacket_pressure_MPa": ratio * stored["pressure_MPa"]}

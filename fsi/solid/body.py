@@ -36,7 +36,7 @@ class Solid:
     has_seals: bool = False
     is_preloaded: bool = False
     is_shrunk: bool = False
-    """These say which further loads its compliance holds. Their sizes are no part of a solid."""
+    """Which further loads its compliance holds. Their sizes are no part of a solid."""
     meshed_as: Shape | None = None
     """Another design's shape, whose mesh is moved onto this one. The plan is then that design's."""
 

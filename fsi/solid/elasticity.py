@@ -31,14 +31,14 @@ def stiffness_form(u: Any, v: Any, w: Any) -> Any:
 
 
 def shape_functions(basis: skfem.CellBasis, point: int) -> tuple[Array, Array]:
-    """Values (cell, node) and slopes (direction, cell, node) at one of the basis's points in each cell."""
+    """The shape functions (cell, node) and their slopes (direction, cell, node), at one point of each cell."""
     values = [np.asarray(function)[:, point] for (function,) in basis.basis]
     slopes = [np.asarray(function.grad)[:, :, point] for (function,) in basis.basis]
     return np.stack(values, axis=-1), np.stack(slopes, axis=-1)
 
 
 def strains(r: Array, value: Array, slopes: Array) -> Array:
-    """B: the strains (rows) of a unit radial, then a unit axial, movement of each node (columns).
+    """The matrix B: the strains (rows) of a unit radial, then a unit axial, movement of each node (columns).
 
     `value` and `slopes` are the shape functions and their derivatives by r and z, at one point of each cell.
     """
@@ -56,7 +56,7 @@ def strains(r: Array, value: Array, slopes: Array) -> Array:
 
 
 def hookes_law(young: Array, poisson: Array) -> Array:
-    """D of each cell, in σ = D ε = λ tr(ε) I + 2G ε. The shear strain is the engineering one."""
+    """The matrix D of each cell, in σ = D ε = λ tr(ε) I + 2G ε. The shear strain is the engineering one."""
     shear = young / (2 * (1 + poisson))
     lame = 2 * shear * poisson / (1 - 2 * poisson)
     trace = np.outer([1, 1, 1, 0], [1, 1, 1, 0])
@@ -77,7 +77,7 @@ class ElasticBody:
 
     @cached_property
     def elasticity(self) -> Array:
-        """Hooke's D of each cell."""
+        """The matrix D of Hooke's law, for each cell."""
         poisson, young = np.full(self.mesh.nelements, self.material[0]), np.ones(self.mesh.nelements)
         if len(self.material) > 1:
             sleeve = in_sleeve(self.mesh)
@@ -91,7 +91,7 @@ class ElasticBody:
         return np.hstack([nodes, self.basis.N + nodes])
 
     def cell_stiffnesses(self) -> Array:
-        """K = ∫ Bᵀ D B r dr dz of each cell, on its row of `cell_unknowns`."""
+        """The stiffness K = ∫ Bᵀ D B r dr dz of each cell, on its row of `cell_unknowns`."""
         radii = np.asarray(self.basis.global_coordinates()[0])
         size = 2 * self.basis.Nbfun
         stiffnesses = np.zeros((self.mesh.nelements, size, size))
@@ -102,7 +102,7 @@ class ElasticBody:
 
     @cached_property
     def stiffness(self) -> csr_matrix:
-        """K of the whole body, without its supports."""
+        """The stiffness of the whole body, without its supports."""
         return self.assembled(self.cell_stiffnesses())
 
     def assembled(self, cell_matrices: Array) -> csr_matrix:
@@ -110,7 +110,7 @@ class ElasticBody:
         return csr_matrix((cell_matrices.ravel(), (rows.ravel(), columns.ravel())))
 
     def edge_nodes(self, kind: str) -> Indices:
-        """Start, middle and end node (rows) of each facet of a kind, with the material on its left."""
+        """The start, middle and end node (rows) of each facet of a kind, with the material on its left."""
         if kind not in self.mesh.boundaries:
             return np.zeros((3, 0), dtype=np.intp)
         start, end = self.basis.nodal_dofs[0][directed_facets(self.mesh, kind)]

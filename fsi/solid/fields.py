@@ -20,19 +20,34 @@ from fsi.solid.loads import BodyLoads
 from fsi.solid.seals import released_forces
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Field:
-    """Values at the nodes of one body. Axial displacements count from the body's own support."""
+    """The displacements and stresses at the nodes of one part, as `Result.fields` lists them.
+
+    Attributes
+    ----------
+    body : str
+        The part's section in the case, such as `piston`, `cylinder` or `sleeve`.
+    points_mm : numpy.ndarray
+        The r and the z (columns) of each node.
+    cells : numpy.ndarray
+        For each cell, its corner nodes anticlockwise and then its midside nodes, 6 or 8 in all.
+    displacement_um : numpy.ndarray
+        The radial and the axial displacement (columns). The axial one counts from the body's own support.
+    stress_MPa : numpy.ndarray
+        The radial, axial, hoop and shear stress (columns), averaged over the cells that meet at the node.
+    von_mises_MPa : numpy.ndarray
+        The von Mises stress. At a sharp inner corner it grows without limit as the mesh is refined.
+    """
 
     body: str
     points_mm: Array
-    """Columns r and z."""
     cells: Indices
-    """Corner nodes anticlockwise, then midside nodes: 6 for a triangle, 8 for a quadrilateral."""
     displacement_um: Array
-    """Columns radial and axial."""
     stress_MPa: Array
-    """Columns radial, axial, hoop and shear, averaged over the cells that meet at the node."""
+
+    def __repr__(self) -> str:
+        return f"<Field of the {self.body}: {len(self.points_mm):,} nodes>"
 
     @property
     def von_mises_MPa(self) -> Array:
@@ -95,7 +110,7 @@ def _fields(unit: Unit, loads: BodyLoads, forces: Array, young_MPa: float) -> li
 
 
 def _stress_by_cell(body: ElasticBody, moved: Array) -> Array:
-    """σ = D B u, with the shape (component, cell, node of the cell)."""
+    """The stress σ = D B u, with the shape (component, cell, node of the cell)."""
     element = body.basis.elem
     at_nodes = skfem.CellBasis(
         body.mesh, element, quadrature=(element.doflocs.T, np.ones(len(element.doflocs)))
@@ -118,7 +133,7 @@ def field_of(name: str, body: ElasticBody, cells: Indices, displacement_um: Arra
 
 
 def anticlockwise(cells: Indices, points: Array) -> Indices:
-    """Quadratic cells as other programs want them."""
+    """The same quadratic cells, with their nodes in anticlockwise order as other programs want them."""
     first, second, third = (points @ [1, 1j])[cells[:, :3].T]
     clockwise = ((second - first).conj() * (third - second)).imag < 0
     # The same corners backwards, then the middles of their sides.

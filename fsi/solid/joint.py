@@ -21,6 +21,8 @@ _RIGID = 1e-9  # a slip that is resisted by less than this share of the most is 
 
 @dataclass(frozen=True, eq=False)
 class Joint:
+    """The joint between a cylinder and its sleeve."""
+
     body: ElasticBody
 
     @cached_property
@@ -29,11 +31,11 @@ class Joint:
         return body.assembled(body.cell_stiffnesses() * in_sleeve(body.mesh)[:, None, None])
 
     def expansion_misfit(self) -> Array:
-        """For a unit excess of thermal strain: the sleeve would be free of stress if each point moved by (r, z)."""
+        """The misfit of a unit excess of thermal strain. The sleeve would be free of stress if it moved by (r, z)."""
         return np.asarray(-self.body.basis.doflocs.ravel())
 
     def interference_misfit(self) -> Array:
-        """For a unit radial interference. The faces slip while they are assembled, and hold from then on.
+        """The misfit of a unit radial interference. The faces slip while they are assembled, and hold from then on.
 
         The slips s of the unknowns T leave no force along the joint: Tᵀ K_s (u + g + T s) = 0, where u follows
         from g + T s. A cone would slide off, so it is taken to hold from the start.
@@ -45,7 +47,7 @@ class Joint:
             return misfit
 
         def shear(forces: Array) -> Array:
-            """Along the joint, for the misfits whose K_s g these are."""
+            """The force along the joint, for the misfits whose K_s g these are."""
             return np.asarray(forces[slipping] - stiffness[slipping] @ body.displacement(forces))
 
         blocks = np.array_split(slipping, 1 + len(slipping) // COLUMNS_AT_ONCE)
@@ -54,7 +56,7 @@ class Joint:
         return misfit
 
     def _slipping_unknowns(self) -> Indices:
-        """The axial ones within a cylindrical face, and the radial ones within a flat face."""
+        """The unknowns that can slip: the axial ones within a cylindrical face, and the radial ones in a flat face."""
         body, (is_cylindrical, is_flat) = self.body, self._directions()
         unknowns = np.append(self._nodes_within(is_flat), body.basis.N + self._nodes_within(is_cylindrical))
         return np.asarray(unknowns[body.free[unknowns]])

@@ -15,7 +15,7 @@ _SIMPSON = (0, 1 / 6), (0.5, 4 / 6), (1, 1 / 6)  # exact for a shape function ti
 
 
 def released_forces(facets: Points, lower_mm: Number, upper_mm: Number) -> Array:
-    """What the seals take from the ring forces of a unit pressure on all facets, as (rings, operating points)."""
+    """The ring forces of a unit pressure on all that lies outside the seals, as (rings, operating points)."""
     start, end = np.atleast_3d(facets)  # each operating point may have facets of its own
     lower, upper = np.broadcast_arrays(np.atleast_1d(lower_mm), upper_mm)
     is_flat = np.abs((end - start).imag) < SAME_POINT_MM
@@ -27,7 +27,7 @@ def released_forces(facets: Points, lower_mm: Number, upper_mm: Number) -> Array
 
 
 def _forces(start: Points, end: Points, first: Array, last: Array) -> Array:
-    """∫ φ r ds between two shares of each facet's length, as (facets, nodes, operating points)."""
+    """The forces ∫ φ r ds between two fractions of each facet's length, as (facets, nodes, operating points)."""
     forces = np.zeros((3, *first.shape))
     for at, weight in _SIMPSON:
         share = first + at * (last - first)
@@ -36,7 +36,7 @@ def _forces(start: Points, end: Points, first: Array, last: Array) -> Array:
 
 
 def on_finer_rings(columns: Array, facets: Points, finer: Points) -> Array:
-    """From a column for each ring of some facets, those of facets that subdivide them."""
+    """A column for each ring of some finer facets, from the columns of the facets that they subdivide."""
     start, end = facets
     share = ((finer.mean(axis=0)[:, None] - start) / (end - start)).real.clip(0, 1)
     parent = np.abs(start + share * (end - start) - finer.mean(axis=0)[:, None]).argmin(axis=1)

@@ -22,7 +22,7 @@ _SMALLEST_PART = 48  # cells; with fewer, Python's overhead outweighs the arithm
 
 @dataclass(frozen=True, eq=False)
 class _Part:
-    """Some cells, as their neighbours see them."""
+    """A group of cells, condensed to the unknowns that it shares with others."""
 
     unknowns: Indices
     cells_at: Indices
@@ -32,16 +32,21 @@ class _Part:
 
 @dataclass(frozen=True, eq=False)
 class _Elimination:
+    """One step of the condensation, which removes some inner unknowns."""
+
     inner: Indices
     outer: Indices
     inverse_factor: Array
-    """L⁻¹."""
+    """The matrix L⁻¹."""
     coupling: Array
-    """W."""
+    """The matrix W."""
 
 
 class Substructures:
-    """`matrices`, `unknowns` and `centres` have a row for each cell. Unknowns that are not `free` stay zero."""
+    """A factorised stiffness, condensed to the `kept` unknowns.
+
+    `matrices`, `unknowns` and `centres` have a row for each cell. Unknowns that are not `free` stay zero.
+    """
 
     def __init__(self, matrices: Array, unknowns: Indices, centres: Array, free: Mask, kept: Indices) -> None:
         self._matrices, self._unknowns, self._centres = matrices, unknowns, centres
@@ -58,18 +63,18 @@ class Substructures:
         """The kept unknowns under a unit force on each of them."""
 
     def solve_kept(self, forces: Array) -> Array:
-        """Only the kept unknowns, for half the work."""
+        """The kept unknowns under some loads, for half the work of `solve`."""
         return self._forward(forces)[self._kept]
 
     def solve(self, forces: Array) -> Array:
-        """For one load, or one in each column."""
+        """All unknowns under one load, or under the load in each column."""
         u = self._forward(forces)
         for step in reversed(self._eliminations):
             u[step.inner] = step.inverse_factor.T @ (u[step.inner] - step.coupling @ u[step.outer])
         return u
 
     def _forward(self, forces: Array) -> Array:
-        """Each part passes its inner loads on, as f_o − Wᵀ L⁻¹ f_i, until only the kept unknowns are left."""
+        """The forward substitution. Each part passes its inner loads on, as f_o − Wᵀ L⁻¹ f_i, up to the kept unknowns."""
         u = np.array(forces, dtype=float)
         u[~self._free] = 0
         for step in self._eliminations:
@@ -86,7 +91,7 @@ class Substructures:
         return self._without_inner(_joined(self._condensed(first), self._condensed(second)))
 
     def _halves(self, cells: Indices) -> list[Indices]:
-        """Cut across r or across z, whichever leaves fewer unknowns on the cut."""
+        """Two halves of some cells, cut across r or across z, whichever leaves fewer unknowns on the cut."""
         cuts = [
             np.array_split(cells[np.argsort(along, kind="stable")], 2) for along in self._centres[cells].T
         ]

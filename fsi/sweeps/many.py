@@ -7,7 +7,8 @@ import numpy as np
 
 from fsi.case.unit import Unit
 from fsi.case.varied import at_rows
-from fsi.coupling.batches.grouping import Batch, batches
+from fsi.coupling.batches.batch import Batch
+from fsi.coupling.batches.grouping import batches
 from fsi.errors import FsiError
 from fsi.model.changes import OPERATING, OUTPUTS, value_of
 from fsi.model.point import Point

@@ -13,7 +13,8 @@ from fsi.case.parts import wall_keys
 from fsi.case.unit import Unit, drawn_gaps, fluid_law, shapes
 from fsi.case.varied import Varied, radius_change_mm
 from fsi.case.wall import widest_gap_mm
-from fsi.coupling.batches.grouping import Batch, coordinates, gap_coordinates, other_coordinates
+from fsi.coupling.batches.batch import Batch
+from fsi.coupling.batches.grouping import coordinates, gap_coordinates, other_coordinates
 from fsi.coupling.equilibrium import Finder
 from fsi.coupling.neighbours import least_safe_gap_mm
 from fsi.coupling.solution import Solution
@@ -67,7 +68,7 @@ class Anchor:
         return least_safe_gap_mm(solution.path, self.point.pressure_MPa, least_width, self._extent())
 
     def _extent(self) -> float:
-        """The distance of the furthest point, summed over the coordinates."""
+        """The distance from the anchor to the batch's furthest point, in batch widths summed over the coordinates."""
         varied, own = self.batch.varied, self.index
         gaps = np.max(
             [np.zeros(len(self.batch)), *(abs(x - x[own]) for x in gap_coordinates(self.unit, varied))], 0
@@ -80,7 +81,7 @@ class Anchor:
         )
 
     def peers(self) -> Mask:
-        """The points whose cases are valid, and have the anchor's meshes and kind of A0."""
+        """Whether each point's case is valid, and has the anchor's meshes and kind of A0."""
         varied = self.batch.besides_designs
         is_peer = np.ones(len(self.batch), dtype=bool)
         for gap in drawn_gaps(self.unit):

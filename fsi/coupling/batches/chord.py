@@ -36,7 +36,7 @@ _STRAGGLERS = 0.3
 _TRUST_RADIUS = 0.7
 """By how much the logarithm of any gap may differ from the anchor's. Other solutions differ severalfold."""
 _NARROWEST_MM = 10 * CLOSED_GAP_MM
-"""Whether a narrower gap is open, at rest or under load, is for a solve of its own to say."""
+"""The narrowest gap that arrays accept. Whether a narrower one is open is for a solve of its own to say."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -53,7 +53,7 @@ def narrower(unit: Unit, left_over: Batch) -> list[Batch]:
 
 
 def coordinates(unit: Unit, varied: Varied) -> Array:
-    """What the solution depends on, as (coordinates, points). A batch spans at most 1 in each."""
+    """The inputs that shape a solution, as (coordinates, points). A batch spans at most 1 in each."""
     return np.array([*other_coordinates(unit, varied), *gap_coordinates(unit, varied)])
 
 

@@ -7,8 +7,9 @@ import numpy as np
 
 from fsi.case.varied import radius_change_mm
 from fsi.coupling.batches.anchor import Anchor
+from fsi.coupling.batches.batch import Batch
 from fsi.coupling.batches.chord import Chord, Settled
-from fsi.coupling.batches.grouping import Batch, coordinates
+from fsi.coupling.batches.grouping import coordinates
 from fsi.coupling.equilibrium import COARSE_TOLERANCE
 from fsi.coupling.solution import Solution
 from fsi.model.designs import Designs
