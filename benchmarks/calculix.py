@@ -17,6 +17,7 @@ import numpy as np
 import fsi
 from fsi.case.mounting import causes_at_rest
 from fsi.case.pair import Pair
+from fsi.case.parts import parts, sleeve_key
 from fsi.case.unit import fluid_law, shapes
 from fsi.coupling.fixed_point import GAP_TOLERANCE, fixed_point
 from fsi.flow.laws import flow_law
@@ -24,10 +25,11 @@ from fsi.meshing.cells import in_sleeve
 from fsi.model.model import model_of
 from fsi.model.problem import Problem, State
 from fsi.results.outputs import main_outputs
-from fsi.solid.body import solids, splits, true_meshes
+from fsi.solid.body import solids_by_body, splits, true_meshes
 from fsi.solid.elasticity import ElasticBody
 from fsi.solid.fields import anticlockwise
 
+DIFFERENTIAL = Path(__file__).parent.parent / "examples" / "differential-250.toml"
 MISSING = "CalculiX is not installed (apt-get install calculix-ccx), so the comparisons with it are skipped."
 
 
@@ -38,11 +40,14 @@ def available():
 class Deck:
     """One body as CAX6 elements, with its constant loads as face pressures."""
 
-    def __init__(self, body, parts, outward, face_pressures, temperature_C=20.0):
-        self.wall, self.force_per_load = body.wall_nodes + 1, outward * 2 * np.pi * parts[0].radius_mm
+    def __init__(self, body, materials, outward, gaps, face_pressures, temperature_C=20.0):
+        own = [gap for gap in gaps if gap.drawn.edge in body.walls]
+        wall = np.concatenate([body.walls[gap.drawn.edge][:: 1 if gap.flows_upwards else -1] for gap in own])
+        self.wall, self.force_per_load = wall + 1, outward * 2 * np.pi * body.basis.doflocs[0, wall]
+        self.places = np.r_[tuple(gap.nodes for gap in own)]  # among the nodes of all gaps
         points, cells = body.basis.doflocs.T, anticlockwise(body.basis.element_dofs.T, body.basis.doflocs.T)
         lines = ["*NODE, NSET=ALL", *(f"{n}, {r:.12g}, {z:.12g}" for n, (r, z) in enumerate(points, 1))]
-        for index, part in enumerate(parts):
+        for index, part in enumerate(materials):
             chosen = np.flatnonzero(in_sleeve(body.mesh) == index)
             lines += [f"*ELEMENT, TYPE=CAX6, ELSET=E{index}"]
             lines += [", ".join(map(str, [cell + 1, *cells[cell] + 1])) for cell in chosen]
@@ -66,14 +71,17 @@ class Deck:
 
     def wall_displacement(self, gap_loads, folder):
         loads = [
-            f"{n}, 1, {self.force_per_load * load:.12e}" for n, load in zip(self.wall, gap_loads, strict=True)
+            f"{n}, 1, {force:.12e}"
+            for n, force in zip(self.wall, self.force_per_load * gap_loads[self.places], strict=True)
         ]
         deck = [*self.head, "*CLOAD", *loads, "*NODE PRINT, NSET=WALL", "U", "*END STEP", ""]
         (folder / "job.inp").write_text("\n".join(deck))
         subprocess.run(["ccx", "job"], cwd=folder, check=True, capture_output=True)
         rows = [line.split() for line in (folder / "job.dat").read_text().splitlines()]
         radial = {int(row[0]): float(row[1]) for row in rows if len(row) == 4}
-        return np.array([radial[node] for node in self.wall])
+        moved = np.zeros((len(gap_loads), 1))
+        moved[self.places, 0] = [radial[node] for node in self.wall]
+        return moved
 
 
 @dataclass
@@ -110,10 +118,19 @@ def best_relaxation(problem):
 
 
 def decks_of(unit, face_pressures, temperature_C=20.0):
-    parts = [[unit.piston], [unit.cylinder, *filter(None, [unit.sleeve])]]
+    gaps, sections = model_of(unit, splits(unit)).gaps, parts(unit)
     return [
-        Deck(ElasticBody(mesh, solid.material), part, solid.outward, face_pressures, temperature_C)
-        for mesh, solid, part in zip(true_meshes(unit, splits(unit)), solids(unit), parts, strict=True)
+        Deck(
+            ElasticBody(mesh, solid.material),
+            [sections[name] for name in (body, sleeve_key(unit, body)) if name],
+            solid.outward,
+            gaps,
+            face_pressures,
+            temperature_C,
+        )
+        for mesh, (body, solid) in zip(
+            true_meshes(unit, splits(unit)), solids_by_body(unit).items(), strict=True
+        )
     ]
 
 
@@ -128,7 +145,7 @@ def at_rest(unit):
     decks = decks_of(unit, {"clamp": round(force / face, 9) if force else 0.0}, unit.fluid.temperature_C)
     (gap,) = model.gaps
     with tempfile.TemporaryDirectory() as folder:
-        piston, bore = (deck.wall_displacement(0 * gap.grid.nodes, Path(folder))[:, None] for deck in decks)
+        piston, bore = (deck.wall_displacement(0 * gap.grid.nodes, Path(folder)) for deck in decks)
     radius = unit.piston.radius_mm + piston.mean()
     moved = replace(gap, radius_mm=radius, expansion_mm=Pair(0.0, 0.0), bore_strain_mm=bore - piston)
     return replace(model, gaps=(moved,))
@@ -173,8 +190,8 @@ def solve(unit, pressure_MPa, jacket_ratio=0.0):
 
         def opening_under(films):
             loads = problem.loads(films)[problem.model.columns.films, 0]
-            walls[:] = [deck.wall_displacement(loads, Path(folder))[:, None] for deck in decks]
-            return walls[1] - walls[0]
+            walls[:] = [deck.wall_displacement(loads, Path(folder)) for deck in decks]
+            return sum(walls[1:]) - walls[0]
 
         started = time.perf_counter()
         state = relaxed(problem, opening_under, relaxation)
@@ -184,13 +201,20 @@ def solve(unit, pressure_MPa, jacket_ratio=0.0):
 
 
 if __name__ == "__main__":
-    cases = [("lne-200-5", 200, 0), ("lne-200-5", 200, 0.25), ("lne-1000-2", 1000, 0)]
+    cases = [
+        ("lne-200-5", 200, 0),
+        ("lne-200-5", 200, 0.25),
+        ("lne-1000-2", 1000, 0),
+        (DIFFERENTIAL, 250, 0.3),
+    ]
     if not available():
         print(MISSING)
     for name, pressure, ratio in [*cases, ("mounted", 200, 0.2)] if available() else []:
         by_keys, drawn = mounted_pair() if name == "mounted" else [fsi.load(name)] * 2
         ours, theirs = fsi.solve(by_keys, pressure, ratio), solve(drawn, pressure, ratio)
-        print(f"{name}, {pressure} MPa, k = {ratio}: {theirs.passes} passes, relaxation {theirs.relaxation}")
+        print(
+            f"{Path(name).stem}, {pressure} MPa, k = {ratio}: {theirs.passes} passes, relaxation {theirs.relaxation}"
+        )
         for program, result in ("fsi", ours), ("CalculiX", theirs):
             print(
                 f"  {program:9} λ = {1e7 * result.lambda_per_MPa:.4f}e-7/MPa, {result.fall_rate_um_s:.5f} µm/s"

@@ -1,6 +1,7 @@
 """The speed and memory targets, as ratios taken in one run. It takes about a quarter of an hour.
 
 python benchmarks/speed.py [solve] [arrays] [calculix] [sweep] [hard] [sheet] [gas] [around] [seals] [lab]
+    [designs] [differential]
 """
 
 import os
@@ -17,6 +18,7 @@ import numpy as np
 import pandas
 
 import fsi
+from fsi.coupling.equilibrium import forget_kept_work
 
 import calculix
 import cross_floats
@@ -43,13 +45,20 @@ def dense_solves(count):
 
 @cache
 def further_point_s(vary="pressure_MPa"):
-    """And the time of one dense solve, taken in turns with it. Another jacket ratio has its own path from rest."""
-    points = [
-        (200 * x, 0) if vary == "pressure_MPa" else (200, 0.25 * x) for x in np.linspace(0.95, 1.05, 10)
+    """The time of a further single solve, and of a dense solve taken in turns with it.
+
+    There are more points than fsi keeps models or paths, so that each round builds them anew.
+    """
+    factors = np.linspace(0.95, 1.05, 12)
+    changes = [
+        {"cylinder.radius_mm": 4.000116 + 272e-6 * x, "piston.young_modulus_GPa": 626.8 * x} for x in factors
     ]
-    point, dense = best_seconds(
-        lambda: [fsi.solve(UNIT, *point) for point in points], dense_solves(200), rounds=30
-    )
+    points = {
+        "pressure_MPa": [(UNIT, 200 * x, 0) for x in factors],
+        "jacket_ratio": [(UNIT, 200, 0.25 * x) for x in factors],
+        "unit": [(UNIT.replace(change), 200, 0) for change in changes],
+    }[vary]
+    point, dense = best_seconds(lambda: [fsi.solve(*point) for point in points], dense_solves(200), rounds=30)
     return point / len(points), dense / 200
 
 
@@ -71,8 +80,9 @@ def command_s():
 def solve_targets():
     point, dense = further_point_s()
     report("Further point / dense 130 × 130 solve", point / dense, "≤", 30, f"{1e3 * point:.2f} ms")
-    point, dense = further_point_s("jacket_ratio")
-    print(f"A further point at another jacket ratio: {point / dense:.0f} dense solves")
+    for what, vary in ("At a new jacket ratio", "jacket_ratio"), ("A changed unit", "unit"):
+        point, dense = further_point_s(vary)
+        report(f"{what} / dense solve", point / dense, "≤", 35, f"{1e3 * point:.2f} ms")
     command, budget, bare = command_s()
     report("fsi solve / import skfem", command / bare, "≤", 3, f"{command:.2f} s")
     report("fsi solve, peak memory in MB", peak_MB(*SOLVE), "≤", 500)
@@ -169,7 +179,7 @@ def calculix_targets():
         )
     report("CalculiX loop / fsi solve", loop.seconds / command_s()[0], "≥", 10)
     report("CalculiX loop / further point", loop.seconds / further_point_s()[0], "≥", 3000)
-    report("A million draws on two cores / CalculiX loop", draws_s / loop.seconds, "≤", 3)
+    report("A million draws on two cores / CalculiX loop", draws_s / loop.seconds, "≤", 1)
 
 
 def sweep_targets():
@@ -188,8 +198,59 @@ def sweep_targets():
         short, one, two = best_seconds(
             *(python(*sweep(*s)) for s in [(20_000, 1), (200_000, 1), (200_000, 2)]), rounds=1
         )
-        report("Sweep of 200,000 points: one worker / two", one / two, "≥", 1.6, f"{one:.1f} s, {two:.1f} s")
+        report("Sweep of 200,000 points: one worker / two", one / two, "≥", 1.7, f"{one:.1f} s, {two:.1f} s")
         report("Sweep: 200,000 points / 20,000 points", one / short, "≤", 11, f"{short:.1f} s for 20,000")
+
+
+def design_targets():
+    """The sweep begins with no finite elements at hand, and meshes each of its boxes."""
+    case = UNIT.to_dict() | {"dimensions": {"outer_mm": 16, "relief_mm": 4.2, "exit_mm": 62}}
+    for body in "piston", "cylinder":
+        for row in case[body]["outline_mm"]:
+            row[:2] = (
+                {16: "outer_mm", 4.2: "relief_mm"}.get(row[0], row[0]),
+                {62: "exit_mm"}.get(row[1], row[1]),
+            )
+    unit = fsi.load(case)
+    vary = {
+        "dimensions.outer_mm": np.linspace(12, 20, 50),
+        "dimensions.relief_mm": np.linspace(4.15, 4.35, 40),
+    }
+    forget_kept_work()
+    table, seconds, dense = in_dense_solves(
+        partial(fsi.sweep, unit, vary, pressure_MPa=200, workers=1, progress=False)
+    )
+    report("A design, of 2,000 over two radii / dense solve", dense / len(table), "≤", 40, f"{seconds:.1f} s")
+    check_designs(unit, table, vary)
+    for key in "mounting.lift_mm", "dimensions.exit_mm":
+        uncertain = unit.replace({"uncertainty": {key: {"u": 0.3}}})
+        draw = partial(fsi.budget, uncertain, 200, monte_carlo=5000, workers=1, progress=False)
+        budget, seconds, dense = in_dense_solves(draw)
+        report(f"A draw with an uncertain {key} / dense solve", dense / 5000, "≤", 20, f"{seconds:.1f} s")
+        check_designs(unit, pandas.DataFrame(budget.draws), uncertain.uncertainty)
+
+
+def check_designs(unit, table, keys):
+    """Solve a sample again, one by one, each on a mesh of its own."""
+    misses = []
+    for row in table.sample(6, random_state=0).to_dict("records"):
+        again = fsi.solve(unit.replace({key: row[key] for key in keys}), 200)
+        misses.append(abs(again.lambda_per_MPa - row["lambda_per_MPa"]) / again.lambda_error_per_MPa)
+        misses.append(abs(again.fall_rate_um_s - row["fall_rate_um_s"]) / again.fall_rate_error_um_s)
+    report("  6 rows solved again, in stated errors", max(misses), "≤", 0.1)
+
+
+def differential_targets():
+    stepped, plain = best_seconds(
+        python("-m", "fsi", "solve", calculix.DIFFERENTIAL, "--pressure", 250), python(*SOLVE), rounds=3
+    )
+    report("fsi solve with two gaps / plain fsi solve", stepped / plain, "≤", 3, f"{stepped:.1f} s")
+    vary = {"pressure_MPa": np.linspace(20, 200, 100), "cylinder.taper_nm_per_mm": np.linspace(-2, 2, 50)}
+    units = fsi.load(calculix.DIFFERENTIAL), UNIT
+    stepped, plain = best_seconds(
+        *(partial(fsi.sweep, unit, vary, workers=1, progress=False) for unit in units), rounds=2
+    )
+    report("A sweep's point with two gaps / a plain unit's", stepped / plain, "≤", 5, f"{stepped:.1f} s")
 
 
 def gas_targets():
@@ -261,6 +322,8 @@ if __name__ == "__main__":
         "around": around_targets,
         "seals": seal_targets,
         "lab": laboratory_targets,
+        "designs": design_targets,
+        "differential": differential_targets,
     }
     if set(sys.argv[1:]) - set(parts):
         sys.exit(__doc__)
