@@ -12,7 +12,7 @@ from numpy.polynomial import legendre
 from fsi.numerics.arrays import Array
 
 _LEAST_DELTA, _MOST_DELTA = 1e-8, 1e5
-"""The range of δ in the table. Beyond it, G − δ/6 is held: no gauge nears the one end, and at the other it has settled."""
+"""The range of δ in the table. Beyond it, G − δ/6 is held: no gauge nears one end, and it settles at the other."""
 _SLIP_DELTA = 30
 """The δ above which the layers at the walls are too thin for the solver, and a series in 1/δ is right to 3e-6."""
 _TABLE_STEP = 0.125

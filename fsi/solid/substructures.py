@@ -74,7 +74,7 @@ class Substructures:
         return u
 
     def _forward(self, forces: Array) -> Array:
-        """The forward substitution. Each part passes its inner loads on, as f_o − Wᵀ L⁻¹ f_i, up to the kept unknowns."""
+        """The forward substitution, in which each part passes its inner loads on as f_o − Wᵀ L⁻¹ f_i."""
         u = np.array(forces, dtype=float)
         u[~self._free] = 0
         for step in self._eliminations:
