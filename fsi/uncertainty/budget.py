@@ -16,6 +16,7 @@ from fsi.parallel.workers import Workers
 from fsi.results.result import Result
 from fsi.results.solve import solve_point
 from fsi.text.printable import Printable
+from fsi.text.progress import still_working
 from fsi.uncertainty.draws import copula_warnings, draw_inputs
 from fsi.uncertainty.inputs import (
     correlation_of,
@@ -142,7 +143,7 @@ def budget(
     client : Client or str, optional
         A Dask client, or the address of its scheduler, as in `fsi.sweep`.
     progress : bool, optional
-        Whether a terminal shows the progress of the draws.
+        Whether to show the progress of a long budget.
 
     Returns
     -------
@@ -174,18 +175,19 @@ def budget(
             '"piston.radius_mm" = { u = 4e-5, distribution = "normal" } under [uncertainty].'
         )
     correlation = correlation_of(unit, [entry.name for entry in inputs])
-    result = solve_point(unit, point)
-    as_solved = unit.replace({"mesh.fineness": result.mesh_fineness})
-    mesh_error = np.array([result.lambda_error_per_MPa, result.fall_rate_error_um_s, 0])
-    linear = LinearBudget(as_solved, point, inputs, correlation, mesh_error)
-    warnings, summary, draws = result.warnings + linear.warnings, None, None
-    if count:
-        draws = propagate(as_solved, point, draw_inputs(inputs, correlation, count, seed), pool, progress)
-        nominal = np.array([getattr(result, key) for key in OUTPUTS])
-        summary, doubts = summarise(draws, nominal, linear.u, mesh_error, seed)
-        warnings += copula_warnings(inputs, correlation) + doubts
-    elif bent := linear.bent_inputs:
-        warnings.append(f"The results are not linear over ±u in {', '.join(bent)}. Check by Monte Carlo.")
+    with still_working("Budget", progress):
+        result = solve_point(unit, point)
+        as_solved = unit.replace({"mesh.fineness": result.mesh_fineness})
+        mesh_error = np.array([result.lambda_error_per_MPa, result.fall_rate_error_um_s, 0])
+        linear = LinearBudget(as_solved, point, inputs, correlation, mesh_error)
+        warnings, summary, draws = result.warnings + linear.warnings, None, None
+        if count:
+            draws = propagate(as_solved, point, draw_inputs(inputs, correlation, count, seed), pool, progress)
+            nominal = np.array([getattr(result, key) for key in OUTPUTS])
+            summary, doubts = summarise(draws, nominal, linear.u, mesh_error, seed)
+            warnings += copula_warnings(inputs, correlation) + doubts
+        elif bent := linear.bent_inputs:
+            warnings.append(f"The results are not linear over ±u in {', '.join(bent)}. Check by Monte Carlo.")
     return Budget(
         result, linear.rows, linear.combined, _expanded(linear), summary, draws, warnings, not_covered(unit)
     )

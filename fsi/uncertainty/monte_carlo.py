@@ -15,11 +15,11 @@ from fsi.errors import GapClosedError, NoSolutionError, WallsTouchError
 from fsi.model.changes import OUTPUTS, condenser_for
 from fsi.model.point import Point
 from fsi.numerics.arrays import Array
-from fsi.parallel.progress import progress_bar
 from fsi.parallel.workers import Workers
 from fsi.results.batch_solver import BatchSolver
 from fsi.results.outputs import Outputs
 from fsi.sweeps.many import solve_many
+from fsi.text.progress import progress_bar
 
 MAX_DRAWS = 10_000_000
 """Each input and output of so many draws takes 80 MB."""

@@ -26,6 +26,7 @@ from fsi.lab.gum.uncertain import values_of
 from fsi.lab.readings import checks
 from fsi.lab.readings.checks import Columns, Ignored, SheetSource
 from fsi.lab.reduction import records
+from fsi.text.progress import still_working
 
 _KEYS_THAT_MAY_GO_UNUSED = (
     "balance.area_zero_mm2",  # these are measured here
@@ -40,6 +41,7 @@ _KEYS_THAT_MAY_GO_UNUSED = (
 )
 
 
+@still_working("Cross-float")
 def cross_float(
     sheet: SheetSource,
     setup: SetupSource | None = None,

@@ -20,12 +20,14 @@ from fsi.lab.logs.readings import Readings
 from fsi.lab.logs.result import FallRate as FallRate
 from fsi.lab.logs.runs import Run, find_runs
 from fsi.lab.readings.checks import Columns, Ignored, SheetSource, require_one_unit
+from fsi.text.progress import still_working
 
 _SENSOR_FACTOR = 0.1, 10
 _POOR_REPEATABILITY = 0.1
 """Of the rate. Runs that scatter more are hardly repeats of one measurement."""
 
 
+@still_working("Fall rates")
 def fall_rate(
     sheet: SheetSource,
     unit: Unit | None = None,

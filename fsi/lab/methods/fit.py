@@ -24,6 +24,7 @@ from fsi.lab.reduction import Reduction, records
 from fsi.model.changes import OPERATING, value_of
 from fsi.model.variables import fit_start_and_scale
 from fsi.results.solve import solve_point
+from fsi.text.progress import still_working
 
 _SHORT_OF_BEST = 1e-2
 """Of a key's scale. A search that converged leaves a far smaller Gauss-Newton step."""
@@ -69,6 +70,7 @@ class Fit(Reduction):
         vars(self).update(self.values)  # no field can have a dotted name, but getattr takes one
 
 
+@still_working("Fit")
 def fit(
     unit: Unit,
     sheet: SheetSource,

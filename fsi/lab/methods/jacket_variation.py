@@ -25,6 +25,7 @@ from fsi.lab.gum.uncertain import Uncertain, total, uncertain
 from fsi.lab.readings import checks
 from fsi.lab.readings.checks import Columns, Ignored, SheetSource
 from fsi.lab.reduction import Chart, Curve, Reduction, records
+from fsi.text.progress import still_working
 
 _TRIM_KG = 0, 100
 _KEYS_THAT_MAY_GO_UNUSED = (
@@ -83,6 +84,7 @@ class JacketVariation(Reduction):
     _RAW_TABLES = ("readings",)
 
 
+@still_working("Jacket variation")
 def jacket_variation(
     sheet: SheetSource,
     unit: Unit,

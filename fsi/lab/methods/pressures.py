@@ -17,6 +17,7 @@ from fsi.lab.gum.shared_inputs import SharedInputs
 from fsi.lab.gum.uncertain import uncertain
 from fsi.lab.readings.checks import Columns, Ignored, SheetSource, in_row
 from fsi.lab.reduction import Reduction
+from fsi.text.progress import still_working
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -51,6 +52,7 @@ class Pressures(Reduction):
     unused_keys: list[str]
 
 
+@still_working("Pressures")
 def pressures(
     sheet: SheetSource, setup: SetupSource, *, columns: Columns | None = None, ignore: Ignored = ()
 ) -> Pressures:
