@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from fsi.case.motion import Frame
-from fsi.case.unit import Unit, is_axisymmetric
+from fsi.case.unit import Unit
 from fsi.case.varied import Varied
 from fsi.coupling.around.equilibrium import CentredPoint, EquilibriumAround
 from fsi.coupling.around.neighbours import Neighbours
@@ -22,6 +22,7 @@ from fsi.coupling.solution import Solution
 from fsi.errors import FsiError
 from fsi.model.changes import apply
 from fsi.model.problem import NotConverged, Problem, State
+from fsi.model.variables import needs_film_around
 from fsi.numerics.arrays import Array
 from fsi.results.around import AroundCorrection
 from fsi.results.outputs import Outputs
@@ -68,7 +69,7 @@ class AroundBatch:
         changes = {key: float(values[row]) for key, values in self._batch.varied.items()}
         unit, point = apply(self._anchor.unit, self._anchor.point.conditions, changes)
         solution = self._centred(part.solution, column)
-        if is_axisymmetric(unit):
+        if not needs_film_around(unit, in_full=self._in_full):
             return solution, None
         if self._in_full:
             return solution, AroundCorrection(solution, True, unit, self._reference)

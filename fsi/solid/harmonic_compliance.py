@@ -73,7 +73,7 @@ class HarmonicWall:
             )
         (degrees, terms), position = found, _steps(solid, self.material).tolist()
         weights = [1.0, *(weight(degree, position) for degree in degrees), *([rounding] if rounding else [])]
-        return np.asarray(np.divide(weights, self.young_MPa) @ terms.reshape(len(terms), -1)).reshape(
+        return np.asarray(np.array(weights) / self.young_MPa @ terms.reshape(len(terms), -1)).reshape(
             terms.shape[1:]
         )
 

@@ -23,9 +23,9 @@ from fsi.model.problem import NotConverged, State
 from fsi.numerics.fourier import Series
 from fsi.solid.harmonic_compliance import HarmonicWall
 
-SERIES_TOLERANCE = 3e-4
+_SERIES_TOLERANCE = 3e-4
 """At fineness 1, the last harmonics may change λ and the fall rate by this fraction: about the mesh's own error."""
-LOCAL_FACTOR = 30
+_LOCAL_FACTOR = 30
 """The local gap may change by this many times the tolerance on λ, which is a mean."""
 _TOLERANCE = 1e-7
 """The size of Newton's last step, which leaves a far smaller error."""
@@ -81,7 +81,7 @@ def equilibrium_around(point: CentredPoint, frame: Frame) -> EquilibriumAround:
             coarse,
             solved(point.problem(centred.coarse, frame, series), coarse, _COARSE_TOLERANCE),
         )
-        if _agree(fewer, coarse, unit, SERIES_TOLERANCE / centred.fineness**2):
+        if _agree(point, fewer, coarse):
             break
     if isinstance(coarse, EndAround):
         before = fewer if isinstance(fewer, EndAround) else None
@@ -131,20 +131,24 @@ def _centred(point: CentredPoint, frame: Frame) -> EquilibriumAround:
     return EquilibriumAround(coarse, coarse, at_centre(point.solution.fine, resolved=0))
 
 
-def _agree(
-    fewer: SolutionAround | EndAround, more: SolutionAround | EndAround, unit: Unit, tolerance: float
-) -> bool:
+def _agree(point: CentredPoint, fewer: SolutionAround | EndAround, more: SolutionAround | EndAround) -> bool:
     """Whether the longer of two series adds so little that it is long enough."""
     if isinstance(fewer, EndAround) or isinstance(more, EndAround):
         return (
             isinstance(fewer, EndAround) and isinstance(more, EndAround) and failures.is_certain(fewer, more)
         )
+    return series_change(point, fewer, more) < 1
+
+
+def series_change(point: CentredPoint, fewer: SolutionAround, more: SolutionAround) -> float:
+    """By how much the further harmonics of a longer series change a solution, as a multiple of what they may."""
     problem, correction = more.state.problem, more.correction
     step = Correction(*np.subtract(correction, fewer.correction).tolist())
-    usual_lambda = 1 / (2e3 * unit.cylinder.young_modulus_GPa)
+    usual_lambda = 1 / (2e3 * point.unit.cylinder.young_modulus_GPa)
     usual_growth = math.pi * problem.radius**2 * problem.fluid.pressure_MPa * usual_lambda
     usual_fall_rate = float(problem.centred.film.fall_rate_um_s.item())
     moved = more.state.opening - problem.taken_from(fewer.state).opening
     of_lambda = abs(step.growth_mm2) / max(usual_growth, abs(correction.growth_mm2))
     of_fall_rate = abs(step.fall_rate_um_s) / max(usual_fall_rate, abs(correction.fall_rate_um_s))
-    return max(of_lambda, of_fall_rate, more.state.size_of(moved) / LOCAL_FACTOR) < tolerance
+    largest = max(of_lambda, of_fall_rate, more.state.size_of(moved) / _LOCAL_FACTOR)
+    return largest * point.solution.fineness**2 / _SERIES_TOLERANCE

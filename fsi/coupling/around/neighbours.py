@@ -1,10 +1,12 @@
 """The films around the pistons of a batch of Monte Carlo draws, each solved from what the earlier ones predict.
 
-A draw has no error estimate, so it is solved on the fine mesh alone, with one series. The prediction is only a start:
-each draw meets its own equations, and is checked to lie on its own path from the centre.
+A draw has no error estimate, so it is solved on the fine mesh alone, and mostly with one series.
+The prediction is only a start: each draw meets its own equations, and is checked to lie on its own path.
 """
 
 import contextlib
+import math
+from collections import defaultdict
 from dataclasses import dataclass, field
 from itertools import pairwise
 
@@ -13,11 +15,11 @@ import numpy as np
 from fsi.case.motion import Frame
 from fsi.coupling.around.correction import correction_of
 from fsi.coupling.around.equilibrium import (
-    LOCAL_FACTOR,
-    SERIES_TOLERANCE,
     CentredPoint,
     EquilibriumAround,
     SolutionAround,
+    series_change,
+    solved,
 )
 from fsi.coupling.around.newton import Converged, newton
 from fsi.coupling.around.path import TRUST_RADIUS, EndAround, from_centre, is_on_path
@@ -33,6 +35,35 @@ _TOLERANCE = 3e-5
 """The size of Newton's last step. It leaves about a hundredth of that, so the fall rate is right to 1e-6."""
 _REFIT = 1.2
 """The prediction is fitted anew when the number of solved points has grown by this factor."""
+_MARGIN = 3
+"""A series is checked unless the change that is expected of its last harmonics is this far from the limit."""
+_MOST_UNCHECKED = 30
+
+
+@dataclass(eq=False)
+class _Checks:
+    """What a comparison with the next shorter series, as a single solve makes it, has shown at some of the points.
+
+    A point's tail is the size of its last harmonics. The `series_change` by them is about in proportion to it.
+    """
+
+    _changes_per_tail: list[float] = field(default_factory=list)
+    _largest_tail: float = 0.0
+    _unchecked: int = 0
+
+    def add(self, tail: float, change: float) -> None:
+        self._changes_per_tail.append(change / (tail + 1e-300))
+        self._largest_tail, self._unchecked = max(self._largest_tail, tail), 0
+
+    def rule_out(self, tail: float) -> bool:
+        """Whether the series is plainly too short for a point with this tail."""
+        return tail * min(self._changes_per_tail, default=0) > _MARGIN
+
+    def vouch_for(self, tail: float) -> bool:
+        """Whether the series is plainly long enough for a further point with this tail."""
+        self._unchecked += 1
+        is_like_others = tail < _MARGIN * self._largest_tail and self._unchecked <= _MOST_UNCHECKED
+        return is_like_others and tail * max(self._changes_per_tail) < 1 / _MARGIN
 
 
 @dataclass(eq=False)
@@ -44,6 +75,7 @@ class Neighbours:
     """Each one's series, and its unknowns with the opening as a fraction of the centred gap."""
     _prediction: tuple[Series, Polynomial] | None = None
     _fitted: int = 0
+    _checks: dict[Series, _Checks] = field(default_factory=lambda: defaultdict(_Checks))
     _directions: dict[Series, Directions] = field(default_factory=dict)
 
     def solve(self, place: Array, point: CentredPoint, frame: Frame) -> EquilibriumAround:
@@ -51,19 +83,24 @@ class Neighbours:
 
         It raises `NotConverged` for a point that needs a solve of its own.
         """
-        guess, ladder = self._guess(place), series_to_try(frame)
-        tolerance = LOCAL_FACTOR * SERIES_TOLERANCE / point.solution.fineness**2
-        for shorter, series in pairwise(ladder):
-            if guess and _size_beyond(shorter, *guess) > tolerance:
+        guess = self._guess(place)
+        for shorter, series in pairwise(series_to_try(frame)):
+            checks = self._checks[series]
+            if guess and checks.rule_out(_size_beyond(shorter, *guess)):
                 continue
             found = self._solved(point.problem(point.solution.fine, frame, series, shorter.highest), guess)
             state = found.state
+            solution = SolutionAround(state, found.steps, correction_of(state))
             guess = series, np.array([state.opening / state.problem.nodal_gap, state.film.psi_change])
-            if _size_beyond(shorter, *guess) <= tolerance:
-                self._places.append(place)
-                self._solutions.append(guess)
-                solution = SolutionAround(state, found.steps, correction_of(state))
-                return EquilibriumAround(solution, solution, solution)
+            if not checks.vouch_for(tail := _size_beyond(shorter, *guess)):
+                fewer = solved(state.problem.with_series(shorter), solution, _TOLERANCE)
+                change = math.inf if isinstance(fewer, EndAround) else series_change(point, fewer, solution)
+                checks.add(tail, change)
+                if change > 1:
+                    continue
+            self._places.append(place)
+            self._solutions.append(guess)
+            return EquilibriumAround(solution, solution, solution)
         raise NotConverged
 
     def _solved(self, problem: ProblemAround, guess: tuple[Series, Array] | None) -> Converged:
