@@ -194,12 +194,16 @@ def budget(
 
 
 def _expanded(linear: LinearBudget) -> dict[str, float]:
-    """The expanded uncertainties k u. k is 2, or Student's t at 95 % if larger, as after a fit to few rows."""
-    factors = np.full(len(OUTPUTS), float(COVERAGE_FACTOR))
-    if (few := np.isfinite(linear.freedom)).any():
+    """The expanded uncertainties k u. k is 2, but a fit's scatter is expanded by Student's t where that is larger.
+
+    Each part is expanded before they are combined. Welch and Satterthwaite's formula falls short for few rows.
+    """
+    squares = np.full(len(OUTPUTS), COVERAGE_FACTOR**2.0)
+    for shares, freedom in linear.scatter_shares:
         from scipy.special import stdtrit
 
-        factors[few] = np.maximum(stdtrit(linear.freedom[few], _UPPER_TAIL), COVERAGE_FACTOR)
+        squares += shares * max(stdtrit(freedom, _UPPER_TAIL) ** 2 - COVERAGE_FACTOR**2, 0)
+    factors = np.sqrt(squares)
     largest = max(COVERAGE_FACTOR, float(factors.max()))
     return {"coverage_factor": largest} | keyed("U_", factors * linear.u) | keyed("coverage_factor_", factors)
 

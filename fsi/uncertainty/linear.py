@@ -17,8 +17,6 @@ _DISCRETISATION = Input("discretisation", 0.0, 1.0, "normal")
 """Its sensitivity is the error estimate."""
 _LARGE_BEND = 0.1
 """Of the combined uncertainty."""
-_AS_NORMAL = 1e6
-"""More degrees of freedom count as infinitely many."""
 _TIGHT = 0.3
 """An input that can move alone by less than this share of its u is tightly correlated: by over 0.95, in a pair."""
 _LEAST_SHARE = 0.05
@@ -42,19 +40,18 @@ class LinearBudget:
         self._scatters = unit.scatter
 
     @property
-    def freedom(self) -> Array:
-        """The effective degrees of freedom by Welch and Satterthwaite. Only a fit's scatter has finitely many."""
+    def scatter_shares(self) -> list[tuple[Array, float]]:
+        """For each `[[scatter]]` of a fitted case: its share of each output's variance, and its degrees of freedom."""
         pairs = zip(self._inputs, self._differences, strict=True)
         slopes = {entry.name: difference.slope for entry, difference in pairs if entry.u}
-        inverse = none = np.zeros(len(OUTPUTS))
+        found, none = [], np.zeros(len(OUTPUTS))
         for scatter in self._scatters:
             own = np.array([slopes.get(name, none) for name in scatter.inputs]).reshape(-1, len(OUTPUTS))
             variance = np.einsum(
                 "io,ij,jo->o", own, np.reshape(scatter.covariance, (len(own), len(own))), own
             )
-            shares = np.array(list(self._shares(variance).values())).clip(0, 1)
-            inverse = inverse + shares**2 / scatter.degrees_of_freedom
-        return np.asarray(np.where(inverse > 1 / _AS_NORMAL, 1 / inverse.clip(min=1 / _AS_NORMAL), np.inf))
+            found.append((np.clip(list(self._shares(variance).values()), 0, 1), scatter.degrees_of_freedom))
+        return found
 
     @property
     def rows(self) -> list[dict[str, Any]]:

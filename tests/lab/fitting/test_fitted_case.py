@@ -63,7 +63,7 @@ def test_few_rows_without_uncertainties_give_students_interval():
     of_mean = np.std(np.log(rates / start), ddof=1) / np.sqrt(3)
     expected = student.ppf(0.975, 2) * of_mean * budget.result.fall_rate_um_s
     assert budget.expanded["U_fall_rate_um_s"] == close(expected, rel=0.01)
-    assert budget.expanded["coverage_factor_lambda_per_MPa"] == 2
+    assert budget.expanded["coverage_factor_lambda_per_MPa"] == close(2, rel=1e-9)
 
 
 def test_a_misfit_that_another_input_explains_does_not_count_again_as_scatter():
