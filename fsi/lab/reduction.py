@@ -73,8 +73,8 @@ class Reduction(Printable):
     >>> import fsi
     >>> areas = {"pressure_MPa": [20, 40, 60, 80, 100], "area_mm2": [50.0008, 50.0017, 50.0023, 50.0032, 50.004]}
     >>> found = fsi.lab.cross_float(areas)
-    >>> isinstance(found, fsi.Reduction), round(found.coverage_factors["area_zero_mm2"], 2)
-    (True, 3.18)
+    >>> found.coverage_probability, round(found.coverage_factors["area_zero_mm2"], 2)
+    (0.95, 3.18)
     """
 
     title: str
