@@ -11,8 +11,8 @@ FAR_OFF = (
 )
 OWN = "The own u leaves out the 6.52 % for the viscosity, which all rows share and which is an input of the model."
 DERIVED = (
-    "Table 2.33's free λ are not measured: each is the λ under a jacket plus k times the jacket coefficient.\n"
-    "The 1 GPa unit's come from a cross-float with No. 5, so the differences are those up to 200 MPa."
+    "Table 2.33's free λ are not measured: each is the λ under a jacket plus the jacket ratio times the jacket\n"
+    "coefficient. The 1 GPa unit's come from a cross-float with No. 5, so the differences are those up to 200 MPa."
 )
 
 
