@@ -50,6 +50,8 @@ def _results(budget: Budget) -> list[Table]:
     factors = {key: expanded.get(f"coverage_factor_{key}", expanded["coverage_factor"]) for key in _SHARE_OF}
     rows = [Expanded(key, getattr(result, key), expanded[f"U_{key}"], k) for key, k in factors.items()]
     note = "The expanded uncertainty U is k times the standard uncertainty u. It covers about 95 %."
+    if not all(row.U for row in rows):
+        note += " A U of 0 means only that no input of that result was given an uncertainty."
     title = f"{conditions(result)}, {result.pressure_MPa:g} MPa"
     main = replace(
         results_table(rows, note),

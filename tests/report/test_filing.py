@@ -153,3 +153,12 @@ def test_a_fall_rate_stands_in_one_table_with_its_coverage_factor(unrendered):
 def test_the_rows_of_a_continued_table_are_numbered_if_their_first_column_repeats():
     records = [{"pressure_MPa": 70.0, **{f"x{n}": n + row for n in range(9)}} for row in range(2)]
     assert [[row[0] for row in table.rows] for table in records_tables("", records)] == [["1", "2"]] * 2
+
+
+def test_an_uncertainty_of_zero_is_explained_beside_it():
+    def first_table(key):
+        unit = fsi.load(NO_5.to_dict() | {"uncertainty": {key: {"u": 1e-5}}})
+        return " ".join(str(fsi.budget(unit, 20)).split("Uncertain inputs")[0].split())
+
+    assert "A U of 0 means" in first_table("fluid.viscosity_factor")
+    assert "A U of 0 means" not in first_table("cylinder.radius_mm")
