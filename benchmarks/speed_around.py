@@ -56,7 +56,7 @@ def draw_targets(report):
     for name, changes, spreads, count, target in cases:
         inputs = {key: entry.model_dump(exclude_none=True) for key, entry in UNIT.uncertainty.items()}
         unit = UNIT.replace(changes | {"uncertainty": inputs | {key: {"u": u} for key, u in spreads.items()}})
-        fsi.budget(unit, PRESSURE)  # the linear budget is no part of the draws
+        fsi.budget(unit, PRESSURE)  # the finite elements of the linear budget are no part of the draws
         draw = partial(fsi.budget, unit, PRESSURE, monte_carlo=count, workers=1, progress=False)
         budget, dense = in_dense_solves(draw)
         report(f"A draw, {name} / dense solve", dense / count, "≤", target)

@@ -57,8 +57,10 @@ class JacobianAround:
 
     def cancelling(self, of_film: Array, of_walls: Array, tolerance: float) -> Unknowns:
         """The change of the unknowns that cancels these residuals of the film's equation and of the walls'."""
-        problem, psi = self.problem, self.film.psi_by_source(of_film)
-        right = -of_walls - problem.wall_equations(0 * psi, self.film.loads_by_psi @ psi, self._is_held)
+        problem, psi, right = self.problem, of_film, -of_walls
+        if of_film.any():
+            psi = self.film.psi_by_source(of_film)
+            right = right - problem.wall_equations(0 * psi, self.film.loads_by_psi @ psi, self._is_held)
         relative, left = self.krylov.solve((right / problem.nodal_gap).ravel(), tolerance, _MOST_PRODUCTS)
         if left > max(tolerance, _USABLE):
             raise NoSolutionError(

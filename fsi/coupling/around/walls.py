@@ -58,18 +58,23 @@ class Walls:
 
     @cached_property
     def _gap(self) -> Array:
-        return self._of_bore - self._stacked("piston")
+        return self._bore_less(self._stacked("piston"))
 
     @cached_property
     def _held_gap(self) -> Array:
-        return self._of_bore - self._stacked("piston", is_held=True)
+        return self._bore_less(self._stacked("piston", is_held=True))
+
+    def _bore_less(self, of_piston: Array) -> Array:
+        return np.subtract(
+            self._of_bore, of_piston, out=of_piston
+        )  # a further array this large is slow to get
 
     def _stacked(self, body: str, is_held: bool = False) -> Array:
         model, nodes = self.model, self.model.gaps[0].grid.nodes
         wall: HarmonicWall = getattr(self.bodies, body)
         matrices = np.empty((1 + len(self.series) // 2, len(nodes), len(nodes)))
         mean = model.displacements[body].per_load
-        matrices[0] = np.tensordot(mean.weights[:, 0], mean.terms, 1)[:, model.columns.films]
+        matrices[0] = np.einsum("t,tij->ij", mean.weights[:, 0], mean.terms[..., model.columns.films])
         for matrix, m in zip(matrices[1:], self.series.orders[1::2].tolist(), strict=True):
             level = model.level if m <= self.resolved else model.level - 1
             matrix[:] = wall.compliance(level, m, nodes, is_held and m == 1)
@@ -78,7 +83,7 @@ class Walls:
 
 def _each_harmonic(matrices: Array, loads: Array) -> Array:
     """Each harmonic's matrix times its own terms of the loads, which may be complex."""
-    padded = np.hstack([loads[:, :1], loads])  # so that m = 0 has two terms, like the others
+    padded = np.concatenate([loads[:, :1], loads], axis=1)  # so that m = 0 has two terms, like the others
     columns = np.ascontiguousarray(padded.view(float).T).reshape(len(matrices), -1, len(loads), 1)
     moved = (matrices[:, None] @ columns).reshape(-1, len(loads))  # twice as quick as thin matrix products
     return np.asarray(np.ascontiguousarray(moved.T).view(loads.dtype)[:, 1:])

@@ -85,7 +85,9 @@ class Factors:
         ends[1:] -= passed[:, terms:]
         ends = self._substitute(self._bands, self._width, self._width, ends.ravel(), self._pivots)[0]
         found[::2] = ends = ends.reshape(-1, terms)
-        found[1::2] = (middles - self._from_ends @ np.hstack([ends[:-1], ends[1:]])[..., None])[..., 0]
+        found[1::2] = (middles - self._from_ends @ np.concatenate([ends[:-1], ends[1:]], axis=1)[..., None])[
+            ..., 0
+        ]
         return found
 
 
