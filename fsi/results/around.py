@@ -108,7 +108,10 @@ class AroundCorrection:
         for body in model.stresses:
             solid = getattr(self._point.bodies, body).meshed_solid
             is_held = body == "piston" and self._states[0].problem.is_held
-            bending += bending_stresses(solid, model.level, gap.grid.nodes, self.film.loads[:, 1:3], is_held)
+            points = model.layouts[body].stress_points
+            bending += bending_stresses(
+                solid, model.level, points, gap.grid.nodes, self.film.loads[:, 1:3], is_held
+            )
         return [
             (mean, largest_squares(mean.deviatoric_MPa, bent))
             for mean, bent in zip(means, bending, strict=True)

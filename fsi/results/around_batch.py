@@ -30,8 +30,8 @@ from fsi.results.outputs import Outputs
 _IN_PROPORTION = "motion.", "lobe_nm", "viscosity_factor", "viscosity_Pa_s"
 """The film around the piston changes about in proportion to keys with these names, but the centred gap does not."""
 
-_MOST_DRAWS, _MOST_ROWS = 200, 12
-"""A batch of so many draws, or rows of a sweep, takes two or three seconds. Longer ones would keep the progress bar
+_MOST_DRAWS, _MOST_ROWS = 300, 12
+"""A batch of so many draws, or rows of a sweep, takes a few seconds. Longer ones would keep the progress bar
 waiting, and other workers idle."""
 
 

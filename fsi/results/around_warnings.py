@@ -6,9 +6,9 @@ from fsi.fluids.law import FluidLaw
 from fsi.results.unrolled import Unrolled
 
 _LEAST_SUCTION = 1e-5
-"""Of P. Less than this is the ripple of the elements at the exit."""
+"""The smallest pressure below ambient that is warned of, over P. Less is the ripple of the elements at the exit."""
 _SLOWEST_GROWTH_PER_S = 1.1e-3
-"""What takes more than a quarter of an hour to grow is slower than a measurement."""
+"""The lowest growth rate that is warned of. A quarter of an hour is longer than a measurement."""
 SUPERPOSED = (
     "A piston that turns and is not round has no steady film in a bore that is not round, or under a side load. "
     "The two effects are solved apart and added, which gives the mean over a turn while both are small. "
@@ -17,6 +17,7 @@ SUPERPOSED = (
 
 
 def film_warnings(film: Unrolled, law: FluidLaw, least_gap_mm: float) -> list[str]:
+    """The warnings of a film that may cavitate, or that is narrower somewhere than the centred one shows."""
     found, lowest = [], film.pressure.min()
     if lowest < -_LEAST_SUCTION * film.pressure[0, 0, 0] and not law.is_gas:
         found.append(
@@ -34,6 +35,7 @@ def film_warnings(film: Unrolled, law: FluidLaw, least_gap_mm: float) -> list[st
 
 
 def growth_warnings(rate_per_s: float | None) -> list[str]:
+    """The warning of an equilibrium that is unstable."""
     if rate_per_s is None or rate_per_s < _SLOWEST_GROWTH_PER_S:
         return []
     return [

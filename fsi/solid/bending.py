@@ -1,5 +1,6 @@
 """A body's stresses at its stress points under the harmonic m = 1 of the film's pressure, which bends it."""
 
+from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -7,11 +8,11 @@ import skfem
 from scipy.sparse import csr_array, kron
 
 from fsi.numerics import quadratic
-from fsi.numerics.arrays import Array
+from fsi.numerics.arrays import Array, Points
 from fsi.numerics.fourier import evenly_around
 from fsi.solid.body import Solid, mesh_of
 from fsi.solid.elasticity import shape_functions
-from fsi.solid.harmonic_compliance import bent_body
+from fsi.solid.harmonic_compliance import FINEST_BENT_LEVEL, bent_body
 from fsi.solid.harmonics import HarmonicBody, harmonic_strains
 from fsi.solid.stress_points import StressPoints, stress_points
 from fsi.solid.stresses import DEVIATORIC
@@ -22,17 +23,26 @@ _ANGLES = evenly_around(180)
 """The largest stress among these misses the true one by under 0.02 %."""
 
 
-def bending_stresses(solid: Solid, level: int, nodes_mm: Array, loads: Array, is_held: bool) -> list[Array]:
-    """For each part of a body, its stresses as (points, 5 rows, loads).
+def bending_stresses(
+    solid: Solid, level: int, points: Sequence[Points], nodes_mm: Array, loads: Array, is_held: bool
+) -> list[Array]:
+    """For each part of a body, the stresses at its stress points, as (points, 5 rows, loads).
 
     `loads` has a column of ∫ φ p dz at the nodes for each pressure p cos θ. The first three rows go as cos θ, and
     the last two as sin θ. The squares of the five add up to that of the von Mises stress.
     """
-    harmonic = bent_body(solid, level)
+    own_level = min(level, FINEST_BENT_LEVEL)
+    harmonic = bent_body(solid, own_level)
     spread = quadratic.interpolation(harmonic.body.walls_mm["gap"], nodes_mm)
     moved = harmonic.displacement(solid.outward * solid.shape.radius_mm * (spread.T @ loads), is_held)
-    unknowns = moved.reshape(-1, loads.shape[1])
-    return [(matrix @ unknowns).reshape(-1, len(_ROWS), loads.shape[1]) for matrix in _matrices(solid, level)]
+    found = []
+    for wanted, (own, matrix) in zip(points, _matrices(solid, own_level), strict=True):
+        stresses = (matrix @ moved.reshape(-1, loads.shape[1])).reshape(len(own), len(_ROWS), -1)
+        # A finer mesh has the same points, but for those on the rims of the discs that are left out.
+        found.append(
+            stresses if own_level == level else stresses[np.abs(wanted[:, None] - own).argmin(axis=1)]
+        )
+    return found
 
 
 def largest_squares(mean: Array, bending: Array) -> Array:
@@ -46,10 +56,11 @@ def largest_squares(mean: Array, bending: Array) -> Array:
 
 
 @lru_cache(maxsize=4)
-def _matrices(solid: Solid, level: int) -> list[csr_array]:
+def _matrices(solid: Solid, level: int) -> list[tuple[Points, csr_array]]:
+    """For each part, its stress points and the matrix from the displacements to their stresses."""
     harmonic = bent_body(solid, level)
     parts = stress_points(solid.shape, mesh_of(solid, 0), harmonic.body.mesh)
-    return [_from_displacements(harmonic, part) for part in parts]
+    return [(part.on(harmonic.body.mesh), _from_displacements(harmonic, part)) for part in parts]
 
 
 def _from_displacements(harmonic: HarmonicBody, part: StressPoints) -> csr_array:

@@ -18,6 +18,8 @@ from fsi.solid.harmonics import HarmonicBody
 _LOW_ORDERS = 1, 2, 3, 4, 6
 _SOLVED_ORDERS = *_LOW_ORDERS, 8, 16, 32, 64, 128, 256
 """The harmonics in between are interpolated. On lne-200-5 that is right to 1 % for the worst shape of load."""
+FINEST_BENT_LEVEL = 2
+"""The finest mesh whose factors for m = 1 are kept. Those of the next would double the memory of a solve."""
 _RADIUS_STEP = 1e-5  # of the radius: small against the finest cell, and large against the nodes' rounding
 _MATERIAL_SPAN = 0.02
 """Half the range that one polynomial covers: of a Poisson's ratio, or of the logarithm of a sleeve's stiffness."""
@@ -150,7 +152,7 @@ def _element_ends(solid: Solid, level: int) -> Array:
 @single_thread()
 def _condensed(solid: Solid, level: int, m: int, widening_mm: float) -> dict[bool, Array]:
     """The compliance times Young's modulus on the wall's own nodes, by whether the body is held."""
-    is_kept = m == 1 and level > 0  # for the stresses of a result, which never come from the base mesh
+    is_kept = m == 1 and 0 < level <= FINEST_BENT_LEVEL  # for the stresses, which no base mesh gives
     harmonic = bent_body(solid, level) if is_kept else HarmonicBody(_body(solid, level, widening_mm), m)
     force_per_load = solid.outward * (solid.shape.radius_mm + widening_mm)
     ways = (False, True) if m == 1 and solid.shape.body == "piston" else (False,)

@@ -16,7 +16,7 @@ from fsi.solid.substructures import Substructures
 
 
 def harmonic_strains(m: int, r: Array, value: Array, slopes: Array) -> Array:
-    """B: the strains rr, zz, θθ, rz, rθ and θz (rows) of a unit U, then W, then V of each node (columns)."""
+    """The matrix B: the strains rr, zz, θθ, rz, rθ and θz (rows) of a unit U, W and V of each node (columns)."""
     by_r, by_z = slopes
     zero = np.zeros_like(value)
     # On the axis, what is divided by r vanishes, and the quotient is its slope.
@@ -34,7 +34,7 @@ def harmonic_strains(m: int, r: Array, value: Array, slopes: Array) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class HarmonicBody:
-    """A vector holds U of every node, then W, then V. Young's modulus is 1, and m at least 1."""
+    """A meshed body under one harmonic, m ≥ 1. Young's modulus is 1. A vector holds U of all nodes, then W, then V."""
 
     body: ElasticBody
     m: int
@@ -58,7 +58,7 @@ class HarmonicBody:
         return np.asarray(self.body.basis.doflocs[0] < SAME_POINT_MM)
 
     def cell_stiffnesses(self) -> Array:
-        """K = ∫ Bᵀ D B r dr dz. For m = 1 the axis moves sideways as a whole, so U there brings V = −U."""
+        """The stiffness K = ∫ Bᵀ D B r dr dz of each cell. For m = 1 the axis moves as a whole, with V = −U."""
         basis, size = self.body.basis, self.body.basis.Nbfun
         radii = np.asarray(basis.global_coordinates()[0])
         is_tied = self._on_axis[basis.element_dofs.T][:, None] & (self.m == 1)
@@ -71,7 +71,10 @@ class HarmonicBody:
 
     @property
     def free(self) -> Mask:
-        """A support blocks W. For m = 1 it blocks V too: it takes the side force, and leaves the radius free."""
+        """Whether each unknown can move.
+
+        A support blocks W. For m = 1 it blocks V too: it takes the side force, and leaves the radius free.
+        """
         off_axis = ~self._on_axis
         unsupported = ~np.isin(np.arange(self.body.basis.N), self.body.edge_nodes("support"))
         if self.m == 1:
@@ -87,39 +90,39 @@ class HarmonicBody:
         )
 
     def wall_flexibility(self, is_held: bool = False) -> Array:
-        """U of the wall under a unit radial force per radian on each of its nodes.
+        """The wall's radial displacements U under a unit radial force per radian on each of its nodes.
 
         A body that is held at the wall's two ends takes the side force there, and none at its support.
         """
         if not is_held:
             return self._condensed.flexibility
-        grips, shares = self._grips
-        return self._condensed.flexibility - self._condensed.solve(grips)[self.body.wall_nodes] @ shares
+        grips, fractions = self._grips
+        return self._condensed.flexibility - self._condensed.solve(grips)[self.body.wall_nodes] @ fractions
 
     def displacement(self, wall_forces: Array, is_held: bool = False) -> Array:
         """U, W and V as (3, nodes, loads), for radial forces on the wall's nodes with a column for each load."""
         forces = np.zeros((3 * self.body.basis.N, wall_forces.shape[1]))
         forces[self.body.wall_nodes] = wall_forces
         if is_held:
-            grips, shares = self._grips
-            forces -= grips @ (shares @ wall_forces)
+            grips, fractions = self._grips
+            forces -= grips @ (fractions @ wall_forces)
         moved = self._condensed.solve(forces).reshape(3, self.body.basis.N, -1)
         moved[2, self._on_axis] = -moved[0, self._on_axis]
         return moved
 
     @cached_property
     def _grips(self) -> tuple[Array, Array]:
-        """For m = 1: a unit side force at entry and at exit (columns), and what share of each wall node's they take.
+        """The two unit side forces that hold a wall's ends for m = 1, and the fraction of each node's force they take.
 
-        Each is spread through the section over half a radius either way, so that it does not dent the wall.
+        Each force is spread through the section over half a radius either way, so that it does not dent the wall.
         """
         basis, ends = self.body.basis, self.body.walls_mm["gap"][[0, -1]]
         width = basis.doflocs[0, self.body.wall_nodes[0]] / 2
         band = skfem.LinearForm(lambda v, w: v * w.x[0] * np.exp(-(((w.x[1] - w.height) / width) ** 2)))
         spread = np.column_stack([band.assemble(basis, height=height) for height in ends])
         along = (basis.doflocs[1] - ends[0]) / np.ptp(ends)
-        shares = np.array([1 - along, along])  # by the lever rule
-        spread = spread @ np.linalg.inv(shares @ spread)
+        fractions = np.array([1 - along, along])  # by the lever rule
+        spread = spread @ np.linalg.inv(fractions @ spread)
         # A force along x is half radial, in cos θ, and half tangential, in −sin θ. On the axis U carries both.
         radial = spread * np.where(self._on_axis, 1, 0.5)[:, None]
-        return np.vstack([radial, 0 * spread, -spread / 2]), shares[:, self.body.wall_nodes]
+        return np.vstack([radial, 0 * spread, -spread / 2]), fractions[:, self.body.wall_nodes]

@@ -17,7 +17,7 @@ from fsi.solid.fields import Field, field_of
 from fsi.solid.harmonics import HarmonicBody, harmonic_strains
 
 _IN_PHASE = np.array([1, 1, 0, 1, 1, 1, 1, 0, 0], dtype=bool)
-"""Of U, W, V and the six stresses, those that go as the load's cos mθ. The others go as sin mθ."""
+"""Which of U, W, V and the six stresses go as the load's cos mθ. The others go as sin mθ."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,13 +26,13 @@ class Revolved:
 
     body: str
     points_mm: Array
-    """Columns r and z."""
+    """The nodes, with the columns r and z."""
     cells: Indices
-    """Corner nodes, anticlockwise."""
+    """The corner nodes of each cell, anticlockwise."""
     displacement_um: Array
-    """(radial, axial and tangential; nodes; angles)."""
+    """The radial, axial and tangential displacements, as (3, nodes, angles)."""
     stress_MPa: Array
-    """(rr, zz, θθ, rz, rθ and θz; nodes; angles)."""
+    """The stresses rr, zz, θθ, rz, rθ and θz, as (6, nodes, angles)."""
 
     @property
     def von_mises_MPa(self) -> Array:
@@ -48,7 +48,7 @@ class SideLoads:
     z_mm: Array
     series: Series
     loads: Array
-    """∫ φ p dz, as (heights, terms)."""
+    """The nodal loads ∫ φ p dz, as (heights, terms)."""
     piston_ends_mm: Array
     """By how much the piston's wall has moved aside: a row for entry and exit, a column for each direction."""
     is_held: bool
@@ -56,6 +56,7 @@ class SideLoads:
 
 @single_thread()
 def revolved(unit: Unit, fields: list[Field], side: SideLoads, angles: Array) -> list[Revolved]:
+    """Each part's fields at these angles: its axisymmetric field, plus the response to the side loads."""
     axisymmetric = {field.body: field for field in fields}
     found = []
     for solid, part in zip(solids(unit), (unit.piston, unit.cylinder), strict=True):
@@ -105,6 +106,7 @@ def _rigid_movement(body: ElasticBody, at_ends: Array) -> Array:
 
 
 def _summed(mean: Field, terms: Field, series: Series, angles: Array) -> Revolved:
+    """The mean field plus the terms of the series, at the corner nodes and these angles."""
     used, numbered = np.unique(mean.cells[:, : mean.cells.shape[1] // 2], return_inverse=True)
     amplitudes = (
         np.hstack([terms.displacement_um, terms.stress_MPa])[used].reshape(len(used), 9, -1).swapaxes(0, 1)

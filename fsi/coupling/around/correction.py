@@ -26,9 +26,12 @@ class Correction(NamedTuple):
 
 
 def correction_of(state: StateAround) -> Correction:
+    """The correction that a converged state makes."""
     problem, film, centred = state.problem, state.film, state.problem.centred
     piston = centred.gap.rest_piston + centred.piston_displacements[0]
-    moved = piston + problem.forms[0] + problem.space.field("wall", state.bore_change - state.opening)
+    moved = piston + problem.space.field("wall", state.bore_change - state.opening)
+    if problem.frame.piston:
+        moved += problem.forms[0]
     correction = Correction(
         film.area_excess_mm2(moved) - centred.film.area_excess_mm2(piston).item(),
         film.fall_rate_um_s - centred.film.fall_rate_um_s.item(),

@@ -1,4 +1,4 @@
-"""What to tell the user when the film does not carry the side load."""
+"""The errors of a film that does not carry its side load, or does not keep lobed walls apart."""
 
 import math
 
@@ -9,10 +9,12 @@ from fsi.errors import GapClosedError, NoSolutionError
 from fsi.model.gap import Gap
 
 _CHANGES_TO_COME = 8
-"""More harmonics are taken to move an end by at most so many times the last change. It converges slowly where
-the walls of a turning piston flatten against each other."""
+"""Further harmonics are taken to move a path's end by at most this many times its last change. The end converges
+slowly where the walls of a turning piston flatten against each other."""
 _SETTLED = 0.05
+"""If the last harmonics raised the load at the end by more than this fraction, the message says "or somewhat more"."""
 _LEAST_MARGIN = 0.01
+"""An end must lie at least this fraction below the full load to be certain. A path locates it five times better."""
 
 
 def is_certain(fewer: EndAround, more: EndAround) -> bool:
@@ -24,7 +26,7 @@ def is_certain(fewer: EndAround, more: EndAround) -> bool:
 def no_solution(
     end: EndAround, unit: Unit, frame: Frame, gap: Gap, fewer: EndAround | None = None
 ) -> NoSolutionError:
-    """`fewer` is the end that a shorter series found."""
+    """The error for a path that ends before its full load. `fewer` is the end that a shorter series found."""
     where = place(end.z_mm, end.angle, gap)
     what = f"the piston touches the bore at {where}"
     if not end.touches:
@@ -45,7 +47,9 @@ def no_solution(
             f"{what}. Lower motion.offset_entry_nm and offset_exit_nm."
         )
     or_more = " or somewhat more" if fewer and end.fraction > (1 + _SETTLED) * fewer.fraction else ""
-    source = " (with the tilt's share of the load)" if unit.motion and unit.motion.tilt_mrad else ""
+    source = (
+        " (with the part of the load that the tilt adds)" if unit.motion and unit.motion.tilt_mrad else ""
+    )
     return GapClosedError(
         f"The film cannot carry the side force of {_rounded(frame.force_N, 3)} N{source}: at about "
         f"{_rounded(end.fraction * frame.force_N, 2)} N{or_more}, {what}. {turn}, or lower the force."
@@ -53,6 +57,7 @@ def no_solution(
 
 
 def unresolved(end: EndAround, gap: Gap) -> NoSolutionError:
+    """The error for a point that only the longest series solves, so that no error can be estimated."""
     return NoSolutionError(
         f"The piston is so near contact at {place(end.z_mm, end.angle, gap)} that the film cannot be resolved. "
         "Lower the side load, or turn the piston faster."
@@ -60,6 +65,7 @@ def unresolved(end: EndAround, gap: Gap) -> NoSolutionError:
 
 
 def place(z_mm: float, angle: float, gap: Gap) -> str:
+    """A height and an angle in the words of a message."""
     return f"{gap.place(z_mm)}, θ = {math.degrees(angle):.0f}°"
 
 

@@ -20,6 +20,7 @@ from fsi.numerics.fourier import Series
 _MODES = 6
 """The piston's offset, tilt and first bend, each in two planes."""
 _BASIS = 16
+"""The size of ARPACK's basis. It needs more than twice as many vectors as modes."""
 _TOLERANCE = 1e-3
 """ARPACK's tolerance, which gives the rate to about three digits."""
 _LINEAR_TOLERANCE = 1e-6

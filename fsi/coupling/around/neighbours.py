@@ -33,7 +33,7 @@ from fsi.numerics.polynomial import Polynomial
 
 _TOLERANCE = 3e-5
 """The size of Newton's last step. It leaves about a hundredth of that, so the fall rate is right to 1e-6."""
-_REFIT = 1.2
+_REFIT = 1.3
 """The prediction is fitted anew when the number of solved points has grown by this factor."""
 _MARGIN = 3
 """A series is checked unless the change that is expected of its last harmonics is this far from the limit."""

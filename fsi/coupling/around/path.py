@@ -32,7 +32,9 @@ _SLOPE_ERROR = 1e-4
 _SHORTEST_STEP = 2e-3
 """The shortest stage, relative to the fraction reached. The end of a path is located this well."""
 _LEAST_FRACTION = 1e-9
+"""A path that cannot leave the centre gives up at about this fraction."""
 _DIFFERENCE = 1e-5
+"""The change of the lobes' fraction that gives the slope by it."""
 _MOST_STAGES = 200
 _MOST_BEND = 0.5
 """If the load goes as k x + c x³, a tangent that misses the centre by less than this fraction of x means that

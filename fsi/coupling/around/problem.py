@@ -55,11 +55,14 @@ class ProblemAround:
         self.radius = float(np.ravel(centred.gap.radius_mm)[0])
         self.space = Space(self.grid, centred.film.gap, self.series)
         self.nodal_gap = self.grid.at_nodes(centred.film.gap)
-        self.forms = frame.out_of_round_mm(self.grid.z_inside, self.series.angles)
-        """By how much the piston and the bore are out of round, as fields."""
         self.is_held = frame.offsets_mm is not None
         self.centred_loads = self.space.zeros
         self.centred_loads[:, :1] = self.grid.loads(centred.film.pressure)
+
+    @cached_property
+    def forms(self) -> tuple[Array, Array]:
+        """By how much the piston and the bore are out of round, as fields."""
+        return self.frame.out_of_round_mm(self.grid.z_inside, self.series.angles)
 
     def with_series(self, series: Series) -> "ProblemAround":
         return ProblemAround(self.centred, replace(self.walls, series=series), self.fluid, self.frame)
@@ -70,9 +73,9 @@ class ProblemAround:
 
     def state(self, unknowns: Unknowns, applied: Applied = IN_FULL) -> "StateAround":
         """The state with these unknowns, whether or not they meet the equations."""
-        piston, bore = self.forms
         gap = self.centred.film.gap + self.space.field("wall", unknowns.opening)
         if self.frame.harmonics:
+            piston, bore = self.forms
             gap += applied.form * (bore - piston)
         if not gap.min() > CLOSED_GAP_MM:
             raise NotConverged

@@ -30,6 +30,7 @@ class FilmFluid:
         self.total = float(self.potential.total.item())
 
     def pressure(self, psi: Array) -> Array:
+        """The pressure above ambient, in MPa, at which the potential is ψ Φ(P)."""
         pressure = self.potential.pressure(psi.clip(0, 1))
         for is_outside, beyond in (psi > 1, self._pressure_above), (psi < 0, self._pressure_below):
             if is_outside.any():
@@ -55,7 +56,7 @@ class FilmFluid:
         return np.asarray(self.total * viscosity / np.where(density > 0, density, np.inf))
 
     def _tabulated(self, quantity: Callable[[Potential, Array], Array], pressure: Array) -> Array:
-        values = quantity(self.potential, pressure.clip(0))
+        values = quantity(self.potential, np.maximum(pressure, 0))
         # The table's last line serves for the difference at the entry.
         is_above = pressure > (1 + 2 * _DIFFERENCE) * self.pressure_MPa
         if is_above.any():
