@@ -118,7 +118,7 @@ def test_one_script_makes_every_picture_and_each_is_small_and_shown():
     script = runpy.run_path(str(DOCS / "figures" / "make.py"))
     shown = {target for page in PAGES for target, _ in links(page) if target.suffix == ".png"}
     stored = {path for folder in (DOCS, ROOT / "examples") for path in folder.rglob("*.png")}
-    assert shown <= set(script["PICTURES"]) == stored
+    assert set(script["PICTURES"]) == shown == stored
     script["make"](script["sections"].section, made := Path("section.png").absolute())
     assert [path for path in [made, *stored] if not 1000 < path.stat().st_size < LARGEST_PICTURE_BYTES] == []
 
