@@ -50,7 +50,7 @@ def prediction_errors(kind, random):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--series", type=int, default=500, help="for each kind of sheet")
+    parser.add_argument("--series", type=int, default=400, help="for each kind of sheet")
     series = parser.parse_args().series
     for seed, kind in enumerate(KINDS):
         random = np.random.default_rng(seed)
