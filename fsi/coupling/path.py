@@ -112,7 +112,8 @@ class Path:
 
     def solve_near(self, problem: Problem, tolerance: float) -> State | End:
         """Solve a problem from the stages nearest its pressure. It may differ a little from the path's own."""
-        pressure = problem.pressure_MPa.item()
+        # The potential comes first, so that a fluid law which fails below this pressure is reported as bad input.
+        pressure = problem.flow.potential.pressure_MPa.item()
         stages, end = self.up_to(pressure)
         if end and pressure > end.pressure_MPa * (1 + 5 * _SHORTEST_STEP):
             return end
