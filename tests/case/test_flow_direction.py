@@ -4,7 +4,6 @@ import re
 
 import numpy as np
 import pytest
-from outlines import floating_cylinder, mirrored, rows
 
 import fsi
 from fsi.case.level import floating_body, reference_level_mm
@@ -13,6 +12,7 @@ from fsi.solid.body import mesh_of, solids
 from fsi.solid.lame import why_no_estimate
 
 from helpers import NO_5, ONE_GPA, close, tube_case, write_sheet
+from outlines import floating_cylinder, mirrored, rows
 
 UPRIGHT = fsi.load(floating_cylinder())
 

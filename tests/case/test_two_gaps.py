@@ -5,7 +5,6 @@ import re
 
 import numpy as np
 import pytest
-from outlines import differential, rows
 
 import fsi
 from fsi.case import keys, mounting
@@ -18,6 +17,7 @@ from fsi.meshing.store import split_mesh
 from fsi.report.export import write_msh
 
 from helpers import close, needs_gmsh, write_sheet
+from outlines import differential, rows
 
 ONE, TWO = fsi.load(differential()), fsi.load(differential(two_cylinders=True))
 

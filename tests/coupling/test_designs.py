@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 import pytest
-from outlines import differential
 
 import fsi
 from fsi.coupling.batches.grouping import batches
@@ -11,6 +10,7 @@ from fsi.model.changes import condenser_for
 from fsi.results.batch_solver import BatchSolver
 
 from helpers import NO_5, close, needs_gmsh, tube_case, write_sheet
+from outlines import differential
 
 pytestmark = needs_gmsh
 

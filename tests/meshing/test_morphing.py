@@ -4,7 +4,6 @@ import random
 
 import numpy as np
 import pytest
-from outlines import mirrored
 
 import fsi
 from fsi.case.gaps import exact_shapes
@@ -15,6 +14,7 @@ from fsi.report.export import write_msh
 from fsi.solid.body import mesh_of, solids, true_meshes
 
 from helpers import NO_5, ONE_GPA, close, needs_gmsh, tube_case
+from outlines import mirrored
 
 DIMENSIONS = {"length": 30, "outer": 12, "joint": 7, "seal": 5.5, "round": 0.5, "cone": 1}
 

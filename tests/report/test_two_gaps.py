@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.figure import Figure
-from outlines import differential, floating_cylinder
 
 import fsi
 
 from helpers import close, needs_gmsh
+from outlines import differential, floating_cylinder
 
 pytestmark = needs_gmsh
 COARSE = {"mesh.fineness": 0.25}

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from outlines import mirrored, rows
 from scipy.interpolate import LinearNDInterpolator
 
 import fsi
@@ -13,6 +12,7 @@ from fsi.solid.condenser import EXACT
 from fsi.solid.revolved import revolved
 
 from helpers import close, needs_gmsh
+from outlines import mirrored, rows
 
 pytestmark = needs_gmsh
 

@@ -4,11 +4,11 @@ import re
 
 import numpy as np
 import pytest
-from outlines import mirrored, rows
 
 import fsi
 
 from helpers import NO_5, ONE_GPA, SYRUP, close, needs_gmsh, tube_case
+from outlines import mirrored, rows
 
 GAS = {"fluid.name": "ideal-gas", "fluid.viscosity_Pa_s": 1.76e-5}
 

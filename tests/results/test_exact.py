@@ -2,12 +2,12 @@
 
 import numpy as np
 import pytest
-from outlines import rows
 from scipy.integrate import quad
 
 import fsi
 
 from helpers import close, needs_gmsh
+from outlines import rows
 
 pytestmark = needs_gmsh
 

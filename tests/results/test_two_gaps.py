@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 import pytest
-from outlines import CARBIDE, differential, floating_cylinder, mirrored, rows
 
 import fsi
 from fsi.results.batch_solver import BatchSolver
 from fsi.results.outputs import SCALARS, scalars_of
 
 from helpers import FIXTURES, NO_5, ONE_GPA, SYRUP, close, needs_gmsh
+from outlines import CARBIDE, differential, floating_cylinder, mirrored, rows
 
 pytestmark = needs_gmsh
 R1, R2, H1, H2, LENGTH = 6.0, 4.0, 6e-4, 5e-4, 30

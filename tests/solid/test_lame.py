@@ -3,12 +3,12 @@
 import math
 
 import pytest
-from outlines import differential, rows
 
 import fsi
 from fsi.solid.tubes import cylinder_term, middle_tube, piston_term
 
 from helpers import NO_5, ONE_GPA, close, needs_gmsh, run, tube_case
+from outlines import differential, rows
 
 
 @pytest.mark.parametrize(

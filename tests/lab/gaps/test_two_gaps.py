@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 import pytest
-from outlines import differential
 
 import fsi
 
 from helpers import close
+from outlines import differential
 
 EXPANSIONS = {
     "piston.expansion_per_C": 4.5e-6,

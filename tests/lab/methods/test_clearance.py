@@ -4,12 +4,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from outlines import differential
 
 import fsi
 
 from helpers import NO_4, NO_5, PUBLISHED, SYRUP, close, run, tube_case, write_sheet
 from lab.made_up import simulated
+from outlines import differential
 
 LOW = pd.read_csv(PUBLISHED / "low_pressure_fall_rates.csv")
 
