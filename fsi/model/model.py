@@ -21,7 +21,7 @@ from fsi.numerics.arrays import Array, Indices
 from fsi.solid.body import material_of, solids_by_body, splits
 from fsi.solid.columns import LoadColumns
 from fsi.solid.compliance import Compliance, film_nodes
-from fsi.solid.condenser import EXACT, Condenser
+from fsi.solid.condenser import EXACT, WITHOUT_STRESSES, Condenser
 
 
 @dataclass(frozen=True, eq=False)
@@ -144,6 +144,8 @@ def model_of(unit: Unit, level: int, condenser: Condenser = EXACT) -> Model:
 
 def _mounted_bodies(unit: Unit, varied: Varied, level: int, condenser: Condenser) -> dict[str, MountedBody]:
     solids = solids_by_body(unit, varied)
+    if condenser is EXACT and level < splits(unit):  # this mesh only serves the error estimate
+        condenser = WITHOUT_STRESSES
     if splits(unit) > 1:  # refuse at once, not after minutes on the coarser mesh
         for solid in solids.values():
             check_size(solid.shape, solid.plan, splits(unit))
