@@ -7,6 +7,7 @@ import numpy as np
 from fsi.case.constants import ROUGHNESS_MM, below_roughness
 from fsi.case.varied import number
 from fsi.flow.film import Film
+from fsi.flow.grid import least
 from fsi.flow.resistance import UM_S
 from fsi.model.films import Films
 from fsi.model.gap import Gap
@@ -38,7 +39,7 @@ def film_warnings(problem: Problem, areas: Areas, numbers: Mapping[str, Number])
     """The warnings of each check on each film."""
     films, found = areas.films, []
     for gap, film, narrowest in zip(films.gaps, films, films.least_widths, strict=True):
-        found += [_narrow(gap, film, narrowest), _steep(gap, film)]
+        found += [_narrow_at_rest(gap, len(narrowest)), _narrow(gap, film, narrowest), _steep(gap, film)]
         if problem.flow.fluid.is_gas:
             found.append(gas_warnings(gap, film, problem.flow.fluid, narrowest))
         found += [
@@ -51,6 +52,19 @@ def film_warnings(problem: Problem, areas: Areas, numbers: Mapping[str, Number])
     if len(films) > 1 and problem.flow.model < 3:
         found.append(_dragged(areas, numbers["lambda_per_MPa"]))
     return found
+
+
+def _narrow_at_rest(gap: Gap, count: int) -> Warnings:
+    """The warning for a gap that only the pressure opens. Its results look plausible, whatever its width at rest."""
+
+    def text(width: float) -> str:
+        return (
+            f"At rest, {gap.name} is only {width * 1e6:.3g} nm wide at its narrowest. That is {below_roughness()}, so "
+            "a real piston would bind. Check the radii, which are in mm, or gap_um, which is in µm."
+        )
+
+    narrowest = np.broadcast_to(least(gap.rest_width), count)
+    return where(narrowest < ROUGHNESS_MM, text, narrowest)
 
 
 def _narrow(gap: Gap, film: Film, narrowest: Array) -> Warnings:

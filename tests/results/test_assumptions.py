@@ -146,3 +146,9 @@ def test_a_fixed_jacket_pressure_asks_for_more_pressure_and_not_for_less():
     assert list(table.error) == [str(caught.value), ""]
     with pytest.raises(fsi.GapClosedError, match="Lower the pressure or the jacket ratio"):
         fsi.solve(ONE_GPA, 1000, 0.5)
+
+
+def test_a_gap_that_was_typed_in_mm_is_warned_of_though_the_pressure_opens_it():
+    table = fsi.sweep(NO_5, {"gap_um": [0.018, 0.019, 0.021, 0.022]}, pressure_MPa=200)
+    assert list(table.warnings.str.contains("At rest, the gap is only")) == [True, True, False, False]
+    assert "only 0.3 nm wide" in warning(fsi.solve(NO_5.replace({"gap_um": 0.0003}), 200), "At rest")
