@@ -23,6 +23,9 @@ LARGEST_DISTORTION = 0.05
 _PASSES = 3
 """Where λ depends on the pressure. Each gains a factor of about λP, which is 1e-3 at most."""
 
+_USUAL_WARMING_K = 25
+"""No laboratory is further from the reference temperature. 20 °C, typed as 68 °F, is 48 K from it."""
+
 
 @dataclass(frozen=True)
 class Load:
@@ -133,6 +136,11 @@ class Balance:
     def thermal_factor(self, load: Load) -> Uncertain:
         """The area at the load's temperature, over that at the reference temperature."""
         warmer = load.temperature_C + self.get("temperature_offset_C") - self.get("reference_temperature_C")
+        if abs(warmer.x) > _USUAL_WARMING_K:
+            self.setup.shared.warn(
+                f"The {self.section}'s temperature is over {_USUAL_WARMING_K} K from its reference temperature, so "
+                "the thermal correction is large. Check that the temperature is in °C, and not in °F."
+            )
         return 1 + self.expansion_per_C * warmer
 
     @cached_property

@@ -19,9 +19,11 @@ def value_and_u(name: str, given: object, low: float, high: float) -> tuple[floa
     """The value and the standard uncertainty of a constant in any of its forms, checked against its range."""
     parts = _parts(given)
     if len(parts) not in (1, 2):
+        advice = "It takes one value at a time."
+        if isinstance(given, str):
+            advice = f"Write a decimal point and no unit, as the unit is part of the name. {advice}"
         raise InputError(
-            f"{name} must be a number, or one with its uncertainty like 9.8±0.1, not {given!r:.60}. "
-            "It takes one value at a time."
+            f"{name} must be a number, or one with its uncertainty like 9.8±0.1, not {given!r:.60}. {advice}"
         )
     value = named_number(name, parts[0], low, high)
     u = named_number(f"The uncertainty of {name}", parts[1], 0, high - low) if len(parts) > 1 else 0.0

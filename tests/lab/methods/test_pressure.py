@@ -154,3 +154,15 @@ def test_constants_from_solve_count_the_jacket_once():
 def test_a_humidity_given_as_a_fraction_warns():
     setup = {"gravity_m_s2": 9.8, "air_humidity_percent": 0.45, "balance": SMALL}
     assert "If 45 % is meant" in fsi.lab.pressure(setup, 100, 20).warnings[1]
+
+
+def test_a_temperature_in_fahrenheit_warns():
+    usual, doubtful = (" ".join(fsi.lab.pressure(SMALL, 50, t).warnings) for t in (23, 68))
+    assert "°F" in doubtful
+    assert "°F" not in usual
+
+
+@pytest.mark.parametrize("mass", ["50kg", "50,5"])
+def test_a_typed_unit_or_decimal_comma_is_explained(mass):
+    with pytest.raises(fsi.InputError, match="decimal point and no unit"):
+        fsi.lab.pressure(SMALL, mass, 20)
