@@ -70,8 +70,11 @@ def _why_incomplete(given: list[str]) -> str:
             f"An oil from a data sheet needs fluid.{_COEFFICIENT} too, which says how its viscosity rises with "
             "pressure. The fall rate depends on it strongly, so fsi does not guess it. Ask the oil's maker."
         )
+    named = " and ".join(f"fluid.{key}" for key in ways)
     cause = (
-        f"The viscosity is given in two ways, by fluid.{ways[0]} and fluid.{ways[1]}. " if ways[1:] else ""
+        f"The viscosity is given in {'two' if len(ways) == 2 else 'several'} ways, by {named}. "
+        if ways[1:]
+        else ""
     )
     return (
         f"{cause}[fluid] needs either name, or table, or both viscosity_Pa_s and density_kg_m3, or a data sheet's "
