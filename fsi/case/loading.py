@@ -21,6 +21,8 @@ from fsi.files.writing import write_text
 _MAX_BASES = 20  # far more than anyone chains, and far less than Python's limit of recursion
 _FILE_KEYS = ("mesh", "file", "diameters", "table")
 
+_SHEET_SUFFIXES = ".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods"
+
 
 def units() -> list[str]:
     """List the built-in units.
@@ -141,6 +143,9 @@ def save(unit: Unit, path: PathLike) -> None:
     require_unit(unit)
     if unit.fluid.has_functions:
         raise InputError("A fluid given by Python functions cannot be saved. Tabulate it as fluid.table.")
+    if Path(path).suffix.lower() in _SHEET_SUFFIXES and Path(path).exists():
+        # A fitted unit does not know the sheet that it was fitted to.
+        raise InputError(f"{path} is a sheet, and a case would replace it. Choose a name that ends in .toml.")
     table = unit.to_dict()
     _leave_to_materials(unit, table)
     for section, key in _paths(table):

@@ -176,3 +176,11 @@ def test_the_files_are_written_though_the_reader_has_gone(monkeypatch):
             fsi.cli.main(["cross-float", str(write_sheet(Path("areas.csv"), **AREAS)), "--out", "out"]) == 0
         )
     assert len(json.loads(Path("out/results.json").read_text())["rows"]) == 4
+
+
+def test_a_case_is_not_saved_over_a_sheet():
+    sheet = write_sheet(Path("rates.csv"), **AREAS)
+    before = sheet.read_text()
+    with pytest.raises(fsi.InputError, match="is a sheet"):
+        fsi.save(fsi.load("lne-200-5"), sheet)
+    assert sheet.read_text() == before
