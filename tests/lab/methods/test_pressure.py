@@ -157,7 +157,9 @@ def test_a_humidity_given_as_a_fraction_warns():
 
 
 def test_a_temperature_in_fahrenheit_warns():
-    usual, doubtful = (" ".join(fsi.lab.pressure(SMALL, 50, t).warnings) for t in (23, 68))
+    usual, doubtful = (
+        " ".join(fsi.lab.pressure({**BENCH, "balance": SMALL}, 50, t).warnings) for t in (23, 68)
+    )
     assert "°F" in doubtful
     assert "°F" not in usual
 
@@ -165,4 +167,4 @@ def test_a_temperature_in_fahrenheit_warns():
 @pytest.mark.parametrize("mass", ["50kg", "50,5"])
 def test_a_typed_unit_or_decimal_comma_is_explained(mass):
     with pytest.raises(fsi.InputError, match="decimal point and no unit"):
-        fsi.lab.pressure(SMALL, mass, 20)
+        fsi.lab.pressure({**BENCH, "balance": SMALL}, mass, 20)
