@@ -49,6 +49,14 @@ class Clearance(Reduction):
         The two radii. They are None unless `area_zero_mm2` was given.
     outliers : list of int
         The sheet's row numbers of the readings that miss the line.
+
+    Examples
+    --------
+    >>> import fsi
+    >>> rates = {"pressure_MPa": [5, 10, 20], "fall_rate_um_s": [0.030, 0.068, 0.170]}
+    >>> found = fsi.lab.clearance(rates, fsi.load("lne-200-5"))
+    >>> round(found.gap_um, 2), found.outliers
+    (0.48, [])
     """
 
     gap_um: float

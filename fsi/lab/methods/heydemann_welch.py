@@ -28,6 +28,14 @@ class HeydemannWelch(Reduction):
     ----------
     closing_jacket_zero_MPa, closing_jacket_slope : float or None
         The line of the closing jacket pressure against the pressure. They are None with fewer than three pressures.
+
+    Examples
+    --------
+    >>> import fsi
+    >>> steps = {"pressure_MPa": [100] * 3, "jacket_ratio": [0, 0.1, 0.2], "fall_rate_um_s": [1, 0.512, 0.216]}
+    >>> found = fsi.lab.heydemann_welch(steps)
+    >>> len(found.rows), found.closing_jacket_slope
+    (1, None)
     """
 
     closing_jacket_zero_MPa: float | None = None

@@ -54,6 +54,15 @@ class Masses(Reduction):
         The pieces and the trim mass together, without the tare.
     unused_keys : list of str
         The keys of the set-up that played no part.
+
+    Examples
+    --------
+    >>> import fsi
+    >>> pieces = {"piece": ["Piston", "A"], "mass_kg": [0.2, 5], "u_mass_kg": [1e-6] * 2}
+    >>> balance = {"area_zero_mm2": 9.81, "lambda_per_MPa": 0, "expansion_per_C": 9e-6, "mass_set": pieces}
+    >>> load = fsi.lab.masses({"gravity_m_s2": 9.81, "air_density_kg_m3": 1.2, "balance": balance}, 5.25, 20)
+    >>> round(load.mass_kg, 3)
+    5.251
     """
 
     pressure_MPa: float

@@ -52,6 +52,13 @@ class MicroChannel(Reduction):
         The line of C* against the pressure.
     apparent_viscosity_Pa_s, apparent_alpha : float
         η and α of the viscosity η · 10^(α p^0.8), with p in MPa, that would explain the readings by Stokes flow.
+
+    Examples
+    --------
+    >>> import fsi
+    >>> rates = {"pressure_MPa": [20, 60, 100], "fall_rate_um_s": [0.17, 0.85, 1.8]}
+    >>> fsi.lab.micro_channel(rates, fsi.load("lne-200-5")).pressure_slope_per_MPa > 0
+    True
     """
 
     reynolds_intercept: float

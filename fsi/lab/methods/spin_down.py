@@ -51,6 +51,14 @@ class SpinDown(Reduction):
         The speeds of the two readings between which it does.
     viscous_rows : int or None
         How many readings show viscous friction alone.
+
+    Examples
+    --------
+    >>> import fsi
+    >>> driven = {"speed_rpm": [10, 20, 30], "torque_N_m": [7.3e-4, 14.5e-4, 21.8e-4]}
+    >>> found = fsi.lab.spin_down(driven, fsi.load("lne-200-5"))
+    >>> round(found.gap_um, 2), found.critical_speed_rpm
+    (0.49, None)
     """
 
     gap_um: float | None = None
