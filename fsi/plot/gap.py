@@ -10,7 +10,8 @@ from fsi.case.wall import kinks_mm
 from fsi.model.rest import moved_at_rest_mm
 from fsi.numerics.arrays import Array
 from fsi.plot import style
-from fsi.results.result import Profile, Result
+from fsi.results.profile import Profile
+from fsi.results.result import Result
 
 _CURVE_POINTS = 400
 _WALLS = ("piston", style.BLUE), ("bore", style.VERMILION)

@@ -116,10 +116,8 @@ class BatchSolver:
         return batch.part(np.flatnonzero(is_peer)), designs.at(np.flatnonzero(is_peer))
 
     def _in_arrays(self, anchor: Anchor, batch: Batch, designs: Designs, least_gap_mm: float) -> Outputs:
-        whole, solve = (
-            Outputs.blank(len(batch), self.outputs),
-            on_both_meshes if self.in_full else on_one_mesh,
-        )
+        whole = Outputs.blank(len(batch), self.outputs)
+        solve = on_both_meshes if self.in_full else on_one_mesh
         for outputs in self._of_parts(anchor, batch, solve(anchor, batch, designs, self.tolerance)):
             whole.take_in(outputs)
         if self.in_full:
@@ -150,9 +148,8 @@ class BatchSolver:
 
     def _free_lambda(self, batch: Batch) -> Array:
         """λ of each point with no jacket pressure. Points that differ only in their jacket share one solution."""
-        fixed = {key: float(batch.varied[key][0]) for key in SEALS if key in batch.varied} | {
-            "jacket_ratio": 0.0
-        }
+        fixed = {key: float(batch.varied[key][0]) for key in SEALS if key in batch.varied}
+        fixed["jacket_ratio"] = 0.0
         varied = {key: column for key, column in batch.varied.items() if key not in fixed}
         table = np.column_stack([np.zeros(len(batch)), *varied.values()])
         _, first, which = np.unique(table, axis=0, return_index=True, return_inverse=True)

@@ -8,9 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 from fsi.case.unit import Unit
 from fsi.numerics.arrays import Array
-from fsi.results.outputs import SCALARS as SCALARS
 from fsi.results.outputs import Numbers, Outputs, free_numbers, rigid_numbers, scalars_of
-from fsi.results.profile import Profile as Profile
+from fsi.results.profile import Profile
 from fsi.text.printable import Printable
 
 if TYPE_CHECKING:

@@ -15,7 +15,9 @@ from fsi.case.unit import Unit
 from fsi.errors import InputError
 from fsi.files.source import PathLike, SourceFile
 from fsi.numerics.arrays import Array
-from fsi.results.result import SCALARS, Profile, Result
+from fsi.results.outputs import SCALARS
+from fsi.results.profile import Profile
+from fsi.results.result import Result
 from fsi.version import FORMAT
 
 _LIMIT_MB = 256

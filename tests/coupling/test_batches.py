@@ -10,7 +10,7 @@ import pytest
 import fsi
 from fsi.coupling.batches import chord
 from fsi.results.batch_solver import BatchSolver
-from fsi.results.result import SCALARS
+from fsi.results.outputs import SCALARS
 
 from helpers import NO_5, ONE_GPA, SYRUP, close, grooved_unit, needs_gmsh, write_sheet
 

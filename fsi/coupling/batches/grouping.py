@@ -13,7 +13,7 @@ from fsi.case.mounting import moving_preloads, thermal_strain
 from fsi.case.overrides import look_up
 from fsi.case.unit import Unit, drawn_gaps
 from fsi.case.varied import Varied, radius_change_mm
-from fsi.coupling.batches.batch import Batch as Batch
+from fsi.coupling.batches.batch import Batch
 from fsi.coupling.batches.boxes import in_boxes
 from fsi.model.gap import form_changes
 from fsi.model.rest import moved_at_rest_mm
