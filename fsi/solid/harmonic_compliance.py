@@ -21,8 +21,9 @@ _SOLVED_ORDERS = *_LOW_ORDERS, 8, 16, 32, 64, 128, 256
 FINEST_BENT_LEVEL = 2
 """The finest mesh whose factors for m = 1 are kept. Those of the next would double the memory of a solve."""
 _RADIUS_STEP = 1e-5  # of the radius: small against the finest cell, and large against the nodes' rounding
-_MATERIAL_SPAN = 0.02
-"""Half the range that one polynomial covers: of a Poisson's ratio, or of the logarithm of a sleeve's stiffness."""
+_POISSON_SPAN, _STIFFNESS_SPAN = 0.03, 0.2
+"""Half the range that one polynomial covers: of a Poisson's ratio, and of the logarithm of a sleeve's relative
+stiffness. Each further range needs its own finite elements, so these are wider than a budget's draws."""
 _MATERIAL_ERROR = 1e-3
 """The last term of that polynomial, relative to the compliance. The next is about 30 times smaller."""
 _MOST_MATERIAL_TERMS = 60
@@ -47,7 +48,7 @@ class HarmonicWall:
     def meshed_solid(self) -> Solid:
         """The solid whose material is the middle of the range that holds this wall's. Ranges adjoin each other."""
         solid = _with_material(self.solid, 2 * np.round(_steps(self.solid, self.material) / 2))
-        is_possible = max(solid.material[:2]) + _MATERIAL_SPAN <= MAX_POISSON_RATIO
+        is_possible = max(solid.material[:2]) + _POISSON_SPAN <= MAX_POISSON_RATIO
         return solid if is_possible else replace(solid, material=self.material)
 
     def compliance(self, level: int, m: int, nodes_mm: Array, is_held: bool = False) -> Array:
@@ -122,20 +123,23 @@ def _terms(
 
 
 def _coordinates(material: tuple[float, ...]) -> Array:
-    return np.array([*material[:2], *np.log(material[2:])])
+    """A material in units of the spans."""
+    return np.append(np.divide(material[:2], _POISSON_SPAN), np.log(material[2:]) / _STIFFNESS_SPAN)
 
 
 def _steps(solid: Solid, material: tuple[float, ...]) -> Array:
-    """The difference between a material and a solid's, in units of `_MATERIAL_SPAN`."""
-    return (_coordinates(material) - _coordinates(solid.material)) / _MATERIAL_SPAN
+    """The difference between a material and a solid's, in units of the spans."""
+    return _coordinates(material) - _coordinates(solid.material)
 
 
 def _with_material(solid: Solid, steps: Array) -> Solid:
-    """The solid with its material changed by so many times `_MATERIAL_SPAN`."""
+    """The solid with its material changed by so many spans."""
     if not steps.any():
         return solid
-    at = _coordinates(solid.material) + _MATERIAL_SPAN * steps
-    return replace(solid, material=(*at[:2].tolist(), *np.exp(at[2:]).tolist()))
+    at = _coordinates(solid.material) + steps
+    return replace(
+        solid, material=(*(_POISSON_SPAN * at[:2]).tolist(), *np.exp(_STIFFNESS_SPAN * at[2:]).tolist())
+    )
 
 
 def _spread(solid: Solid, level: int, nodes: bytes) -> Array:
