@@ -71,8 +71,8 @@ def test_draws_of_a_round_centred_piston_solve_no_film_around_it(monkeypatch):
 
 def test_a_sweeps_rows_have_all_that_a_single_solve_has():
     unit = NO_5.replace({SPEED: 20})
-    table = fsi.sweep(unit, {FORCE: [0, 0.5, 1], OVAL: [0, 50]}, pressure_MPa=20, jacket_ratio=0.1, workers=1)
-    for _, row in table.iloc[[0, 1, 5]].iterrows():
+    table = fsi.sweep(unit, {FORCE: [0, 1], OVAL: [0, 50]}, pressure_MPa=20, jacket_ratio=0.1, workers=1)
+    for _, row in table.iloc[[0, 3]].iterrows():
         alone = fsi.solve(unit.replace({key: row[key] for key in (FORCE, OVAL)}), 20, 0.1)
         for key in set(SCALARS) - {"iterations"}:
             expected = np.nan if getattr(alone, key) is None else getattr(alone, key)

@@ -36,19 +36,29 @@ def case_of(radius, outer=2.5, length=4.0, shank=1.0, **motion):
     }
 
 
-def random_unit(seed, radius):
+def random_unit(seed, radius, slenderness):
     """It has lobes and is held off the axis. All lengths are in proportion to the radius."""
     random = np.random.default_rng(seed)
     entry, exit_, lobe = radius * random.uniform([30, -60, 10], [60, -30, 25])
-    case = case_of(radius, *random.uniform([1.5, 3], [2.5, 5]), offset_entry_nm=entry, offset_exit_nm=exit_)
+    outer, length = random.uniform([1.5, 3], [2.5, 5])
+    case = case_of(
+        radius,
+        outer,
+        slenderness * length,
+        offset_entry_nm=slenderness * entry,
+        offset_exit_nm=slenderness * exit_,
+    )
     case[["cylinder", "piston"][seed % 2]] |= {"lobe_nm": lobe}
     return fsi.load(case)
 
 
-@pytest.mark.parametrize(("seed", "tolerance"), [(0, None), (1, 3e-5)])
-def test_a_unit_equals_a_scaled_copy_whose_radius_needs_no_rounding(seed, tolerance):
+@pytest.mark.parametrize(("seed", "slenderness", "tolerance"), [(0, 2.4, None), (1, 1, 3e-5)])
+def test_a_unit_equals_a_scaled_copy_whose_radius_needs_no_rounding(seed, slenderness, tolerance):
+    """A slender piston that is held far off the axis bends most, and so feels its radius most."""
     worst, exact = 3.125 + 0.49 / 128, 4.0  # meshed radii are multiples of 1/128 mm here
-    rounded, scaled = (fsi.solve(random_unit(seed, r), 20, tolerance=tolerance) for r in (worst, exact))
+    rounded, scaled = (
+        fsi.solve(random_unit(seed, r, slenderness), 20, tolerance=tolerance) for r in (worst, exact)
+    )
     errors = rounded.lambda_error_per_MPa + scaled.lambda_error_per_MPa
     assert rounded.lambda_per_MPa == close(scaled.lambda_per_MPa, abs=errors)
     errors = rounded.fall_rate_error_um_s / worst + scaled.fall_rate_error_um_s / exact
