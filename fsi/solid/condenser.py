@@ -23,7 +23,7 @@ _LAST_TERM = 1e-6
 _FEWEST_MATERIALS = 8
 """The fewest materials that are interpolated. Fewer are cheaper to solve one by one."""
 _KEPT = 8
-"""The pieces of work that a study keeps: enough for all bodies of a unit on both meshes."""
+"""The compliances that a study keeps, and the interpolations: enough for all bodies of a unit on both meshes."""
 
 Kept = TypeVar("Kept")
 Material = tuple[float, ...]
@@ -80,6 +80,21 @@ EXACT = Condenser(with_stresses=True)
 WITHOUT_STRESSES = Condenser(with_stresses=False)
 
 
+class _LastFew:
+    """A cache that can be pickled, and so travels to the workers."""
+
+    def __init__(self) -> None:
+        self._kept: dict[Hashable, object] = {}
+
+    def get(self, key: Hashable, make: Callable[[], Kept]) -> Kept:
+        kept = self._kept
+        if key not in kept:
+            made = make()
+            # A new dictionary, as other threads may be reading the old one.
+            self._kept = kept = dict([*self._kept.items(), (key, made)][-_KEPT:])
+        return cast(Kept, kept[key])
+
+
 class StudyCondenser(Condenser):
     """A condenser that interpolates between a study's materials. It keeps its work, so a copy saves a worker that."""
 
@@ -89,7 +104,8 @@ class StudyCondenser(Condenser):
         self._ranges = {
             body: MaterialRange.of(rows) for body, rows in materials.items() if len(rows) >= _FEWEST_MATERIALS
         }
-        self._kept: dict[Hashable, object] = {}
+        # Apart, so that the compliances of single points cannot push out an interpolation.
+        self._interpolations, self._exact = _LastFew(), _LastFew()
 
     def materials(self, body: str) -> "MaterialRange | None":
         """The range of a body's materials, if the study has enough of them to interpolate."""
@@ -106,19 +122,14 @@ class StudyCondenser(Condenser):
         exact = super().terms
         if is_many:
             return exact(solid, level, materials, varied)
-        return self.keep((solid, level), lambda: exact(solid, level, materials, varied))
+        return self._exact.get((solid, level), lambda: exact(solid, level, materials, varied))
 
     def interpolates(self, solid: Solid, level: int) -> bool:
         return solid.shape.body in self._ranges and self._between_materials(solid, level) is not None
 
     def keep(self, key: Hashable, make: Callable[[], Kept]) -> Kept:
-        """A piece of work, which is done only if it is not among the last few."""
-        kept = self._kept
-        if key not in kept:
-            made = make()
-            # A new dictionary, as other threads may be reading the old one.
-            self._kept = kept = dict([*self._kept.items(), (key, made)][-_KEPT:])
-        return cast(Kept, kept[key])
+        """An interpolation, which is made only if it is not among the last few."""
+        return self._interpolations.get(key, make)
 
     def _between_materials(self, solid: Solid, level: int) -> Interpolation | None:
         known = self._ranges[solid.shape.body]
