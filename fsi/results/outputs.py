@@ -128,9 +128,8 @@ def outputs_of(solution: Solution, around: "AroundCorrection | None" = None) -> 
     """
     state, areas = solution.fine, Areas.of(solution.fine)
     problem, model, joint = state.problem, state.problem.model, JointState.of(state)
-    numbers = {name: np.nan for name in scalars_of(model.unit) if name not in _COSTLY} | _main_numbers(
-        areas, around
-    )
+    numbers: dict[str, Number] = {name: np.nan for name in scalars_of(model.unit) if name not in _COSTLY}
+    numbers |= _main_numbers(areas, around)
     lambda_error, fall_rate_error = mesh_errors(solution, areas)
     squares = around.stress_squares() if around else [(part, part.squares()) for part in part_stresses(state)]
     stresses, of_stresses = largest_stresses(model, squares)
