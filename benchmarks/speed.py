@@ -1,4 +1,4 @@
-"""The speed and memory targets, as ratios taken in one run. It takes about a quarter of an hour.
+"""The speed and memory targets, as ratios taken in one run. It takes about twenty minutes.
 
 python benchmarks/speed.py [solve] [arrays] [calculix] [sweep] [hard] [sheet] [gas] [around] [seals] [lab]
     [designs] [differential]
@@ -22,6 +22,7 @@ from fsi.coupling.equilibrium import forget_kept_work
 
 import calculix
 import cross_floats
+import speed_around
 from timing import best_seconds, peak_MB, python, seconds_and_total_MB
 
 SOLVE = "-m", "fsi", "solve", "lne-200-5", "--pressure", 200
@@ -266,13 +267,6 @@ def gas_targets():
     report("A rarefied point / a viscous one", max(ratios), "≤", 3)
 
 
-def around_targets():
-    loaded = *SOLVE, "--set", "motion.side_force_N=100", "--set", "motion.speed_rpm=20"
-    slow, plain = best_seconds(python(*loaded), python(*SOLVE), rounds=3)
-    report("With a side force and rotation / plain fsi solve", slow / plain, "≤", 5, f"{slow:.1f} s")
-    report("  its peak memory in MB", peak_MB(*loaded), "≤", 1000)
-
-
 def seal_targets():
     """Moving a seal needs no mesh and no factorisation, so it should cost no more than changing the pressure."""
     for unit, pressure, ratio, heights in (UNIT, 200, 0.25, (50, 67)), (HARD, 500, 0.2, (45, 55)):
@@ -319,7 +313,7 @@ if __name__ == "__main__":
         "hard": hard_case,
         "sheet": sheet_targets,
         "gas": gas_targets,
-        "around": around_targets,
+        "around": partial(speed_around.all_targets, report),
         "seals": seal_targets,
         "lab": laboratory_targets,
         "designs": design_targets,
