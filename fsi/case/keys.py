@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence, Sized
+from functools import cache
 from typing import Any, get_args
 
 from pydantic import BaseModel, ValidationError
@@ -37,7 +38,9 @@ _GAP_DECIMALS = 9  # of a gap in µm: without the rounding error of R − r
 
 def split(key: str) -> list[str]:
     """The steps of a key. The path inside an `uncertainty` key is one step, quoted or not."""
-    if match := re.fullmatch(r"""uncertainty\.["']?(.+?)["']?(?:\.(u|distribution))?""", key):
+    if key.startswith("uncertainty.") and (
+        match := re.fullmatch(r"""uncertainty\.["']?(.+?)["']?(?:\.(u|distribution))?""", key)
+    ):
         return ["uncertainty", *filter(None, match.groups())]
     return key.split(".")
 
@@ -51,7 +54,7 @@ def get(case: Case, key: str) -> Any:
     value: Any = case
     steps = split(key)
     for depth, step in enumerate(steps):
-        if isinstance(value, BaseModel) and step in type(value).model_fields:
+        if isinstance(value, BaseModel) and step in _field_names(type(value)):
             value = getattr(value, step)
         elif isinstance(value, dict) and step in value:
             value = value[step]
@@ -70,6 +73,12 @@ def get(case: Case, key: str) -> Any:
     if value is None and steps[-1] == "gap_um" and gap:
         return round(1e3 * (gap.cylinder.radius_mm - gap.piston.radius_mm), _GAP_DECIMALS)
     return value
+
+
+@cache
+def _field_names(section: type[BaseModel]) -> frozenset[str]:
+    """A section's keys. pydantic's own lookup is too slow for the many calls of a solve."""
+    return frozenset(section.model_fields)
 
 
 def _coordinate_mm(case: Case, part: str, row: int, column: int) -> Any:

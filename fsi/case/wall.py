@@ -59,8 +59,10 @@ class Wall:
 
     def form_mm(self, z: Array) -> Array:
         """The radius at rest less the mean radius: taper · (z − z_mid) + bow · (1/3 − s²) + what was measured."""
-        taper, bow = self.unit_forms_mm(z)
-        form = self.taper_nm_per_mm * taper + self.bow_nm * bow
+        form = np.zeros(np.shape(z))
+        if self.taper_nm_per_mm or self.bow_nm:
+            taper, bow = self.unit_forms_mm(z)
+            form = self.taper_nm_per_mm * taper + self.bow_nm * bow
         return form + self.measured.deviation_mm(z) if self.measured else form
 
     def unit_forms_mm(self, z: Array) -> tuple[Array, Array]:

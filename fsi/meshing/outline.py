@@ -80,7 +80,9 @@ def crossings(first: Polygon, second: Polygon) -> Array:
         return np.asarray(side * np.roll(side, -1, axis=1) < 0)
 
     a, b = points(first), points(second)
-    return np.asarray(np.argwhere(np.logical_and(straddles(a, b), straddles(b, a).T)))
+    of_second = straddles(a, b)
+    of_first = of_second if first is second else straddles(b, a)
+    return np.asarray(np.argwhere(np.logical_and(of_second, of_first.T)))
 
 
 def contains(polygon: Polygon, targets: Array) -> Array:
