@@ -25,7 +25,7 @@ from fsi.coupling.solution import Solution
 from fsi.errors import FsiError, NoSolutionError
 from fsi.model.changes import apply
 from fsi.model.designs import Designs
-from fsi.model.variables import needs_film_around
+from fsi.model.variables import needs_film_around, variable
 from fsi.numerics.arrays import Array
 from fsi.numerics.threads import single_thread
 from fsi.results.areas import Areas
@@ -39,7 +39,7 @@ from fsi.results.outputs import (
     scalars_of,
 )
 from fsi.results.solve import solve_main, solve_point
-from fsi.solid.condenser import Condenser
+from fsi.solid.condenser import EXACT, WITHOUT_STRESSES, Condenser
 
 if TYPE_CHECKING:
     from fsi.results.around import AroundCorrection
@@ -97,13 +97,20 @@ class BatchSolver:
             unit, point = apply(self.unit, self.conditions, batch.changes(0))
             if self.holds_jacket_pressure:
                 point = replace(point, given_jacket_MPa=point.jacket_MPa)
+            condenser = self._condenser_for(batch)
             if not self.in_full:
-                return replace(solve_main(unit, point, self.condenser, self.find, self.unit), rows=batch.rows)
-            result = solve_point(unit, point, self.condenser, reference=self.unit)
+                return replace(solve_main(unit, point, condenser, self.find, self.unit), rows=batch.rows)
+            result = solve_point(unit, point, condenser, reference=self.unit)
             numbers = {name: np.array([getattr(result, name)], dtype=float) for name in self.outputs}
         except FsiError as error:
             return Outputs(batch.rows, dict.fromkeys(self.outputs, np.array([np.nan])), errors={row: error})
         return Outputs(batch.rows, numbers, {row: result.warnings})
+
+    def _condenser_for(self, single: Batch) -> Condenser:
+        """The condenser of a point that is solved alone. A design of its own would not repay an interpolation."""
+        if any(variable(key).held == "as design" for key in single.changes(0)):
+            return EXACT if self.in_full else WITHOUT_STRESSES
+        return self.condenser
 
     def _peers(self, anchor: Anchor) -> tuple[Batch, Designs]:
         """The points that can be solved around the anchor, and their designs."""

@@ -38,7 +38,7 @@ def batches(unit: Unit, columns: Mapping[str, Array], rows: Indices, condenser: 
     """Sort points into batches. Points share a batch if they differ a little, and only in what arrays can hold."""
     of_designs = _design_keys(unit, columns) if isinstance(condenser, StudyCondenser) else []
     groups = Batch(rows, {}, columns).apart(
-        columns.keys() - _array_keys(unit, columns, condenser) - set(of_designs)
+        columns.keys() - _array_keys(unit, columns, condenser, bool(of_designs)) - set(of_designs)
     )
     if of_designs:
         groups = [found for group in groups for found in in_boxes(unit, group, of_designs)]
@@ -145,13 +145,17 @@ def _design_keys(unit: Unit, columns: Mapping[str, Array]) -> list[str]:
     return found
 
 
-def _array_keys(unit: Unit, columns: Mapping[str, Array], condenser: Condenser) -> set[str]:
+def _array_keys(
+    unit: Unit, columns: Mapping[str, Array], condenser: Condenser, has_designs: bool
+) -> set[str]:
     """The varied keys that need no case and no finite elements of their own."""
     of_fluid = set() if "fluid.name" in columns else array_keys(unit.fluid)
     found = {key for key in columns if variable(key).held in ("in arrays", "as material") or key in of_fluid}
     for body, solid in solids_by_body(unit, columns).items():
         of_material = found & set(material_keys(unit, body))
-        if of_material and not condenser.interpolates(solid, splits(unit)):
+        # A box interpolates its own materials, so those of the unit as it is drawn need not be tried.
+        is_in_boxes = has_designs and isinstance(condenser, StudyCondenser) and condenser.materials(body)
+        if of_material and not (is_in_boxes or condenser.interpolates(solid, splits(unit))):
             found -= of_material
     for wall in (wall for gap in drawn_gaps(unit) for wall in gap.walls):
         radius, shift = f"{wall.body}.radius_mm", f"{wall.body}.profile.shift_nm"
