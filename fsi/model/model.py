@@ -13,6 +13,7 @@ from fsi.case.wall import kinks_mm
 from fsi.flow.grid import Grid
 from fsi.meshing.store import check_size
 from fsi.model.designs import Designs
+from fsi.model.films import Films
 from fsi.model.gap import Gap
 from fsi.model.mounted import MountedBody
 from fsi.model.response import Response
@@ -85,6 +86,11 @@ class Model:
             {name: body.joint_pressure() for name, body in bodies.items() if body.solid.is_shrunk},
             {name: body.stress(tolerance) for name, body in bodies.items() if body.layout.stress_points},
         )
+
+    @cached_property
+    def kept_at_rest(self) -> dict[int, Films]:
+        """The films at rest by flow model, as far as they have been needed. They serve every pressure."""
+        return {}
 
     def at(self, rows: Indices) -> "Model":
         """The model of some of the operating points."""

@@ -43,6 +43,14 @@ class Problem:
         """The films in the opened gaps. `near` holds those of an earlier iteration, as a first guess."""
         return Films.flowing(self.flow, self.model.gaps, self.widths(opening), near)
 
+    def films_at_rest(self) -> Films:
+        """The films as the measured pressure tends to 0."""
+        # A user's function may give other values by the next call.
+        kept = {} if self.model.unit.fluid.has_functions else self.model.kept_at_rest
+        if self.flow.model not in kept:
+            kept[self.flow.model] = Films.at_rest(self.flow, self.model.gaps)
+        return kept[self.flow.model]
+
     def films_if_open(self, opening: Array, near: Films | None = None) -> Films | None:
         """The films of a single operating point, or None if a gap is closed."""
         widths = self.widths(opening)

@@ -36,7 +36,7 @@ class Areas:
     def _between(cls, problem: Problem, films: Films, piston_displacements: Sequence[Number]) -> "Areas":
         # A and A0 agree to nine digits at low pressure, so π r² is kept out of their difference.
         at_zero, growth = [], []
-        at_rest = Films.at_rest(problem.flow, films.gaps)
+        at_rest = problem.films_at_rest()
         for gap, film, still, moved in zip(films.gaps, films, at_rest, piston_displacements, strict=True):
             excess = still.area_excess_mm2(gap.rest_piston)
             at_zero.append(np.pi * gap.radius_mm**2 + excess)

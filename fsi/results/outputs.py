@@ -88,12 +88,14 @@ class Outputs:
     @classmethod
     def of(cls, numbers: Numbers, warnings: Warnings) -> "Outputs":
         """The outputs of the rows from 0 up. A number that all of them share is repeated."""
-        count = max(map(np.size, numbers.values()))
         columns = {
-            name: values if np.shape(values) == (count,) else np.full(count, values)
-            for name, values in numbers.items()
+            name: np.array(values, dtype=float, ndmin=1, copy=None) for name, values in numbers.items()
         }
-        return cls(np.arange(count), {name: np.asarray(column) for name, column in columns.items()}, warnings)
+        count = max(map(len, columns.values()))
+        whole = {
+            name: column if len(column) == count else column.repeat(count) for name, column in columns.items()
+        }
+        return cls(np.arange(count), whole, warnings)
 
     @classmethod
     def blank(cls, count: int, names: Iterable[str]) -> "Outputs":
