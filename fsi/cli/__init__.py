@@ -1,6 +1,8 @@
 """The `fsi` command. Each module is one subcommand: its docstring is the help, then `arguments` and `run`."""
 
 import argparse
+import atexit
+import gc
 import os
 import sys
 import warnings
@@ -31,6 +33,7 @@ _ON_READINGS = (
 )
 _COMMANDS = (*_ON_CASES, *_ON_READINGS)
 _STATUS = {InputError: 2, NoSolutionError: 3}
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000  # Python's default is 700
 _INTERRUPTED = 130  # as a shell reports Ctrl-C
 _EPILOG = """\
 examples:
@@ -54,6 +57,9 @@ class _Parser(argparse.ArgumentParser):
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command, and give its exit status."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle threads cost time at start-up
+    if argv is None:  # this process is the command, whose imports would set off many needless collections
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+        atexit.register(gc.freeze)
     with patient_streams():
         try:
             with warnings.catch_warnings(), protecting():
