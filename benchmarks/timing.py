@@ -23,8 +23,12 @@ _PEAK += "print(r.getrusage(r.RUSAGE_CHILDREN).ru_maxrss)"
 
 
 def python(*words):
-    """A task that runs Python in a new process, with the thread settings that a user has."""
-    environment = {key: value for key, value in os.environ.items() if key != "OPENBLAS_NUM_THREADS"}
+    """A task that runs Python in a new process, with the threads and the cached bytecode that a user has."""
+    environment = {
+        key: value
+        for key, value in os.environ.items()
+        if key not in ("OPENBLAS_NUM_THREADS", "PYTHONDONTWRITEBYTECODE")
+    }
     command = [sys.executable, *map(str, words)]
     return lambda: subprocess.run(command, check=True, capture_output=True, env=environment).stdout
 
