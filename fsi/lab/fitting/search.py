@@ -107,7 +107,7 @@ def search(
         lambda x: evaluate(*x)[0],
         np.ones(len(keys)),  # xtol is relative, so from 0 a search could not stop at the edge of the possible
         lambda x: evaluate(*x)[1] * scale,
-        xtol=1e-8,
+        xtol=1e-6,  # a smaller step changes the fall rate by under a millionth
         ftol=1e-9,
         gtol=1e-15,  # it only stops where no key has any slope, which the search cannot step from
         max_nfev=_MOST_EVALUATIONS,
