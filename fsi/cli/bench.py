@@ -1,11 +1,11 @@
 """The arguments that several of the laboratory's commands share."""
 
-from argparse import ArgumentParser, ArgumentTypeError
+from argparse import ArgumentParser
 from collections.abc import Sequence
 from string import ascii_letters
 
+from fsi.cli.options import pressure
 from fsi.errors import InputError
-from fsi.files.quantities import pressure_in_MPa
 from fsi.files.writing import writable_file
 
 
@@ -18,13 +18,6 @@ def add_conditions(parser: ArgumentParser) -> None:
         metavar="PJ",
         help="in place of the ratio; may have +-U",
     )
-
-
-def pressure(text: str) -> float:
-    try:
-        return pressure_in_MPa(text)
-    except InputError as error:
-        raise ArgumentTypeError(str(error).rstrip(".")) from None
 
 
 def require_new_file(path: str | None, suffixes: Sequence[str], content: str) -> None:

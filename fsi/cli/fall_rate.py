@@ -19,7 +19,7 @@ def arguments(parser: ArgumentParser) -> None:
     options.add_sheet(parser)
     options.add_unit(parser, required=False)
     parser.add_argument(
-        "--pressure", type=bench.pressure, metavar="P", help="of a log that has no such column"
+        "--pressure", type=options.pressure, metavar="P", help="of a log that has no such column"
     )
     parser.add_argument(
         "--sensor-factor",

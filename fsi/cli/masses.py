@@ -16,7 +16,7 @@ from fsi.cli.output import present
 def arguments(parser: ArgumentParser) -> None:
     """Declare the command's arguments."""
     units = "in MPa, or with a unit: 2000bar, 100kPa"
-    parser.add_argument("--pressure", type=bench.pressure, required=True, metavar="P", help=units)
+    parser.add_argument("--pressure", type=options.pressure, required=True, metavar="P", help=units)
     bench.add_conditions(parser)
     options.add_column(parser)
     options.add_setup(parser)

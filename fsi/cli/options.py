@@ -63,11 +63,11 @@ def add_model(parser: ArgumentParser) -> None:
 def add_conditions(parser: ArgumentParser, **for_pressure: Any) -> None:
     """Add the options of an operating point. `for_pressure` goes to the declaration of --pressure."""
     units = "in MPa, or with a unit: 2000bar, 1GPa, 30000psi"
-    parser.add_argument("--pressure", type=_pressure, metavar="P", help=units, **for_pressure)
+    parser.add_argument("--pressure", type=pressure, metavar="P", help=units, **for_pressure)
     parser.add_argument(
         "--jacket-ratio", type=float, metavar="RATIO", help="jacket pressure over P (default: 0)"
     )
-    parser.add_argument("--jacket-pressure", type=_pressure, metavar="PJ", help="in place of the ratio")
+    parser.add_argument("--jacket-pressure", type=pressure, metavar="PJ", help="in place of the ratio")
     add_model(parser)
 
 
@@ -136,7 +136,7 @@ def _add_set(parser: ArgumentParser) -> None:
     parser.add_argument("--set", **_PAIRS, help="change a key of the case; may be repeated")
 
 
-def _pressure(text: str) -> float:
+def pressure(text: str) -> float:
     try:
         return pressure_in_MPa(text)
     except InputError as error:
