@@ -14,9 +14,14 @@ class Film(Protocol):
     gap: Array
     radius: Number
     potential: Potential
-    pressure: Array
-    psi: Array
-    """The flow potential as a fraction of its value at the entry: 1 at the entry, and 0 at the exit."""
+
+    @property
+    def pressure(self) -> Array:
+        """The pressure above ambient."""
+
+    @property
+    def psi(self) -> Array:
+        """The flow potential as a fraction of its value at the entry: 1 at the entry, and 0 at the exit."""
 
     @property
     def fall_rate_um_s(self) -> Array:

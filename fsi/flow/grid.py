@@ -22,6 +22,9 @@ _TO_END[-1] = 0
 _WEIGHTS = _TO_END[0].copy()
 _WEIGHTED_SLOPE = _WEIGHTS[:, None] * _SLOPE
 _SAME_HEIGHT_MM = 1e-8
+_FEW_CELLS = 160
+_LATER_CELLS = 1 - np.tri(_FEW_CELLS)
+"""For so few cells, this matrix sums what lies after each cell faster than a running sum does."""
 _MOST_SHOWN = 5000
 """The most points of a profile. Beyond that, it keeps only the cells' edges."""
 
@@ -99,12 +102,19 @@ class Grid:
 
     def stieltjes(self, field: Array, against: Array) -> Array:
         """The integral ∫ field d(against), from entry to exit."""
-        return np.asarray(np.einsum("qcp,qcp->p", field, _within_cells(_WEIGHTED_SLOPE, against)))
+        return dot(field, self.rises(against))
+
+    def rises(self, field: Array) -> Array:
+        """Each point's part of a field's rise from entry to exit: its slope times its weight."""
+        return _within_cells(_WEIGHTED_SLOPE, field)
 
     def to_exit(self, field: Array) -> Array:
         """The integral of a field from each point to the exit."""
         result = _within_cells(_TO_END, field * self._half)
-        result[:, :-1] += result[0, :0:-1].cumsum(axis=0)[::-1]
+        if (cells := len(self._half)) <= _FEW_CELLS:
+            result += _LATER_CELLS[:cells, :cells] @ result[0]
+        else:
+            result[:, :-1] += result[0, :0:-1].cumsum(axis=0)[::-1]
         return self._to_length(result)
 
     def loads_of_integrals(self, outer: Array, inner: Array, psi: Array) -> Array:
@@ -157,6 +167,11 @@ class Grid:
 
 def _within_cells(matrix: Array, field: Array) -> Array:
     return np.asarray(matrix @ field.reshape(5, -1)).reshape(field.shape)
+
+
+def dot(*fields: Array) -> Array:
+    """The sum over all points of the product of some fields, for each operating point."""
+    return np.asarray(np.einsum(",".join(["qcp"] * len(fields)) + "->p", *fields))
 
 
 def least(field: Array) -> Array:

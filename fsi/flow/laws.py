@@ -6,8 +6,9 @@ from functools import cached_property
 from fsi.flow.film import Film
 from fsi.flow.grid import Grid
 from fsi.flow.potential import Potential, vanishing_pressure
+from fsi.flow.potential_table import PotentialTable
 from fsi.flow.rarefied import RarefiedFilm, RarefiedRestFilm
-from fsi.flow.viscous import ViscousFilm
+from fsi.flow.viscous import RestFilm, ViscousFilm
 from fsi.fluids.law import FluidLaw
 from fsi.fluids.rarefaction import Rarefaction
 from fsi.numerics.arrays import Array, Number
@@ -20,14 +21,12 @@ class Flow:
     fluid: FluidLaw
     pressure_MPa: Number
     model: int
+    table: PotentialTable | None = None
+    """The table of the potential, if these operating points share one with others."""
 
     @cached_property
     def potential(self) -> Potential:
-        return Potential.of(self.fluid, self.pressure_MPa)
-
-    @property
-    def potential_at_rest(self) -> Potential:
-        return vanishing_pressure(self.fluid.exits_to_vacuum)
+        return Potential.of(self.fluid, self.pressure_MPa, self.table)
 
     def film(
         self, grid: Grid, gap: Array, radius: Number, speed_ratio: Number = 1.0, near: Film | None = None
@@ -37,7 +36,11 @@ class Flow:
 
     def film_at_rest(self, grid: Grid, gap: Array, radius: Number, speed_ratio: Number = 1.0) -> Film:
         """The film in a gap as the measured pressure tends to 0."""
-        return ViscousFilm(grid, gap, radius, self.potential_at_rest, self.model, speed_ratio)
+        if not self.fluid.exits_to_vacuum:
+            return RestFilm(grid, gap, radius, self.model, speed_ratio)
+        return ViscousFilm(
+            grid, gap, radius, vanishing_pressure(exits_to_vacuum=True), self.model, speed_ratio
+        )
 
 
 class RarefiedFlow(Flow):
@@ -56,7 +59,7 @@ class RarefiedFlow(Flow):
         return RarefiedRestFilm(grid, gap, radius, self._gas, self.model, speed_ratio)
 
 
-def flow_law(fluid: FluidLaw, pressure_MPa: Number, model: int) -> Flow:
+def flow_law(fluid: FluidLaw, pressure_MPa: Number, model: int, table: PotentialTable | None = None) -> Flow:
     """The flow law that a fluid follows, at the measured pressure of each operating point."""
     law = RarefiedFlow if fluid.is_rarefied else Flow
-    return law(fluid, pressure_MPa, model)
+    return law(fluid, pressure_MPa, model, table)

@@ -16,9 +16,9 @@ from fsi.flow import annulus
 from fsi.flow.film import Film
 from fsi.flow.grid import Grid
 from fsi.flow.kinetic import flow_coefficient, shear_share
-from fsi.flow.potential import Potential, vanishing_pressure
+from fsi.flow.potential import Potential
 from fsi.flow.resistance import UM_S, ResistanceFilm
-from fsi.flow.viscous import ViscousFilm
+from fsi.flow.viscous import RestFilm
 from fsi.fluids.rarefaction import Rarefaction
 from fsi.numerics.arrays import Array, Number
 
@@ -140,7 +140,7 @@ class RarefiedFilm(ResistanceFilm):
         return np.asarray(linear.spread * (present[0, 0] * linear.weighted_psi - present))
 
 
-class RarefiedRestFilm(ViscousFilm):
+class RarefiedRestFilm(RestFilm):
     """The film as P tends to 0, when δ has its ambient value all along. In vacuum the resistance goes as 1/h²."""
 
     def __init__(
@@ -149,7 +149,7 @@ class RarefiedRestFilm(ViscousFilm):
         self._exits_to_vacuum = gas.exits_to_vacuum
         self._delta = gas.delta(_VACUUM_MOBILITY if gas.exits_to_vacuum else gas.ambient_mobility, gap)
         self._over_viscous = self._delta / (6 * flow_coefficient(self._delta)[0])
-        super().__init__(grid, gap, radius, vanishing_pressure(exits_to_vacuum=False), model, speed_ratio)
+        super().__init__(grid, gap, radius, model, speed_ratio)
 
     def _settle(self, resistance: Array) -> None:
         super()._settle(resistance * self._over_viscous)

@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from fsi.flow import annulus
-from fsi.flow.grid import Grid
+from fsi.flow.grid import Grid, dot
 from fsi.flow.potential import Potential
 from fsi.numerics.arrays import Array, Number
 
@@ -20,14 +20,19 @@ class ResistanceFilm(ABC):
     which is 1 unless the piston has a second gap.
     """
 
-    psi: Array
-    pressure: Array
-
     def __init__(
         self, grid: Grid, gap: Array, radius: Number, potential: Potential, model: int, speed_ratio: Number
     ) -> None:
         self.grid, self.gap, self.radius, self.potential = grid, gap, radius, potential
         self._model, self._speed_ratio = model, speed_ratio
+
+    @property
+    def psi(self) -> Array:
+        return self._psi
+
+    @property
+    def pressure(self) -> Array:
+        return self._pressure
 
     @property
     @abstractmethod
@@ -42,10 +47,12 @@ class ResistanceFilm(ABC):
         λ is a difference of areas that agree to nine digits at low pressure, so π r² is kept out of the sums.
         """
         r, gap, measured = self.radius, self.gap, self.potential.pressure_MPa
-        neutral = r * piston + (r + piston) * (piston + gap)  # n² − r², with n² = rR
+        bore, (weights, total) = piston + gap, self._falls_of_pressure()
+        # n² − r², with n² = rR, is summed term by term.
+        neutral = r * (dot(weights, piston) + dot(weights, bore)) + dot(weights, piston, bore)
         if self._model > 1:
-            neutral += annulus.neutral_excess(r + piston, gap)
-        area = -np.pi * self.grid.stieltjes(neutral, self.pressure) / measured
+            neutral += dot(weights, annulus.neutral_excess(r + piston, gap))
+        area = np.pi * neutral / total
         if self._model == 3:  # the drag, (2π v/P) ∫ η / ln(R/r) dz
             shear = self._shear_viscosity() / np.log1p(gap / (r + piston))
             speed = self._speed_ratio * self.fall_rate_um_s / UM_S
@@ -54,11 +61,20 @@ class ResistanceFilm(ABC):
 
     def _settle(self, resistance: Array) -> None:
         """Set ψ and the pressure for this resistance. The mass flow is the same at every z."""
-        psi = self.grid.to_exit(resistance)
-        self._resistance, self._total = resistance, psi[0, 0].copy()
-        psi /= self._total
-        self.psi = psi.clip(0, 1, out=psi)
-        self.pressure = self._pressure_at(psi)
+        self._resistance = resistance
+        self._psi, self._total = self._fraction_to_exit()
+        self._pressure = self._pressure_at(self._psi)
+
+    def _fraction_to_exit(self) -> tuple[Array, Array]:
+        """The fraction of the resistance that lies between each point and the exit, and the whole resistance."""
+        to_exit = self.grid.to_exit(self._resistance)
+        total = to_exit[0, 0].copy()
+        to_exit /= total
+        return to_exit.clip(0, 1, out=to_exit), total
+
+    def _falls_of_pressure(self) -> tuple[Array, Array]:
+        """A field in proportion to the fall of pressure at each point, and its sum."""
+        return self.grid.rises(self.pressure), -self.potential.pressure_MPa
 
     def _drag_factor(self) -> Array:
         """The factor by which the fluid that the piston drags back raises the resistance, in model 3."""

@@ -5,8 +5,8 @@ from functools import cached_property
 import numpy as np
 
 from fsi.flow import annulus
-from fsi.flow.grid import Grid
-from fsi.flow.potential import Potential
+from fsi.flow.grid import Grid, dot
+from fsi.flow.potential import Potential, vanishing_pressure
 from fsi.flow.resistance import UM_S, ResistanceFilm
 from fsi.numerics.arrays import Array, Number
 
@@ -63,3 +63,28 @@ class ViscousFilm(ResistanceFilm):
         slope = self.potential.pressure_slope(self.psi)
         slope[-1, -1] = 0  # the exit's pressure is fixed, and its slope may be infinite
         return slope
+
+
+class RestFilm(ViscousFilm):
+    """The film as P tends to 0, of a fluid whose density and viscosity are then the same all along.
+
+    Its pressure falls in step with the resistance. So its area needs no pressures, and they are found only on demand.
+    """
+
+    def __init__(self, grid: Grid, gap: Array, radius: Number, model: int, speed_ratio: Number = 1.0) -> None:
+        super().__init__(grid, gap, radius, vanishing_pressure(exits_to_vacuum=False), model, speed_ratio)
+
+    @property
+    def psi(self) -> Array:
+        return self._fraction_to_exit()[0]
+
+    @property
+    def pressure(self) -> Array:
+        return self.psi
+
+    def _settle(self, resistance: Array) -> None:
+        self._resistance, self._total = resistance, self.grid.integral(resistance)
+
+    def _falls_of_pressure(self) -> tuple[Array, Array]:
+        weights = self.grid.weights * self._resistance
+        return weights, dot(weights)

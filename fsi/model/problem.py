@@ -10,6 +10,7 @@ from fsi.case.constants import CLOSED_GAP_MM
 from fsi.case.unit import fluid_law
 from fsi.flow.film import Film
 from fsi.flow.laws import Flow, flow_law
+from fsi.flow.potential_table import PotentialTable
 from fsi.model.films import Films
 from fsi.model.gap import Gap
 from fsi.model.model import Model
@@ -26,10 +27,10 @@ class Problem:
         self.jacket_MPa: Array = self.pressure_MPa * jacket_ratio
 
     @classmethod
-    def of(cls, model: Model, point: Point) -> "Problem":
+    def of(cls, model: Model, point: Point, table: PotentialTable | None = None) -> "Problem":
         """The problem at an operating point, or at the pressures and jacket ratios that the model varies."""
         pressure = model.varied.get("pressure_MPa", point.pressure_MPa)
-        flow = flow_law(fluid_law(model.unit, model.varied), pressure, point.model)
+        flow = flow_law(fluid_law(model.unit, model.varied), pressure, point.model, table)
         return cls(model, flow, model.varied.get("jacket_ratio", point.jacket_ratio))
 
     def widths(self, opening: Array) -> list[Array]:

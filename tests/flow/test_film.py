@@ -10,7 +10,7 @@ from fsi.case.unit import fluid_law
 from fsi.flow import annulus
 from fsi.flow.grid import Grid
 from fsi.flow.potential import Potential
-from fsi.flow.viscous import ViscousFilm
+from fsi.flow.viscous import RestFilm, ViscousFilm
 
 from helpers import NO_5, SYRUP, close
 
@@ -134,3 +134,26 @@ def test_a_film_that_flows_down_is_the_mirror_image_of_one_that_flows_up(model):
     assert falling.fall_rate_um_s == close(rising.fall_rate_um_s, rel=1e-14)
     assert falling.area_excess_mm2(0 * down.z) == close(rising.area_excess_mm2(0 * up.z), rel=1e-14)
     assert falling.load_jacobian() == close(rising.load_jacobian(), rel=1e-12, abs=1e-6)
+
+
+@pytest.mark.parametrize("exponent", [0, 3, 12])
+def test_many_pressures_at_once_invert_the_potential(exponent):
+    """With η = exp(a p), Φ is 1 − exp(−a p) but for a factor. At the steepest, no parabola serves near the entry."""
+    potential = Potential(lambda p: (np.exp(exponent * p / 100), np.ones_like(p)), 100)
+    pressure = np.linspace(0, 100, 20_001)[:, None]
+    psi = np.expm1(-exponent * pressure / 100) / np.expm1(-exponent) if exponent else pressure / 100
+    together = potential.pressure(psi)
+    assert together == close(
+        np.vstack([potential.pressure(part) for part in np.array_split(psi, 9)]), abs=2e-7
+    )
+    assert together == close(pressure, abs=1e-3 if exponent > 3 else 1e-5)
+
+
+@pytest.mark.parametrize("cells", [30, 400])
+def test_the_film_at_rest_has_dadsons_area(cells):
+    """In a cone between h1 and h2, the mean of h weighted by 1/h³ is the harmonic mean of the two."""
+    grid, (entry, exit_) = Grid(np.linspace(0, 40, cells + 1), np.zeros(0)), (9e-4, 4e-4)
+    gap = entry + (exit_ - entry) * grid.z / 40
+    film = RestFilm(grid, gap, 4.0, 1)
+    assert film.area_excess_mm2(0 * gap) == close(np.pi * 4 * 2 / (1 / entry + 1 / exit_), rel=1e-10)
+    assert film.pressure == close((gap**-2 - exit_**-2) / (entry**-2 - exit_**-2), abs=1e-8)
