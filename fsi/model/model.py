@@ -1,6 +1,6 @@
 """The model of a unit on one mesh: its gaps, and how its bodies respond to the loads."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
@@ -23,6 +23,9 @@ from fsi.solid.body import material_of, solids_by_body, splits
 from fsi.solid.columns import LoadColumns
 from fsi.solid.compliance import Compliance, film_nodes
 from fsi.solid.condenser import EXACT, WITHOUT_STRESSES, Condenser
+
+_STRESS_TOLERANCE = 1e-6
+"""The stresses of a batch need be no closer than this to those of single solves. Their mesh error is far larger."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,17 +97,32 @@ class Model:
 
     def at(self, rows: Indices) -> "Model":
         """The model of some of the operating points."""
-        chosen = replace(
+
+        def each(responses: Mapping[str, Response]) -> dict[str, Response]:
+            return {name: response.at(rows) for name, response in responses.items()}
+
+        return replace(
             self,
             designs=self.designs.at(rows),
             varied=at_rows(self.varied, rows),
             gaps=tuple(gap.at(rows) for gap in self.gaps),
+            displacements=each(self.displacements),
+            joint_pressures=each(self.joint_pressures),
+            stresses=each(self.stresses),
         )
-        return chosen._with_responses(lambda response: response.at(rows))
 
     def expecting(self, loads: Array, tolerance: float) -> "Model":
         """The same model, made quicker for loads like these."""
-        return self._with_responses(lambda response: response.expecting(loads, tolerance))
+        return replace(
+            self,
+            displacements={
+                name: each.expecting(loads, tolerance) for name, each in self.displacements.items()
+            },
+            stresses={
+                name: each.expecting(loads, max(tolerance, _STRESS_TOLERANCE))
+                for name, each in self.stresses.items()
+            },
+        )
 
     def walls_under(self, loads: Array) -> tuple[Array, Array]:
         """By how much these loads move the piston's nodes outwards, and by how much they open the gaps."""
@@ -125,17 +143,6 @@ class Model:
         pairs = zip(self.gaps, finer.gaps, strict=True)
         return _joined(
             [quadratic.at_finer_nodes(nodal[own.nodes], own.grid.nodes, to.grid.nodes) for own, to in pairs]
-        )
-
-    def _with_responses(self, changed: Callable[[Response], Response]) -> "Model":
-        def each(responses: Mapping[str, Response]) -> dict[str, Response]:
-            return {name: changed(response) for name, response in responses.items()}
-
-        return replace(
-            self,
-            displacements=each(self.displacements),
-            joint_pressures=each(self.joint_pressures),
-            stresses=each(self.stresses),
         )
 
 

@@ -6,19 +6,22 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fsi.numerics.arrays import Array, Indices, Number
+from fsi.numerics.modes import modes_of
 
 Term = tuple[Array, Number]
 """An array and its weight."""
-_MOST_MODES = 32
-"""With more modes, the shortcut would cost about as much as the whole products."""
+_LEAST_VISIBLE = 2e-7
+"""A difference of squares cannot show that a smaller fraction of a load lies outside the modes."""
 
 
 @dataclass(frozen=True, eq=False)
 class _Shortcut:
-    """A cheap form of the terms after the first, for loads that are a combination of a few modes."""
+    """A cheap form of the terms, for loads that are a combination of a few modes."""
 
     modes: Array
     """The modes, as orthonormal rows."""
+    first: int
+    """The first term that it holds: 0, or 1 if the largest term needs the whole loads."""
     products: Array
     """Each of those terms times the modes, side by side."""
     allowed: float
@@ -45,7 +48,7 @@ class WeightedSum:
 
     def at(self, rows: Indices) -> "WeightedSum":
         """The sum for some of the operating points."""
-        return replace(self, weights=of_points(self.weights, rows))
+        return WeightedSum(self.terms, of_points(self.weights, rows), self._shortcut)
 
     def field(self) -> Array:
         """The field of every operating point, for terms that are fields of a film."""
@@ -54,39 +57,34 @@ class WeightedSum:
 
     def __matmul__(self, loads: Array) -> Array:
         """Each point's matrix times its own column of loads, for terms that are matrices. No matrix is formed."""
-        if self.weights.shape == (1, 1):
-            return np.asarray(self.terms[0] @ loads * self.weights)
         if self._shortcut is None:
             return _weighted_products(self.terms, self.weights, loads)
-        modes, allowed = self._shortcut.modes, self._shortcut.allowed
-        amplitudes = modes @ loads
-        result = self.terms[0] @ loads
-        result *= self.weights[0]
-        result += self._shortcut.products @ (self.weights[1:, None] * amplitudes).reshape(-1, loads.shape[1])
+        short = self._shortcut
+        amplitudes = short.modes @ loads
+        result = short.products @ (self.weights[short.first :, None] * amplitudes).reshape(-1, loads.shape[1])
+        if short.first:
+            result += self.terms[0] @ (loads * self.weights[0])
         whole, within = (np.einsum("np,np->p", x, x) for x in (loads, amplitudes))
-        unlike = np.flatnonzero(whole - within > allowed**2 * whole)
+        unlike = np.flatnonzero(whole - within > short.allowed**2 * whole)
         if len(unlike):
-            result[:, unlike] = _weighted_products(self.terms, self.weights[:, unlike], loads[:, unlike])
+            weights = of_points(self.weights, unlike)
+            result[:, unlike] = _weighted_products(self.terms, weights, loads[:, unlike])
         return np.asarray(result)
 
     def expecting(self, loads: Array, tolerance: float) -> "WeightedSum":
         """The same matrices, quicker for loads like these.
 
-        The terms after the first are small corrections, and like loads are made of a few modes. So the corrections
-        act on the modes alone, wherever what that leaves out is below the tolerance.
+        Like loads are made of a few modes. So the terms act on the modes alone, wherever what that leaves out is below
+        the tolerance. The terms after the first are small corrections, so they can do so under a finer tolerance too.
         """
         sizes = np.abs(self.terms).max(axis=1) * np.abs(self.weights).max(axis=1, keepdims=True)
-        if (
-            len(self.terms) < 3
-            or (allowed := tolerance / (sizes[1:].sum(axis=0) / (sizes[0] + 1e-300)).max()) < 1e-6
-        ):
-            return self  # a difference of squares cannot show a smaller share
-        squares, modes = np.linalg.eigh(loads @ loads.T)
-        count = min(_MOST_MODES, int((squares > (allowed / 10) ** 2 * squares[-1]).sum()))
-        kept = modes[:, -count:]
-        return replace(
-            self, _shortcut=_Shortcut(kept.T.copy(), np.hstack(list(self.terms[1:] @ kept)), allowed)
-        )
+        for first in range(min(2, len(self.terms))):
+            allowed = tolerance / (sizes[first:].sum(axis=0) / (sizes[0] + 1e-300)).max()
+            if allowed > _LEAST_VISIBLE:
+                modes = modes_of(loads / np.linalg.norm(loads, axis=0), allowed / 10)
+                products = np.hstack(list(self.terms[first:] @ modes.T))
+                return replace(self, _shortcut=_Shortcut(modes, first, products, allowed))
+        return self
 
 
 def of_points(columns: Array, rows: Indices) -> Array:
@@ -95,6 +93,8 @@ def of_points(columns: Array, rows: Indices) -> Array:
 
 
 def _weighted_products(terms: Array, weights: Array, loads: Array) -> Array:
+    if weights.shape == (1, 1):
+        return np.asarray(terms[0] @ loads * weights)
     count, height, width = terms.shape
     products = (terms.reshape(-1, width) @ loads).reshape(count, height, -1)
     return np.asarray(np.einsum("tnp,tp->np", products, weights))

@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 
 from fsi.numerics.weighted_sum import WeightedSum
 
@@ -21,3 +22,19 @@ def test_products_equal_those_of_each_points_own_matrix():
     assert quick is not blend
     assert blend @ loads == close(slow, abs=1e-12)
     assert quick @ loads == close(slow, abs=1e-12)
+
+
+@pytest.mark.parametrize("tolerance", [1e-6, 1e-8])
+def test_the_shortcut_keeps_the_tolerance_for_loads_that_nearly_fit_its_modes(tolerance):
+    """Under the finer tolerance, the largest term needs the whole loads."""
+    random = np.random.default_rng(1)
+    matrices, weights = (
+        random.normal(size=(3, 40, 42)),
+        random.uniform(0.9, 1, (3, 90)) * [[1], [0.01], [1e-4]],
+    )
+    loads = random.normal(size=(42, 5)) @ random.normal(size=(5, 90))
+    quick = WeightedSum.of(list(zip(matrices, weights, strict=True))).expecting(loads, tolerance)
+    loads += random.normal(size=loads.shape) * np.geomspace(1e-10, 1e-3, 90)
+    slow = np.einsum("tp,tij,jp->ip", weights, matrices, loads)
+    misses = np.linalg.norm(quick @ loads - slow, axis=0) / np.linalg.norm(slow, axis=0)
+    assert 1e-12 < misses.max() < 2 * tolerance
