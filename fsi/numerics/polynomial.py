@@ -2,10 +2,11 @@
 
 import heapq
 from dataclasses import dataclass
+from itertools import groupby
 
 import numpy as np
 
-from fsi.numerics.arrays import Array
+from fsi.numerics.arrays import Array, Indices
 
 _HIGHEST_DEGREE = 8
 _POINTS_PER_TERM = 2.5
@@ -18,6 +19,8 @@ _RIDGE = 1e-13
 
 Monomial = tuple[int, ...]
 """The variables that a term multiplies, in rising order: (0, 0, 2) is x0² x2."""
+Degree = tuple[Indices, Indices]
+"""The monomials of one degree. Each is an earlier monomial times one more variable: these are the places of both."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +29,7 @@ class Polynomial:
 
     middle: Array
     half_width: Array
-    monomials: list[Monomial]
+    degrees: list[Degree]
     coefficients: Array
 
     @classmethod
@@ -37,12 +40,13 @@ class Polynomial:
         monomials = _largest_monomials(
             half_width.ravel().tolist(), min(_MOST_TERMS, count / _POINTS_PER_TERM)
         )
-        terms = _values(monomials, (x - middle) / half_width)
+        degrees = _by_degree(monomials)
+        terms = _values(degrees, (x - middle) / half_width)
         normal = terms @ terms.T + _RIDGE * count * np.eye(len(terms))
-        return cls(middle, half_width, monomials, np.linalg.solve(normal, terms @ y))
+        return cls(middle, half_width, degrees, np.linalg.solve(normal, terms @ y))
 
     def at(self, x: Array) -> Array:
-        return np.asarray(_values(self.monomials, (x - self.middle) / self.half_width).T @ self.coefficients)
+        return np.asarray(_values(self.degrees, (x - self.middle) / self.half_width).T @ self.coefficients)
 
 
 def _largest_monomials(half_widths: list[float], most: float) -> list[Monomial]:
@@ -59,10 +63,21 @@ def _largest_monomials(half_widths: list[float], most: float) -> list[Monomial]:
     return found
 
 
-def _values(monomials: list[Monomial], x: Array) -> Array:
-    """The value of each monomial, which is an earlier one times one more variable."""
-    values = np.ones((len(monomials), x.shape[1]))
-    row_of = {monomial: row for row, monomial in enumerate(monomials)}
-    for row, monomial in enumerate(monomials[1:], 1):
-        np.multiply(values[row_of[monomial[:-1]]], x[monomial[-1]], out=values[row])
+def _by_degree(monomials: list[Monomial]) -> list[Degree]:
+    """The monomials from the first degree up."""
+    row_of = {monomial: row for row, monomial in enumerate(sorted(monomials, key=len))}
+    _, *groups = (list(group) for _, group in groupby(row_of, key=len))
+    return [
+        (np.array([row_of[each[:-1]] for each in group]), np.array([each[-1] for each in group]))
+        for group in groups
+    ]
+
+
+def _values(degrees: list[Degree], x: Array) -> Array:
+    """The value of each monomial at each point, from the constant up."""
+    values = np.empty((1 + sum(len(earlier) for earlier, _ in degrees), x.shape[1]))
+    values[0], row = 1, 1
+    for earlier, variables in degrees:
+        np.multiply(values[earlier], x[variables], out=values[row : row + len(earlier)])
+        row += len(earlier)
     return values
