@@ -27,6 +27,7 @@ from fsi.model.changes import apply
 from fsi.model.designs import Designs
 from fsi.model.variables import needs_film_around, variable
 from fsi.numerics.arrays import Array
+from fsi.numerics.memory import keep_freed_memory
 from fsi.numerics.threads import single_thread
 from fsi.results.areas import Areas
 from fsi.results.outputs import (
@@ -68,6 +69,7 @@ class BatchSolver:
         """The outputs of the points that are done, and narrower batches of the others."""
         if len(batch) == 1:
             return self._alone(batch), []
+        keep_freed_memory()
         done = Outputs.blank(0, self.outputs)
         # A wild point spoils its own column only, and an error comes again when its point is solved alone.
         with contextlib.suppress(FsiError), np.errstate(all="ignore"):
@@ -138,8 +140,11 @@ class BatchSolver:
         return needs_film_around(anchor.unit, anchor.batch.varied, self.in_full)
 
     def _of_parts(self, anchor: Anchor, batch: Batch, parts: Iterator[Part]) -> Iterator[Outputs]:
+        def of_part(part: Part) -> Outputs:
+            return self._outputs_of(part.solution).chosen(part.is_solved, part.rows)
+
         if not self._needs_film_around(anchor):
-            return (self._outputs_of(part.solution).chosen(part.is_solved, part.rows) for part in parts)
+            return map(of_part, parts)
         from fsi.results.around_batch import AroundBatch
 
         return AroundBatch(self.unit, anchor, batch, self.in_full).outputs(parts, self._outputs_of)
