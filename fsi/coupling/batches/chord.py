@@ -6,20 +6,21 @@ The polynomial is only a start: a point counts as solved when its own residual i
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import reduce
 
 import numpy as np
 
 from fsi.case.constants import CLOSED_GAP_MM
+from fsi.coupling.batches.prediction import Prediction
 from fsi.coupling.newton import Jacobian
 from fsi.flow.grid import least
+from fsi.flow.potential import shared_table
 from fsi.model.model import Model
 from fsi.model.point import Point
 from fsi.model.problem import Problem, State
-from fsi.numerics.arrays import Array, Indices, Mask, Number
-from fsi.numerics.polynomial import Polynomial
+from fsi.numerics.arrays import Array, Indices, Mask
 
 _WAVES = 16, 96, 512
 """The numbers of points after which the polynomial is fitted anew."""
@@ -49,11 +50,17 @@ class Settled:
     evaluations: Indices
 
 
+Found = tuple[Indices, Array]
+"""Some points, and their widening ln(h/h_anchor) as (nodes, points)."""
+
+
 class Chord:
     """The chord method for the points of a model, with the Jacobian of one solved point, the anchor."""
 
     def __init__(self, model: Model, point: Point, anchor: State, tolerance: float) -> None:
         self._model, self._point, self._tolerance = model, point, tolerance
+        flow = Problem.of(model, point).flow
+        self._table = shared_table(flow.fluid, flow.pressure_MPa)
         self._gap = anchor.problem.nodal_width(anchor.opening)
         # The Jacobian differs least between points when it takes residuals over the gap plus the walls' largest
         # movement, their stroke, and gives changes of the gap's logarithm.
@@ -62,77 +69,100 @@ class Chord:
         self._inverse = (
             Jacobian(anchor.problem, anchor.films).solve(np.diagflat(self._gap + stroke)) / self._gap
         )
+        self._evaluations = np.zeros(np.size(flow.pressure_MPa), dtype=np.intp)
 
     def solve(self, coordinates: Array, estimate: Array | None = None) -> Iterator[Settled]:
         """Solve all points. `coordinates` has a column for each, and the solution is smooth in them.
 
-        `estimate` is each point's widening (rows) on a coarser mesh. The polynomial then only has to correct that.
+        `estimate` is each point's widening (columns) on a coarser mesh. The polynomial then only has to correct that.
         """
         count = coordinates.shape[1]
         order = np.random.default_rng(0).permutation(count)  # so that each wave is spread over all points
-        # The widening is ln(h/h_anchor) at the nodes.
-        widening, is_solved = np.zeros((count, len(self._gap))), np.zeros(count, dtype=bool)
-        waves = np.split(order, [size for size in _WAVES if 1.5 * size < count])
+        *early_waves, last_wave = np.split(order, [size for size in _WAVES if 1.5 * size < count])
+        solved: list[Found] = []
         loads: list[Array] = []
-        for index, wave in enumerate(waves):
-            if index == _WAVES_TO_LEARN_LOADS and is_solved.sum() > _WAVES[0]:
-                self._model = self._model.expecting(np.hstack(loads), self._tolerance / 2)
-            widening[wave] = _start(wave, coordinates, widening, is_solved, estimate)
-            for settled in self._settle(wave, widening, is_solved):
-                if index < _WAVES_TO_LEARN_LOADS:
-                    loads.append(settled.state.loads[:, settled.is_solved])
-                yield settled
-            if not is_solved.any():
-                return
+        prediction = None
 
-    def _settle(self, rows: Indices, widening: Array, is_solved: Mask) -> Iterator[Settled]:
-        """Solve one wave of points. It updates `widening` and `is_solved` as it goes."""
-        evaluations = np.zeros(len(widening), dtype=np.intp)
+        def start(rows: Indices) -> Array:
+            found = prediction.at(rows) if prediction else np.zeros((len(self._gap), len(rows)))
+            return found if estimate is None else found + estimate[:, rows]
+
+        for index, wave in enumerate(early_waves, 1):
+            for settled in self._settle(wave, start, solved):
+                loads.append(settled.state.loads[:, settled.is_solved])
+                yield settled
+            rows, widening = _together(solved)
+            if not len(rows):
+                return
+            corrections = widening if estimate is None else widening - estimate[:, rows]
+            prediction = Prediction.through(coordinates, rows, corrections, self._tolerance / 2)
+            if index == _WAVES_TO_LEARN_LOADS and len(rows) > _WAVES[0]:
+                self._model = self._model.expecting(np.hstack(loads), self._tolerance / 2)
+        yield from self._settle(np.sort(last_wave), start)
+
+    def _settle(
+        self, rows: Indices, start: Callable[[Indices], Array], solved: list[Found] | None = None
+    ) -> Iterator[Settled]:
+        """Solve one wave of points, and add them to `solved` if that is given."""
         at_once = max(1, _VALUES_AT_ONCE // sum(gap.grid.z.size for gap in self._model.gaps))
+        ahead = None
         for turn in range(1, _TURNS + 1):
             stragglers = _STRAGGLERS if turn < _TURNS and len(rows) > at_once else 0
-            unsettled = []
-            for part in np.array_split(rows, math.ceil(len(rows) / at_once)):
-                problem = Problem.of(self._model.at(part), self._point)
-                state, is_settled, ahead = self._iterate(problem, widening[part].T.copy(), stragglers)
-                widening[part] = ahead.T
-                evaluations[part] += len(state.residuals)
-                is_near = np.abs(ahead).max(axis=0) < _TRUST_RADIUS
-                narrowest = reduce(
-                    np.minimum, [least(gap.rest_width) for gap in problem.model.gaps], state.films.least_width
-                )
-                is_solved[part] = is_settled & is_near & (narrowest > _NARROWEST_MM)
-                unsettled.append(part[is_near & ~is_settled])
-                yield Settled(part, state, is_solved[part], evaluations[part])
-            rows = np.concatenate(unsettled)
+            unsettled: list[Found] = []
+            for part in np.array_split(np.arange(len(rows)), math.ceil(len(rows) / at_once)):
+                widening = start(rows[part]) if ahead is None else ahead[:, part]
+                yield self._turn(rows[part], widening, stragglers, unsettled, solved)
+            rows, ahead = _together(unsettled)
             if not len(rows):
                 break
 
-    def _iterate(self, problem: Problem, widening: Array, stragglers: float) -> tuple[State, Mask, Array]:
-        """The state once most points have settled, which of them have, and the widening one step further."""
+    def _turn(
+        self,
+        rows: Indices,
+        widening: Array,
+        stragglers: float,
+        unsettled: list[Found],
+        solved: list[Found] | None,
+    ) -> Settled:
+        """Step some points until most have settled, and add them to the two lists as they are one step further."""
+        problem = Problem.of(self._model.at(rows), self._point, self._table)
+        state, widening, change, is_settled = self._iterate(problem, widening, stragglers)
+        self._evaluations[rows] += len(state.residuals)
+        is_near = np.abs(widening).max(axis=0) < _TRUST_RADIUS
+        at_rest = [least(gap.rest_width) for gap in problem.model.gaps]
+        is_solved = (
+            is_settled & is_near & (reduce(np.minimum, at_rest, state.films.least_width) > _NARROWEST_MM)
+        )
+        for found, is_chosen in (unsettled, is_near & ~is_settled), (solved, is_solved):
+            if found is not None:
+                chosen = np.flatnonzero(is_chosen)
+                stroke = self._stroke_per_MPa * problem.pressure_MPa[chosen]
+                found.append((rows[chosen], self._stepped(widening[:, chosen], change[:, chosen], stroke)))
+        return Settled(rows, state, is_solved, self._evaluations[rows])
+
+    def _iterate(
+        self, problem: Problem, widening: Array, stragglers: float
+    ) -> tuple[State, Array, Array, Mask]:
+        """The state once most points have settled, its widening and its residual, and which points have settled."""
         residuals: list[float] = []
-        model, stroke = problem.model, self._stroke_per_MPa * problem.pressure_MPa
-        films = None
+        model, films = problem.model, None
         while True:
-            nodal_gap = self._gap * np.exp(widening)
-            opening = nodal_gap - model.nodal_rest_width
+            opening = self._gap * np.exp(widening) - model.nodal_rest_width
             films = problem.films(opening, near=films)
             piston, opened = model.walls_under(problem.loads(films))
             change = opened - opening
             mismatch = problem.mismatch(opening, change)
             residuals.append(float(mismatch.max()))
-            widening = widening + self._inverse @ (change / (nodal_gap + stroke))
             is_settled = mismatch < self._tolerance
             if len(residuals) == _STEPS or 1 - is_settled.mean() <= stragglers:
-                return State(problem, opening, films, residuals, piston), is_settled, widening
+                return State(problem, opening, films, residuals, piston), widening, change, is_settled
+            widening = self._stepped(widening, change, self._stroke_per_MPa * problem.pressure_MPa)
+
+    def _stepped(self, widening: Array, change: Array, stroke: Array) -> Array:
+        """The widening after a step, where the walls would open the gaps by `change`."""
+        return np.asarray(widening + self._inverse @ (change / (self._gap * np.exp(widening) + stroke)))
 
 
-def _start(
-    rows: Indices, coordinates: Array, widening: Array, is_solved: Mask, estimate: Array | None
-) -> Number:
-    """The widening from which some points start, from that of the points that are solved."""
-    start, of_solved = (0.0, 0.0) if estimate is None else (estimate[rows], estimate[is_solved])
-    if not is_solved.any():
-        return start
-    correction = Polynomial.through(coordinates[:, is_solved], widening[is_solved] - of_solved)
-    return start + correction.at(coordinates[:, rows])
+def _together(parts: list[Found]) -> Found:
+    rows, widenings = zip(*parts, strict=True)
+    return np.concatenate(rows), np.hstack(widenings)

@@ -33,9 +33,17 @@ def on_one_mesh(
 ) -> Iterator[Part]:
     """Solve the points on the result's mesh alone, a few hundred at a time. `estimate` is as in `Chord.solve`."""
     model = _model(anchor, batch, designs, anchor.solution.level, tolerance)
-    for part in _settled(anchor, batch, model, anchor.solution.fine, tolerance, estimate):
-        solution = replace(anchor.solution, coarse=part.state, fine=part.state, iterations=part.evaluations)
-        yield Part(part.rows, part.is_solved, solution)
+
+    def part(settled: Settled) -> Part:
+        state, steps = settled.state, settled.evaluations
+        return Part(
+            settled.rows,
+            settled.is_solved,
+            replace(anchor.solution, coarse=state, fine=state, iterations=steps),
+        )
+
+    # Unlike a loop, `map` lets go of each part before the next is solved, which then finds that memory in the cache.
+    return map(part, _settled(anchor, batch, model, anchor.solution.fine, tolerance, estimate))
 
 
 def on_both_meshes(anchor: Anchor, batch: Batch, designs: Designs, tolerance: float) -> Iterator[Part]:
@@ -49,9 +57,7 @@ def on_both_meshes(anchor: Anchor, batch: Batch, designs: Designs, tolerance: fl
     own = anchor.solution.coarse
     widening = np.log((model.nodal_rest_width + openings) / own.problem.nodal_width(own.opening))
     # A point that the coarse mesh has not solved is of no use, and NaN keeps it out of the fine mesh's polynomial.
-    estimate = model.at_finer_nodes(
-        np.where(is_solved, widening, np.nan), anchor.solution.fine.problem.model
-    ).T
+    estimate = model.at_finer_nodes(np.where(is_solved, widening, np.nan), anchor.solution.fine.problem.model)
     for part in on_one_mesh(anchor, batch, designs, tolerance, estimate):
         fine, opening = part.solution.fine.problem, openings[:, part.rows]
         problem = Problem(model.at(part.rows), fine.flow, fine.jacket_ratio)
@@ -70,7 +76,7 @@ def _settled(
     anchor: Anchor, batch: Batch, model: Model, start: State, tolerance: float, estimate: Array | None = None
 ) -> Iterator[Settled]:
     parts = Chord(model, anchor.point, start, tolerance).solve(_places(anchor, batch), estimate)
-    return (part for part in parts if part.is_solved.any())
+    return filter(lambda part: part.is_solved.any(), parts)
 
 
 def _places(anchor: Anchor, batch: Batch) -> Array:
