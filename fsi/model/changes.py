@@ -68,12 +68,7 @@ def condenser_for(unit: Unit, columns: Varied, with_stresses: bool = True) -> St
             [(low <= columns[key]) & (columns[key] <= high) for key, (low, high) in ranges.items()], 0
         )
         material = material_of(unit, body, {key: columns[key][possible] for key in names})
-        return _distinct(np.column_stack(np.broadcast_arrays(*material)))
+        return np.array(np.broadcast_arrays(*material))
 
     found = {body: materials(body) for body in solids_by_body(unit)}
-    return StudyCondenser({body: rows for body, rows in found.items() if rows is not None}, with_stresses)
-
-
-def _distinct(rows: Array) -> Array:
-    """The distinct rows. They are told apart by one weighted sum, which sorts many times faster than whole rows."""
-    return np.asarray(rows[np.unique(rows @ np.pi ** np.arange(rows.shape[1]), return_index=True)[1]])
+    return StudyCondenser({body: each for body, each in found.items() if each is not None}, with_stresses)

@@ -99,11 +99,10 @@ class StudyCondenser(Condenser):
     """A condenser that interpolates between a study's materials. It keeps its work, so a copy saves a worker that."""
 
     def __init__(self, materials: Mapping[str, Array], with_stresses: bool) -> None:
-        """For each body whose material varies, `materials` has a row for each material that the study uses."""
+        """For each body whose material varies, `materials` has the material (column) of each operating point."""
         super().__init__(with_stresses)
-        self._ranges = {
-            body: MaterialRange.of(rows) for body, rows in materials.items() if len(rows) >= _FEWEST_MATERIALS
-        }
+        ranges = {body: MaterialRange.of(each) for body, each in materials.items() if each.size}
+        self._ranges = {body: found for body, found in ranges.items() if found.count >= _FEWEST_MATERIALS}
         # Apart, so that the compliances of single points cannot push out an interpolation.
         self._interpolations, self._exact = _LastFew(), _LastFew()
 
@@ -152,11 +151,15 @@ class MaterialRange:
     middle: Material
     half: Material
     count: int
+    """The number of distinct materials."""
 
     @classmethod
     def of(cls, materials: Array) -> "MaterialRange":
-        low, high = (np.array(_coordinates(ends)) for ends in (materials.min(axis=0), materials.max(axis=0)))
-        return cls(tuple(((high + low) / 2).tolist()), tuple(((high - low) / 2).tolist()), len(materials))
+        low, high = (np.array(_coordinates(ends)) for ends in (materials.min(axis=1), materials.max(axis=1)))
+        # One weighted sum tells them apart, and sorts many times faster than whole columns.
+        sums = np.sort(np.pi ** np.arange(len(materials)) @ materials)
+        count = 1 + int(np.count_nonzero(np.diff(sums)))
+        return cls(tuple(((high + low) / 2).tolist()), tuple(((high - low) / 2).tolist()), count)
 
     @property
     def varies(self) -> list[bool]:
