@@ -18,7 +18,7 @@ from fsi.results.batch_solver import BatchSolver
 from fsi.results.outputs import Outputs
 from fsi.solid.condenser import WITHOUT_STRESSES
 
-_SORTED_AT_ONCE = 250_000
+_SORTED_AT_ONCE = 1_000_000
 """The number of points that are sorted into batches together. It bounds the memory, and the wait for a first result."""
 _SAMPLE = 8
 
@@ -42,7 +42,9 @@ def solve_many(
             rows = np.arange(start, min(start + _SORTED_AT_ONCE, count))
             if wanted is not None and not wanted[rows].any():
                 continue
-            pending = batches(solver.unit, at_rows(columns, rows), rows, solver.condenser)
+            pending = batches(
+                solver.unit, at_rows(columns, np.s_[start : start + len(rows)]), rows, solver.condenser
+            )
             while pending := needed(pending):
                 left_over: list[Batch] = []
                 for solutions, others in team.map(pending):

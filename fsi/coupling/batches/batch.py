@@ -43,13 +43,13 @@ class Batch:
 
         Batches that share finite-element work follow each other.
         """
+        if not keys:
+            return [replace(self, halvings=0, box=None)]
         names = sorted(
             keys,
             key=lambda key: ("outline_mm" not in key and "dimensions." not in key, "mesh." not in key, key),
         )
-        codes = np.array(
-            [0 * self.rows, *(np.unique(self.varied[name], return_inverse=True)[1] for name in names)]
-        )
+        codes = np.array([np.unique(self.varied[name], return_inverse=True)[1] for name in names])
         order = np.lexsort(codes[::-1])
         starts = 1 + np.flatnonzero(np.diff(codes[:, order]).any(axis=0))
         others = {key: column for key, column in self.varied.items() if key not in keys}

@@ -1,7 +1,7 @@
 """Many operating points, sorted into batches of points that are alike."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -26,7 +26,7 @@ _SAME_MESH = 2e-3
 """Radii that differ by this fraction have different meshes."""
 _WIDE = 0.02
 """Radii that span this fraction would need about ten meshes, which cost more than moving one."""
-_FEWEST, _MOST = 3, 16384
+_FEWEST, _MOST = 3, 32768
 """The points of a batch. Fewer do not repay its set-up, and more would keep a progress bar waiting."""
 _MOST_HALVINGS = 3
 """Points that have been left over more often than this are solved alone."""
@@ -97,7 +97,7 @@ def divided(unit: Unit, batch: Batch) -> list[Batch]:
     """Cut a batch in two across its widest coordinate, again and again, until each piece is narrow enough."""
     if len(batch) < _FEWEST or batch.halvings > _MOST_HALVINGS:
         return _singles(batch)
-    is_sane = (np.abs([np.zeros(len(batch)), *batch.varied.values()]) < _ABSURD).all(axis=0)
+    is_sane = np.all([np.full(len(batch), True), *(abs(each) < _ABSURD for each in batch.varied.values())], 0)
     found = _singles(batch.part(np.flatnonzero(~is_sane)))
     radii = [
         radius_change_mm(unit, batch.besides_designs, wall.body) / (_SAME_MESH * gap.walls.piston.radius_mm)
@@ -106,24 +106,31 @@ def divided(unit: Unit, batch: Batch) -> list[Batch]:
     ]
     with np.errstate(all="ignore"):
         in_turn = 1e-12 * np.arange(len(batch))  # so that equal points can be halved too
-        places = np.array(np.broadcast_arrays(*coordinates(unit, batch.varied), *radii, in_turn))
-    pending = [np.flatnonzero(is_sane)]
+        places = np.broadcast_arrays(*coordinates(unit, batch.varied), *radii, in_turn)
+    pending = [(np.flatnonzero(is_sane), np.full(len(places), np.inf))]
     while pending:
-        chosen = pending.pop()
+        chosen, widths = pending.pop()
         if len(chosen) < _FEWEST:
             found += _singles(batch.part(chosen))
             continue
-        here = places.take(chosen, axis=1)
-        low, high = here.min(axis=1), here.max(axis=1)
-        widest = (high - low).argmax()
-        width = float((high - low)[widest])
+        along, widths = _widest(places, chosen, widths)
+        width = float(widths.max())
         pieces = max(math.ceil(width * 2**batch.halvings), 1 + (len(chosen) > _MOST))
         if pieces == 1:
             found.append(batch.part(chosen))
         else:
-            is_upper = here[widest] > low[widest] + width * (pieces // 2) / pieces
-            pending += [chosen[is_upper], chosen[~is_upper]]
+            is_upper = along > along.min() + width * (pieces // 2) / pieces
+            pending += [(chosen[is_upper], widths), (chosen[~is_upper], widths)]
     return found
+
+
+def _widest(places: Sequence[Array], chosen: Indices, at_most: Array) -> tuple[Array, Array]:
+    """Some points' values of their widest coordinate, and new bounds on all widths. Only the widest are measured."""
+    widths, measured = at_most.copy(), {}
+    while (widest := int(widths.argmax())) not in measured:
+        measured[widest] = places[widest].take(chosen)
+        widths[widest] = np.ptp(measured[widest])
+    return measured[widest], widths
 
 
 def _singles(batch: Batch) -> list[Batch]:
