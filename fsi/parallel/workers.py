@@ -12,7 +12,8 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence, Sized
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
+from importlib import import_module
 from typing import Any, Generic, TypeVar
 
 import numpy as np
@@ -79,6 +80,8 @@ class Team(Generic[Item, Outcome]):
         self._work, self._amount, self._count, self._client, self._stack = work, amount, count, client, stack
         self._sample = sample
         self._pool: _Pool | None = None
+        # Processes that were asked for start at once, and import fsi while this one fills the caches.
+        self._processes = self._started(count or 1)
         self._is_warm, self._timed_amount, self._timed_s = False, 0, 0.0
 
     def map(self, items: Sequence[Item]) -> Iterator[Outcome]:
@@ -101,21 +104,19 @@ class Team(Generic[Item, Outcome]):
     def _pool_for(self, items_left: int) -> _Pool | None:
         if self._pool or not self._is_warm:
             return self._pool
-        count = self._count or 1
-        if self._count is None and self._timed_s > _CHUNK_S:
+        if self._count is None and not self._client and self._timed_s > _CHUNK_S:
             amount_left = max(self._amount - self._timed_amount, items_left)
-            count = _affordable(self._timed_s / self._timed_amount * amount_left)
-        if self._client or count > 1:
+            self._processes = self._started(_affordable(self._timed_s / self._timed_amount * amount_left))
+        hand_over = partial(_cluster, self._client) if self._client else self._processes
+        if hand_over:
             import cloudpickle
 
-            payload = cloudpickle.dumps(self._work)
-            pool = (
-                _cluster(self._client, payload)
-                if self._client
-                else _processes(min(count, self._amount), payload)
-            )
-            self._pool = self._stack.enter_context(pool)
+            self._pool = hand_over(cloudpickle.dumps(self._work))
         return self._pool
+
+    def _started(self, count: int) -> Callable[[bytes], _Pool] | None:
+        count = min(count, self._amount)
+        return self._stack.enter_context(_processes(count, self._work.__module__)) if count > 1 else None
 
 
 def _affordable(seconds: float) -> int:
@@ -160,9 +161,8 @@ _unpacked = lru_cache(maxsize=2)(pickle.loads)
 _local_payload = b""
 
 
-def _start_process(parent: int, payload: bytes) -> None:
+def _start_process(parent: int, module: str, payloads: Any, handed: list[bytes]) -> None:
     global _local_payload
-    _local_payload = payload
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C does
 
     def leave_with_parent() -> None:
@@ -172,25 +172,37 @@ def _start_process(parent: int, payload: bytes) -> None:
 
     if os.name == "posix":
         threading.Thread(target=leave_with_parent, daemon=True).start()
+    import_module(module)
+    _local_payload = handed[0] if handed else payloads.get()
 
 
 @contextmanager
-def _processes(count: int, payload: bytes) -> Iterator[_Pool]:
+def _processes(count: int, module: str) -> Iterator[Callable[[bytes], _Pool]]:
+    """Start processes that import a module and wait. It gives the function that hands them their work."""
     from loky import ProcessPoolExecutor  # unlike the standard one, it needs no __main__ guard in scripts
+    from loky.backend import get_context
 
+    payloads = get_context().Queue()
+    payloads.cancel_join_thread()  # a process may be stopped before it has read its payload
+    handed: list[bytes] = []  # for a later process: loky replaces one whose memory has grown much
     pool = ProcessPoolExecutor(
-        count, initializer=_start_process, initargs=(os.getpid(), payload), env=_ONE_THREAD
+        count, initializer=_start_process, initargs=(os.getpid(), module, payloads, handed), env=_ONE_THREAD
     )
+
+    def hand_over(payload: bytes) -> _Pool:
+        handed.append(payload)
+        for _ in range(count):
+            payloads.put(payload)
+        return (lambda items: pool.submit(_run_chunk, None, __version__, items)), count
+
     try:
-        yield (lambda items: pool.submit(_run_chunk, None, __version__, items)), count
-    except BaseException:
+        pool.submit(int)  # the processes start with the first task
+        yield hand_over
+    finally:
         pool.shutdown(kill_workers=True)
-        raise
-    pool.shutdown()
 
 
-@contextmanager
-def _cluster(client: Any, payload: bytes) -> Iterator[_Pool]:
+def _cluster(client: Any, payload: bytes) -> _Pool:
     try:
         client.wait_for_workers(1, timeout=6 * _CONNECT_S)
     except TimeoutError:
@@ -205,7 +217,7 @@ def _cluster(client: Any, payload: bytes) -> Iterator[_Pool]:
         place = {"workers": [unserved.pop()], "allow_other_workers": True} if unserved else {}
         return client.submit(_run_chunk, shared, __version__, items, pure=False, **place)
 
-    yield submit, max(sum(threads.values()), 1)
+    return submit, max(sum(threads.values()), 1)
 
 
 @contextmanager
