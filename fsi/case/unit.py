@@ -1,6 +1,7 @@
 """A piston-cylinder unit, and the questions that the other layers ask of it."""
 
 from collections.abc import Collection, Mapping
+from functools import lru_cache
 from typing import Any
 
 from fsi.case import overrides
@@ -12,6 +13,7 @@ from fsi.case.gaps import DrawnGap, shapes_of
 from fsi.case.pair import Pair
 from fsi.case.parts import BODIES as BODIES
 from fsi.case.parts import gap_prefixes, parts, wall_keys
+from fsi.case.schema import Fluid
 from fsi.case.unused_fluid_keys import unused_fluid_keys
 from fsi.case.unused_keys import overruled_materials, unused_keys
 from fsi.case.varied import Varied
@@ -132,7 +134,14 @@ def fluid_table(unit: Unit) -> FluidTable | None:
 
 
 def fluid_law(unit: Unit, varied: Varied | None = None) -> FluidLaw:
-    return law_of(unit.fluid, fluid_table(unit), varied or {})
+    if varied or unit.fluid.has_functions:  # a user's function may give other values by the next call
+        return law_of(unit.fluid, fluid_table(unit), varied or {})
+    return _kept_law(unit.fluid, fluid_table(unit))
+
+
+@lru_cache(maxsize=8)
+def _kept_law(fluid: Fluid, table: FluidTable | None) -> FluidLaw:
+    return law_of(fluid, table, {})
 
 
 def drawn_gaps(unit: Unit) -> tuple[DrawnGap, ...]:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from operator import itemgetter
 
 from fsi.case.schema import MAX_FINENESS
-from fsi.case.unit import Unit, fluid_law
+from fsi.case.unit import Unit
 from fsi.coupling import failures
 from fsi.coupling.known_paths import forget_paths, known_paths, path_of
 from fsi.coupling.neighbours import distance, least_safe_gap_mm
@@ -13,10 +13,9 @@ from fsi.coupling.newton import TOLERANCE, newton
 from fsi.coupling.path import NEAR_FOLD, TRUST_RADIUS, End, Path
 from fsi.coupling.solution import Solution
 from fsi.errors import InputError
-from fsi.flow.laws import flow_law
 from fsi.model.model import model_of
 from fsi.model.point import Point
-from fsi.model.problem import NotConverged, Problem, State
+from fsi.model.problem import NotConverged, Problem, State, flow_at
 from fsi.model.variables import needs_film_around
 from fsi.solid.body import splits
 from fsi.solid.condenser import Condenser
@@ -35,7 +34,7 @@ def equilibrium(unit: Unit, point: Point, condenser: Condenser) -> Solution:
 
     The coarse mesh follows the path from rest. The fine one does so too where the two do not plainly agree.
     """
-    flow, ahead = flow_law(fluid_law(unit), point.pressure_MPa, point.model), NEAR_FOLD * point.pressure_MPa
+    flow, ahead = flow_at(unit, point), NEAR_FOLD * point.pressure_MPa
     level, fineness = splits(unit), unit.mesh.fineness
     path = path_of(unit, level - 1, condenser, point)
     coarse = path.solve(flow, COARSE_TOLERANCE)
@@ -90,7 +89,7 @@ def on_one_mesh(unit: Unit, point: Point, condenser: Condenser) -> Solution:
     """
     if needs_film_around(unit):  # the harmonics are chosen on the coarser mesh
         return equilibrium(unit, point, condenser)
-    flow, level = flow_law(fluid_law(unit), point.pressure_MPa, point.model), splits(unit)
+    flow, level = flow_at(unit, point), splits(unit)
     fineness = unit.mesh.fineness
     path = path_of(unit, level, condenser, point)
     found, problem = path.solve(flow, TOLERANCE), path.problem(flow)
