@@ -70,7 +70,7 @@ class ResistanceFilm(ABC):
         to_exit = self.grid.to_exit(self._resistance)
         total = to_exit[0, 0].copy()
         to_exit /= total
-        return to_exit.clip(0, 1, out=to_exit), total
+        return to_exit.clip(0.0, 1.0, out=to_exit), total
 
     def _falls_of_pressure(self) -> tuple[Array, Array]:
         """A field in proportion to the fall of pressure at each point, and its sum."""

@@ -16,7 +16,7 @@ from fsi.errors import WallsTouchError
 from fsi.flow.grid import Grid
 from fsi.model.designs import Designs
 from fsi.numerics import quadratic
-from fsi.numerics.arrays import Array, Indices, Number, of_rows
+from fsi.numerics.arrays import Array, Indices, Number, is_zero, of_rows
 from fsi.numerics.weighted_sum import Term, WeightedSum, of_points
 
 _NEAR_AN_END = 0.005
@@ -136,7 +136,7 @@ class Gap:
     def rest_width(self) -> Array:
         """The gap at rest, as a field."""
         width, moved = self.given_width.field(), self.moved_at_rest.cylinder - self.moved_at_rest.piston
-        return width + moved if np.any(moved) else width
+        return width if is_zero(moved) else width + moved
 
     @cached_property
     def nodal_rest_width(self) -> Array:
@@ -213,8 +213,8 @@ def expansions_mm(unit: Unit, varied: Varied, gap: DrawnGap) -> Pair[Number]:
 
     def expansion(wall: Wall, body: str) -> Number:
         strain = thermal_strain(unit, varied, body)
-        return (
-            (wall.radius_mm + radius_change_mm(unit, varied, wall.body)) * strain if np.any(strain) else 0.0
-        )
+        if is_zero(strain):
+            return 0.0
+        return (wall.radius_mm + radius_change_mm(unit, varied, wall.body)) * strain
 
     return Pair(*(expansion(wall, shape.body) for wall, shape in zip(gap.walls, gap.shapes, strict=True)))

@@ -172,13 +172,14 @@ def _mounted_bodies(unit: Unit, varied: Varied, level: int, condenser: Condenser
 
 def _shared_elements(gap: DrawnGap, bodies: Mapping[str, MountedBody]) -> Array:
     """The ends of the elements that both walls of a gap make together, from its entry to its exit."""
-    ends = quadratic.merged(*(bodies[shape.body].layout.walls_mm[gap.edge] for shape in gap.shapes))
+    ends = _merged(*(bodies[shape.body].layout.walls_mm[gap.edge].tobytes() for shape in gap.shapes))
     return ends if gap.flows_upwards else ends[::-1].copy()
 
 
 def _opening(moved: Mapping[str, Array]) -> Array:
     """The bores' displacements less the piston's. A body has zeros on a gap that it does not form."""
-    return np.asarray(sum((part for name, part in moved.items() if name != "piston"), -moved["piston"]))
+    first, *others = (part for name, part in moved.items() if name != "piston")
+    return np.asarray(sum(others, first - moved["piston"]))
 
 
 def _joined(parts: list[Array]) -> Array:
@@ -187,6 +188,11 @@ def _joined(parts: list[Array]) -> Array:
         return parts[0]
     count = max(part.shape[1] for part in parts)
     return np.concatenate([np.broadcast_to(part, (len(part), count)) for part in parts])
+
+
+@lru_cache(maxsize=8)
+def _merged(*all_ends: bytes) -> Array:
+    return quadratic.merged(*map(np.frombuffer, all_ends))
 
 
 @lru_cache(maxsize=8)

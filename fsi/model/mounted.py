@@ -9,7 +9,7 @@ from fsi.case.mounting import SEALS, moving_preloads, preloads
 from fsi.case.unit import Unit, drawn_gaps
 from fsi.case.varied import Varied, number, radius_change_mm
 from fsi.model.response import Response
-from fsi.numerics.arrays import Array, Number, Points
+from fsi.numerics.arrays import Array, Number, Points, is_zero
 from fsi.numerics.weighted_sum import Term, WeightedSum
 from fsi.solid.body import Solid
 from fsi.solid.columns import LoadColumns
@@ -50,8 +50,9 @@ class MountedBody:
             for edge, rounding, change in self._radius_changes_mm():
                 if (slope := term.matrices.get(per_radius(edge))) is None:
                     continue
-                matrix = matrix + rounding * slope
-                if np.any(change):
+                if rounding:
+                    matrix = matrix + rounding * slope
+                if not is_zero(change):
                     corrections.append((slope, weight * softness * change))
             terms += [(matrix, weight * softness), *corrections]
         return self._response(_above(tolerance, terms), moving_preloads(self.unit, self.varied, self.name))

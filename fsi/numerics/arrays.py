@@ -12,6 +12,11 @@ Points = NDArray[np.complex128]
 """Points of a section as r + iz, so that a difference is a vector, and `abs` its length."""
 
 
+def is_zero(number: Number) -> bool:
+    """Whether a number is 0 at every operating point. For one point, `np.any` takes ten times as long."""
+    return not (number.any() if isinstance(number, np.ndarray) else number)
+
+
 def of_rows(number: Number, rows: Indices) -> Number:
     """The values of some operating points, or the one value that all of them share."""
     return number[rows] if isinstance(number, np.ndarray) and number.size > 1 else number

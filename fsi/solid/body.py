@@ -5,8 +5,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from fsi.case import mounting
 from fsi.case.pair import Pair
 from fsi.case.parts import sleeve_key
@@ -16,7 +14,7 @@ from fsi.meshing.cells import moved
 from fsi.meshing.shape import Shape
 from fsi.meshing.sizing import MeshPlan, plan_mesh
 from fsi.meshing.store import check_size, split_mesh
-from fsi.numerics.arrays import Number
+from fsi.numerics.arrays import Number, is_zero
 
 if TYPE_CHECKING:
     from skfem import Mesh
@@ -77,7 +75,7 @@ def solids_by_body(unit: Unit, varied: Varied | None = None) -> dict[str, Solid]
         material = tuple(map(float, material_of(unit, shape.body, {})))
         has_seals = shape.body != "piston" and shape.has_jacket and mounting.has_seals(unit, varied)
         clamped, shrunk, expanded = (
-            bool(np.any(load)) for load in mounting.preloads(unit, varied, shape.body)
+            not is_zero(load) for load in mounting.preloads(unit, varied, shape.body)
         )
         return Solid(shape, plan, material, has_seals, clamped or shrunk or expanded, shrunk)
 

@@ -31,6 +31,7 @@ class Seat:
     """The fraction of the gap's length whose axial force may change if another face has to hold the body."""
 
     @classmethod
+    @lru_cache(maxsize=8)
     def of(cls, shape: Shape) -> "Seat | None":
         """A body's seat, or None if its supports can hold it both ways."""
         edges = shape.edges()
