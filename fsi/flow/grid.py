@@ -21,6 +21,7 @@ _TO_END = -legendre.legval(_LOBATTO, legendre.legint(_LAGRANGE, lbnd=1)).T.copy(
 _TO_END[-1] = 0
 _WEIGHTS = _TO_END[0].copy()
 _WEIGHTED_SLOPE = _WEIGHTS[:, None] * _SLOPE
+_ONES = np.ones((3, 1))
 _SAME_HEIGHT_MM = 1e-8
 _FEW_CELLS = 160
 _LATER_CELLS = 1 - np.tri(_FEW_CELLS)
@@ -54,7 +55,9 @@ class Grid:
             list(quadratic.shape_functions(element_ends, self._element, self.z[..., 0])), 2
         )
         self._weighted_shapes = self._shapes * self.weights
-        nodes = np.tile(2 * self._element[:, None] + np.arange(3), (5, 1)).astype(np.int32).ravel()
+        self._cell_nodes = 2 * self._element[:, None] + np.arange(3)
+        self._point_nodes = np.tile(self._cell_nodes, (5, 1)).ravel()
+        nodes = self._point_nodes.astype(np.int32)
         starts, size = np.arange(0, len(nodes) + 1, 3, dtype=np.int32), len(self.nodes)
         self._from_nodes = csr_array((self._shapes.ravel(), nodes, starts), (self.z.size, size))
         self._to_nodes = csc_array((self._weighted_shapes.ravel(), nodes, starts), (size, self.z.size))
@@ -87,6 +90,8 @@ class Grid:
 
     def field(self, nodal: Array) -> Array:
         """The field that has these values at the nodes."""
+        if nodal.size == len(self.nodes):  # for one operating point, SciPy's checks take longer than its product
+            return (self._shapes * nodal.take(self._cell_nodes)) @ _ONES
         return np.asarray(self._from_nodes @ nodal).reshape(*self.z.shape[:2], -1)
 
     def at_nodes(self, field: Array) -> Array:
@@ -95,6 +100,9 @@ class Grid:
 
     def loads(self, field: Array) -> Array:
         """The nodal loads ∫ φ · field dz, for the shape function φ of each node."""
+        if field.size == self.z.size:
+            parts = (self._weighted_shapes * field).ravel()
+            return self._to_length(np.bincount(self._point_nodes, parts)[:, None])
         return self._to_length(self._to_nodes @ field.reshape(self.z.size, -1))
 
     def integral(self, field: Array) -> Array:
