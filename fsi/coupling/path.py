@@ -7,6 +7,7 @@ So the path can neither jump to another solution nor step over a fold.
 """
 
 import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -117,11 +118,9 @@ class Path:
         stages, end = self.up_to(pressure)
         if end and pressure > end.pressure_MPa * (1 + 5 * _SHORTEST_STEP):
             return end
-        for stage in sorted(stages[-2:], key=lambda stage: abs(stage.pressure_MPa - pressure)):
+        for guess, determinant_ratio in _guesses(stages[-2:], problem):
             try:
-                return newton(
-                    problem, stage.predict(problem), tolerance, TRUST_RADIUS * stage.determinant_ratio
-                )[0]
+                return newton(problem, guess, tolerance, TRUST_RADIUS * determinant_ratio)[0]
             except NotConverged:
                 continue
         return end or self._end_after(stages[max(len(stages) - 2, 0)])
@@ -192,3 +191,17 @@ class Path:
         gap = next(gap for gap in self.model.gaps if node < gap.nodes.stop)
         fastest = gap, float(gap.grid.nodes[node - gap.nodes.start]), float(nodal_width[node])
         return End("snaps shut" if last.slope.flat[node] < 0 else "snaps open", last.pressure_MPa, *fastest)
+
+
+def _guesses(stages: Sequence[Stage], problem: Problem) -> Iterator[tuple[Array, float]]:
+    """Guesses of the opening from the last one or two stages, the best first, each with its determinant ratio."""
+    low, high, pressure = stages[0], stages[-1], problem.pressure_MPa.item()
+    ratio = min(low.determinant_ratio, high.determinant_ratio)
+    if low.pressure_MPa < pressure < high.pressure_MPa and ratio > _FAR_FROM_FOLD:
+        step = high.pressure_MPa - low.pressure_MPa
+        t = (pressure - low.pressure_MPa) / step
+        # The cubic that has the openings and the slopes of both.
+        of_slopes = step * t * (1 - t) * ((1 - t) * low.slope - t * high.slope)
+        yield low.opening + t * t * (3 - 2 * t) * (high.opening - low.opening) + of_slopes, ratio
+    for stage in sorted(stages, key=lambda stage: abs(stage.pressure_MPa - pressure)):
+        yield stage.predict(problem), stage.determinant_ratio
