@@ -1,8 +1,9 @@
 """Dotted keys such as `cylinder.radius_mm`: their values in a case, and what to say of a wrong one."""
 
 import re
-from collections.abc import Sequence, Sized
-from functools import cache
+from collections.abc import Callable, Sequence, Sized
+from functools import cache, lru_cache
+from operator import attrgetter
 from typing import Any, get_args
 
 from pydantic import BaseModel, ValidationError
@@ -51,6 +52,8 @@ def get(case: Case, key: str) -> Any:
     An outline's coordinates are named like `cylinder.outline_mm.5.r`, counting from 1. They and `gap_um` are always
     numbers, however the case gives them.
     """
+    if (plain := _plain_getter(key)) and (found := plain(case)) is not None:
+        return found
     value: Any = case
     steps = split(key)
     for depth, step in enumerate(steps):
@@ -73,6 +76,15 @@ def get(case: Case, key: str) -> Any:
     if value is None and steps[-1] == "gap_um" and gap:
         return round(1e3 * (gap.cylinder.radius_mm - gap.piston.radius_mm), _GAP_DECIMALS)
     return value
+
+
+@lru_cache(maxsize=256)
+def _plain_getter(key: str) -> Callable[[Case], Any] | None:
+    """A quick way to a key of a section that every case has. A solve asks for dozens of them."""
+    name, _, rest = key.partition(".")
+    section = Case.model_fields[name].annotation if name in Case.model_fields else None
+    is_plain = isinstance(section, type) and issubclass(section, BaseModel) and rest in section.model_fields
+    return attrgetter(key) if is_plain else None
 
 
 @cache

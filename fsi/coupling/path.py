@@ -143,6 +143,8 @@ class Path:
         A path that has passed close to a fold stays soft in that shape, even while other shapes raise its determinant.
         """
         stages, _ = self.up_to(float(np.max(pressure_MPa)))
+        if all(stage.determinant_ratio == 1 for stage in stages):
+            return np.ones_like(pressure_MPa, dtype=float)
         pressures, ratios = zip(
             *((stage.pressure_MPa, stage.determinant_ratio) for stage in stages), strict=True
         )

@@ -5,6 +5,7 @@ Gauss-Lobatto points. So the film feels all measured detail, and the walls feel 
 """
 
 from copy import copy
+from functools import cached_property
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -75,7 +76,7 @@ class Grid:
         other.stretch = stretch
         return other
 
-    @property
+    @cached_property
     def z_inside(self) -> Array:
         """The heights, moved just inside their cells, for sampling a wall that steps at a cell's edge."""
         return np.asarray(self._middle + self._rise * _LOBATTO[:, None, None] * (1 - 1e-9))

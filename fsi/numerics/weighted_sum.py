@@ -41,9 +41,12 @@ class WeightedSum:
         """The sum of some terms. Those that all points weigh alike become one, the first."""
         if len(terms) == 1:  # large matrices of a single point are not copied
             return cls(terms[0][0][None], np.atleast_2d(terms[0][1]))
-        alike = [array * weight for array, weight in terms if np.ndim(weight) == 0 and weight]
+        alike = [array * weight for array, weight in terms if not _differs(weight) and weight]
         kept: list[Term] = [(sum(alike[1:], alike[0]), np.ones(1))] if alike else []
-        arrays, weights = zip(*kept, *(term for term in terms if np.ndim(term[1])), strict=True)
+        kept += [term for term in terms if _differs(term[1])]
+        if len(kept) == 1:
+            return cls.of(kept)
+        arrays, weights = zip(*kept, strict=True)
         return cls(np.array(arrays), np.array(np.broadcast_arrays(*weights)))
 
     def at(self, rows: Indices) -> "WeightedSum":
@@ -52,6 +55,8 @@ class WeightedSum:
 
     def field(self) -> Array:
         """The field of every operating point, for terms that are fields of a film."""
+        if self.weights.size == 1:
+            return np.asarray(self.terms[0] * self.weights.item())
         flat = self.terms.reshape(len(self.terms), -1)
         return np.asarray(flat.T @ self.weights).reshape(*self.terms.shape[1:-1], -1)
 
@@ -90,6 +95,10 @@ class WeightedSum:
 def of_points(columns: Array, rows: Indices) -> Array:
     """The columns of these points, or the one that all points share."""
     return columns if columns.shape[1] == 1 else columns.take(rows, axis=1)
+
+
+def _differs(weight: Number) -> bool:
+    return isinstance(weight, np.ndarray) and weight.ndim > 0
 
 
 def _weighted_products(terms: Array, weights: Array, loads: Array) -> Array:

@@ -43,7 +43,7 @@ def part_stresses(state: State, loads: Array | None = None) -> list[PartStress]:
     for body, response in model.stresses.items():
         points = model.layouts[body].stress_points
         values = response.total_under(loads).reshape(-1, 3, loads.shape[1])
-        of_parts = np.split(values, np.cumsum([len(each) for each in points])[:-1])
+        of_parts = values[: len(points[0])], values[len(points[0]) :]
         found += map(PartStress, (body, sleeve_key(model.unit, body) or ""), points, of_parts)
     return found
 
