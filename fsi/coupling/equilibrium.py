@@ -8,7 +8,7 @@ from fsi.case.schema import MAX_FINENESS
 from fsi.case.unit import Unit
 from fsi.coupling import failures
 from fsi.coupling.known_paths import forget_paths, known_paths, path_of
-from fsi.coupling.neighbours import distance, least_safe_gap_mm
+from fsi.coupling.neighbours import distance, least_safe_gap_mm, shift_of
 from fsi.coupling.newton import TOLERANCE, newton
 from fsi.coupling.path import NEAR_FOLD, TRUST_RADIUS, End, Path
 from fsi.coupling.solution import Solution
@@ -70,7 +70,8 @@ def near_a_known_path(unit: Unit, point: Point, condenser: Condenser) -> Solutio
         ((distance(path, model, point), path) for path in paths), key=itemgetter(0), default=(0, None)
     )
     if path and apart < _FURTHEST_NEIGHBOUR and (path.model is not model or apart):
-        coarse = path.solve_near(Problem.of(model, point), COARSE_TOLERANCE)
+        problem = Problem.of(model, point)
+        coarse = path.solve_near(problem, COARSE_TOLERANCE, shift_of(path, problem) if apart else 0.0)
         if (
             isinstance(coarse, State)
             # Below 1, the determinant ratio enters the error estimate, which then needs the unit's own path.

@@ -1,15 +1,20 @@
 """What one path from rest shows about problems that differ a little from its own."""
 
 import math
+from functools import lru_cache
 from itertools import takewhile
 
 import numpy as np
 
 from fsi.case.unit import Unit
-from fsi.coupling.path import NEAR_FOLD, Path
+from fsi.coupling.newton import Jacobian
+from fsi.coupling.path import NEAR_FOLD, Path, Stage
+from fsi.model.films import Films
 from fsi.model.model import Model
 from fsi.model.point import Point
+from fsi.model.problem import Problem
 from fsi.model.variables import BATCH_LOG_WIDTH, batch_coordinate, variable
+from fsi.numerics.arrays import Number
 
 _LEAST_DETERMINANT_RATIO = 0.6
 """A path has about this determinant ratio left at 15 % below a fold."""
@@ -49,6 +54,25 @@ def distance(path: Path, model: Model, point: Point) -> float:
     sizes = np.abs(known.opening_matrix).max(axis=0) + 1e-300
     of_walls = (np.abs(model.opening_matrix - known.opening_matrix).max(axis=0) / sizes).max()
     return found + float(of_gaps + of_walls) / BATCH_LOG_WIDTH + _between_fluids(known.unit, model.unit)
+
+
+def shift_of(path: Path, problem: Problem) -> Number:
+    """About how far a neighbour's opening lies from the path's own: one Newton step, taken at the nearest stage."""
+    pressure = problem.flow.potential.pressure_MPa.item()
+    if not (stages := path.up_to(pressure)[0][1:]):
+        return 0.0
+    stage = min(stages, key=lambda stage: abs(math.log(stage.pressure_MPa / pressure)))
+    own, films, jacobian = _linearised(path, stage)
+    by_loads = Problem(problem.model, own.flow, problem.jacket_ratio).opening_under(films) - stage.opening
+    wider = problem.model.nodal_rest_width - path.model.nodal_rest_width
+    return (jacobian.solve(by_loads + wider) - wider) * min(1, pressure / stage.pressure_MPa)
+
+
+@lru_cache(maxsize=8)
+def _linearised(path: Path, stage: Stage) -> tuple[Problem, Films, Jacobian]:
+    problem = path.problem_at(stage.pressure_MPa)
+    films = problem.films(stage.opening)
+    return problem, films, Jacobian(problem, films)
 
 
 def _between_fluids(unit: Unit, other: Unit) -> float:

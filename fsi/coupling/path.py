@@ -104,6 +104,9 @@ class Path:
             None,
         )
 
+    def problem_at(self, pressure_MPa: float) -> Problem:
+        return self.problem(flow_law(self._law, pressure_MPa, self.flow_model))
+
     def problem(self, flow: Flow) -> Problem:
         return Problem(self.model, flow, self.jacket_ratio)
 
@@ -111,8 +114,11 @@ class Path:
         """The solution at the flow's pressure, or the end that comes before it."""
         return self.solve_near(self.problem(flow), tolerance)
 
-    def solve_near(self, problem: Problem, tolerance: float) -> State | End:
-        """Solve a problem from the stages nearest its pressure. It may differ a little from the path's own."""
+    def solve_near(self, problem: Problem, tolerance: float, shift: Number = 0.0) -> State | End:
+        """Solve a problem from the stages nearest its pressure.
+
+        It may differ a little from the path's own, and its opening then by about the `shift`.
+        """
         # The potential comes first, so that a fluid law which fails below this pressure is reported as bad input.
         pressure = problem.flow.potential.pressure_MPa.item()
         stages, end = self.up_to(pressure)
@@ -120,7 +126,7 @@ class Path:
             return end
         for guess, determinant_ratio in _guesses(stages[-2:], problem):
             try:
-                return newton(problem, guess, tolerance, TRUST_RADIUS * determinant_ratio)[0]
+                return newton(problem, guess + shift, tolerance, TRUST_RADIUS * determinant_ratio)[0]
             except NotConverged:
                 continue
         return end or self._end_after(stages[max(len(stages) - 2, 0)])
@@ -161,7 +167,7 @@ class Path:
         return None
 
     def _step(self, last: Stage, step: float) -> Stage:
-        problem = self.problem(flow_law(self._law, last.pressure_MPa + step, self.flow_model))
+        problem = self.problem_at(last.pressure_MPa + step)
         guess, trust_radius = last.predict(problem), TRUST_RADIUS * last.determinant_ratio
         for tolerance in _LOOSE, _TIGHT:
             state, jacobian = newton(problem, guess, tolerance, trust_radius)

@@ -91,7 +91,9 @@ class Grid:
 
     def field(self, nodal: Array) -> Array:
         """The field that has these values at the nodes."""
-        if nodal.size == len(self.nodes):  # for one operating point, SciPy's checks take longer than its product
+        if nodal.size == len(
+            self.nodes
+        ):  # for one operating point, SciPy's checks take longer than its product
             return (self._shapes * nodal.take(self._cell_nodes)) @ _ONES
         return np.asarray(self._from_nodes @ nodal).reshape(*self.z.shape[:2], -1)
 

@@ -17,7 +17,6 @@ from fsi.model.model import Model
 from fsi.model.point import Point
 from fsi.numerics.arrays import Array, Number
 
-
 _kept_flow = lru_cache(maxsize=8)(flow_law)
 
 

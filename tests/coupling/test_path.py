@@ -7,10 +7,14 @@ import pytest
 
 import fsi
 from fsi.case.unit import fluid_law
+from fsi.coupling.equilibrium import equilibrium
 from fsi.coupling.known_paths import forget_paths, known_paths
+from fsi.coupling.neighbours import shift_of
 from fsi.flow.laws import flow_law
 from fsi.model.model import model_of
+from fsi.model.point import Point
 from fsi.model.problem import Problem
+from fsi.solid.condenser import EXACT
 
 from helpers import NO_5, close, grooved_unit, needs_gmsh, tube_case
 
@@ -113,6 +117,15 @@ def test_a_slightly_changed_unit_starts_from_a_known_path():
     for key in "lambda_per_MPa", "fall_rate_um_s", "min_gap_um":
         assert getattr(borrowed, key) == close(getattr(own, key), rel=1e-7)
     assert borrowed.lambda_error_per_MPa == close(own.lambda_error_per_MPa, rel=0.01)
+
+
+@pytest.mark.parametrize("change", [{"gap_um": 0.28}, {"cylinder.young_modulus_GPa": 610}])
+def test_a_neighbours_shift_predicts_how_its_opening_differs(change):
+    point = Point.on(NO_5, 200, 0, 1)
+    own, other = (equilibrium(unit, point, EXACT) for unit in (NO_5, NO_5.replace(change)))
+    difference = other.coarse.opening - own.coarse.opening
+    miss = shift_of(own.path, other.coarse.problem) - difference
+    assert np.abs(miss).max() < 0.3 * np.abs(difference).max()
 
 
 @needs_gmsh
