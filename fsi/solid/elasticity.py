@@ -1,5 +1,6 @@
 """Axisymmetric linear elasticity with quadratic elements, in mm and per radian."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -21,7 +22,7 @@ COLUMNS_AT_ONCE = 48
 def stiffness_form(u: Any, v: Any, w: Any) -> Any:
     """The weak form of axisymmetric elasticity, ∫ σ(u) : ε(v) r dr dz, with Lamé's constants `lame` and `shear`.
 
-    `ElasticBody.cell_stiffnesses` assembles the same matrices about three times faster, and is tested against it.
+    `ElasticBody.cell_stiffnesses` assembles the same matrices many times faster, and is tested against it.
     """
     r = w.x[0]
     # Radial, axial and hoop strain, and the engineering shear strain.
@@ -63,6 +64,27 @@ def hookes_law(young: Array, poisson: Array) -> Array:
     return np.asarray(np.multiply.outer(lame, trace) + np.multiply.outer(shear, np.diag([2, 2, 2, 1])))
 
 
+def stiffnesses(basis: skfem.CellBasis, b_of: Callable[[Array, Array, Array], Array], hooke: Array) -> Array:
+    """The stiffness K = ∫ Bᵀ D B r dr dz of each cell, for a function like `strains` and each cell's D.
+
+    Every strain is a fixed sum of ∂φ/∂r, ∂φ/∂z and φ/r, so only the products of those three are integrated.
+    """
+    r = np.asarray(basis.global_coordinates()[0])
+    parts = np.array([[*function.grad, np.asarray(function) / r] for (function,) in basis.basis])
+    parts = np.ascontiguousarray(
+        (parts * np.sqrt(r * basis.dx)).transpose(2, 1, 3, 0)
+    )  # cell, part, point, node
+    products = parts[:, :, None].mT @ parts[:, None]
+    # B of three nodes at r = 1, each of which has one of the three parts alone.
+    unit = np.eye(3)[:, None]
+    b = b_of(np.ones(1), unit[2], unit[:2]).reshape(hooke.shape[1], -1, 3)
+    cells, axes, nodes = len(r), b.shape[1], basis.Nbfun
+    weights = hooke.reshape(cells, -1) @ np.einsum("sca,tdb->stcdab", b, b).reshape(hooke[0].size, -1)
+    blocks = weights.reshape(cells, -1, 9) @ products.reshape(cells, 9, -1)
+    by_axes = blocks.reshape(cells, axes, axes, nodes, nodes).transpose(0, 1, 3, 2, 4)
+    return np.asarray(by_axes.reshape(cells, axes * nodes, -1))
+
+
 @dataclass(frozen=True, eq=False)
 class ElasticBody:
     """A meshed body whose Young's modulus is 1. A vector holds the radial value of every node, then the axial ones."""
@@ -92,13 +114,7 @@ class ElasticBody:
 
     def cell_stiffnesses(self) -> Array:
         """The stiffness K = ∫ Bᵀ D B r dr dz of each cell, on its row of `cell_unknowns`."""
-        radii = np.asarray(self.basis.global_coordinates()[0])
-        size = 2 * self.basis.Nbfun
-        stiffnesses = np.zeros((self.mesh.nelements, size, size))
-        for point, (r, area) in enumerate(zip(radii.T, self.basis.dx.T, strict=True)):
-            b = strains(r, *shape_functions(self.basis, point))
-            stiffnesses += b.mT @ (self.elasticity * (r * area)[:, None, None] @ b)
-        return stiffnesses
+        return stiffnesses(self.basis, strains, self.elasticity)
 
     @cached_property
     def stiffness(self) -> csr_matrix:

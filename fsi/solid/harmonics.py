@@ -4,14 +4,14 @@ The displacements along r, θ and z are U cos mθ, V sin mθ and W cos mθ. A lo
 """
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import skfem
 
 from fsi.meshing.outline import SAME_POINT_MM
 from fsi.numerics.arrays import Array, Indices, Mask
-from fsi.solid.elasticity import ElasticBody, shape_functions
+from fsi.solid.elasticity import ElasticBody, stiffnesses
 from fsi.solid.substructures import Substructures
 
 
@@ -60,14 +60,12 @@ class HarmonicBody:
     def cell_stiffnesses(self) -> Array:
         """The stiffness K = ∫ Bᵀ D B r dr dz of each cell. For m = 1 the axis moves as a whole, with V = −U."""
         basis, size = self.body.basis, self.body.basis.Nbfun
-        radii = np.asarray(basis.global_coordinates()[0])
-        is_tied = self._on_axis[basis.element_dofs.T][:, None] & (self.m == 1)
-        stiffnesses = np.zeros((len(radii), 3 * size, 3 * size))
-        for point, (r, area) in enumerate(zip(radii.T, basis.dx.T, strict=True)):
-            b = harmonic_strains(self.m, r, *shape_functions(basis, point))
-            b[..., :size] -= is_tied * b[..., 2 * size :]
-            stiffnesses += b.mT @ (self.elasticity * (r * area)[:, None, None] @ b)
-        return stiffnesses
+        matrices = stiffnesses(basis, partial(harmonic_strains, self.m), self.elasticity)
+        if self.m == 1:
+            cells, nodes = np.nonzero(self._on_axis[basis.element_dofs.T])
+            matrices[cells, nodes] -= matrices[cells, 2 * size + nodes]
+            matrices[cells, :, nodes] -= matrices[cells, :, 2 * size + nodes]
+        return matrices
 
     @property
     def free(self) -> Mask:
