@@ -12,12 +12,12 @@ import numpy as np
 from fsi.numerics.arrays import Array, Indices, Mask
 
 _SMALLEST_PART = 400
-"""The unknowns of a part's cells, counted once for each cell. With fewer, Python's overhead outweighs the arithmetic."""
+"""The unknowns of a part, counted cell by cell. With fewer, Python's overhead outweighs the arithmetic."""
 
 
 @dataclass(frozen=True, eq=False)
 class Part:
-    """A group of cells. The rows of its stiffness are the inner unknowns, the outer ones, and one for all fixed ones."""
+    """A group of cells. Its stiffness has rows for the inner unknowns, then the outer, and one for all fixed."""
 
     inner: Indices
     """The unknowns that are eliminated here."""
