@@ -9,7 +9,7 @@ import numpy as np
 from fsi.case.motion import Frame, frames
 from fsi.case.unit import Unit, fluid_law, has_motion, piston_top_mm, walls
 from fsi.coupling.around import failures
-from fsi.coupling.around.correction import Correction, centred_torque_N_m
+from fsi.coupling.around.correction import Correction, centred_torque_N_m, rigid_area_correction_mm2
 from fsi.coupling.around.equilibrium import CentredPoint, EquilibriumAround, equilibrium_around
 from fsi.coupling.around.growth import growth_rate_per_s
 from fsi.coupling.around.problem import StateAround
@@ -57,7 +57,12 @@ class AroundCorrection:
         self.least_gap_mm = _least_gap_mm(self._states, self.film)
         self.total = Correction(*np.sum([part.fine.correction for part in self._parts], axis=0).tolist())
         self.residuals = self._parts[0].fine.steps
-        self.rigid_growth_mm2 = self.total.area_rigid_mm2 - self.total.area_zero_mm2
+
+    @property
+    def rigid_growth_mm2(self) -> float:
+        """The correction of the undeformed unit's A − A0."""
+        rigid = sum(rigid_area_correction_mm2(state.problem) for state in self._states)
+        return rigid - self.total.area_zero_mm2
 
     @property
     def lambda_error_per_MPa(self) -> Array:

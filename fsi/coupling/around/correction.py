@@ -5,9 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fsi.case.motion import Frame
-from fsi.coupling.around.problem import StateAround
+from fsi.coupling.around.problem import ProblemAround, StateAround
 from fsi.coupling.around.rigid import RigidFilm
-from fsi.flow.potential import vanishing_pressure
 from fsi.model.problem import State
 
 
@@ -17,7 +16,6 @@ class Correction(NamedTuple):
     area_mm2: float = 0.0
     fall_rate_um_s: float = 0.0
     area_zero_mm2: float = 0.0
-    area_rigid_mm2: float = 0.0
 
     @property
     def growth_mm2(self) -> float:
@@ -32,17 +30,25 @@ def correction_of(state: StateAround) -> Correction:
     moved = piston + problem.space.field("wall", state.bore_change - state.opening)
     if problem.frame.piston:
         moved += problem.forms[0]
-    correction = Correction(
+    rigid = _rigid_film(problem)
+    return Correction(
         film.area_excess_mm2(moved) - centred.film.area_excess_mm2(piston).item(),
         film.fall_rate_um_s - centred.film.fall_rate_um_s.item(),
+        rigid.area_zero_correction_mm2 if rigid else 0.0,
     )
-    if not (problem.frame.harmonics or problem.is_held):  # the piston is round and centred at rest
-        return correction
-    at_rest = RigidFilm(centred.gap, problem.frame, problem.series, problem.fluid)
-    return correction._replace(
-        area_zero_mm2=at_rest.area_correction_mm2(vanishing_pressure(problem.fluid.law.exits_to_vacuum)),
-        area_rigid_mm2=at_rest.area_correction_mm2(problem.fluid.potential),
-    )
+
+
+def rigid_area_correction_mm2(problem: ProblemAround) -> float:
+    """What the film around the piston adds to the area of the undeformed unit, at the problem's pressure."""
+    rigid = _rigid_film(problem)
+    return rigid.area_correction_mm2(problem.fluid.potential) if rigid else 0.0
+
+
+def _rigid_film(problem: ProblemAround) -> RigidFilm | None:
+    """The film between the undeformed walls, or None if the piston is round and centred at rest."""
+    if not (problem.frame.harmonics or problem.is_held):
+        return None
+    return RigidFilm(problem.centred.gap, problem.frame, problem.series, problem.fluid)
 
 
 def centred_torque_N_m(centred: State, frame: Frame) -> float:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -28,6 +29,7 @@ class RigidFilm:
     """The film between undeformed walls, with the piston still, and on the axis unless it is held off it.
 
     Its ψ is the same for every fluid. A side force has no part in it, as no film carries one when P tends to 0.
+    Two such films are equal if their walls are.
     """
 
     def __init__(self, at_rest: Gap, frame: Frame, series: Series, fluid: FilmFluid) -> None:
@@ -41,29 +43,44 @@ class RigidFilm:
                 f"The walls touch at rest at z = {grid.z.flat[gap.min(axis=2).argmin()]:.5g} mm: the offset and "
                 "the lobes are wider than the gap of the mounted unit. Check motion's offsets and lobe_nm."
             )
-        space, radius = Space(grid, at_rest.rest_width, series), float(np.ravel(at_rest.radius_mm)[0])
-        film = FilmAround(space, gap, radius, fluid, 0.0, space.zeros)
-        self._film = replace(film, psi_change=-Factors(film.by_psi()).solve(film.residual))
+        self._gap, self._series, self._fluid = gap, series, fluid
+        self._radius = float(np.ravel(at_rest.radius_mm)[0])
+        fields = gap, self._piston, at_rest.rest_width, at_rest.rest_piston
+        self._walls = grid, series, self._radius, *(field.tobytes() for field in fields)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, RigidFilm) and self._walls == other._walls
+
+    def __hash__(self) -> int:
+        return hash(self._walls)
+
+    @property
+    def area_zero_correction_mm2(self) -> float:
+        """A0, less that of the round, centred walls."""
+        return _kept_correction_mm2(self, vanishing_pressure(self._fluid.law.exits_to_vacuum))
 
     def area_correction_mm2(self, potential: Potential) -> float:
         """The area under a fluid's potential, less that of the round, centred walls."""
         gap = self._at_rest
-        area = self._film.area_excess_mm2(self._piston, potential.pressure(self._film.psi.clip(0, 1)))
+        space = Space(gap.grid, gap.rest_width, self._series)
+        film = FilmAround(space, self._gap, self._radius, self._fluid, 0.0, space.zeros)
+        film = replace(film, psi_change=-Factors(film.by_psi()).solve(film.residual))
+        area = film.area_excess_mm2(self._piston, potential.pressure(film.psi.clip(0, 1)))
         centred = ViscousFilm(gap.grid, gap.rest_width, gap.radius_mm, potential, model=1)
         return area - float(centred.area_excess_mm2(gap.rest_piston).item())
+
+
+_kept_correction_mm2 = lru_cache(maxsize=16)(RigidFilm.area_correction_mm2)
+"""The points of a study often have equal walls, and differ in pressure, material or fluid."""
 
 
 def area_zero_correction_mm2(unit: Unit, gap: Gap) -> float:
     """What lobes and a held offset add to the A0 of a round gap."""
     fluid, total = FilmFluid(fluid_law(unit), _ANY_PRESSURE_MPA), 0.0
-    potential = vanishing_pressure(fluid.law.exits_to_vacuum)
     for frame in frames(unit.motion, *walls(unit)):
         correction = math.inf
         for series in series_to_try(frame):
-            before, correction = (
-                correction,
-                RigidFilm(gap, frame, series, fluid).area_correction_mm2(potential),
-            )
+            before, correction = correction, RigidFilm(gap, frame, series, fluid).area_zero_correction_mm2
             if abs(correction - before) < _TOLERANCE * math.pi * gap.radius_mm**2:
                 break
         total += correction
