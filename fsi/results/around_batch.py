@@ -49,7 +49,7 @@ class AroundBatch:
         self._reference, self._anchor, self._batch = reference, anchor, batch
         self._in_full = in_full
         self._places = _places(anchor.unit, batch.varied)
-        self._neighbours: dict[Hashable, Neighbours] = defaultdict(Neighbours)
+        self._neighbours: dict[Hashable, Neighbours] = defaultdict(lambda: Neighbours(len(batch)))
 
     def outputs(
         self, parts: Iterable[Part], derive: Callable[[Solution, AroundCorrection | None], Outputs]

@@ -38,6 +38,8 @@ _REFIT = 1.3
 _MARGIN = 3
 """A series is checked unless the change that is expected of its last harmonics is this far from the limit."""
 _MOST_UNCHECKED = 30
+_MANY = 8
+"""So many points repay a wider set of search directions."""
 
 
 @dataclass(eq=False)
@@ -70,6 +72,8 @@ class _Checks:
 class Neighbours:
     """The points of a batch that have been solved in one kind of frame."""
 
+    count: int
+    """The number of points in the batch."""
     _places: list[Array] = field(default_factory=list)
     _solutions: list[tuple[Series, Array]] = field(default_factory=list)
     """Each one's series, and its unknowns with the opening as a fraction of the centred gap."""
@@ -112,7 +116,10 @@ class Neighbours:
             found = newton(start, _TOLERANCE, TRUST_RADIUS, like)
             if is_on_path(found):
                 if like is None:
-                    self._directions[problem.series] = found.jacobian.directions_for_others()
+                    jacobian, is_many = found.jacobian, self.count >= _MANY
+                    self._directions[problem.series] = (
+                        jacobian.directions_for_others() if is_many else jacobian.krylov.directions
+                    )
                 return found
         if isinstance(reached := from_centre(problem), EndAround):
             raise NotConverged
