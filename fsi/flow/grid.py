@@ -91,10 +91,9 @@ class Grid:
 
     def field(self, nodal: Array) -> Array:
         """The field that has these values at the nodes."""
-        if nodal.size == len(
-            self.nodes
-        ):  # for one operating point, SciPy's checks take longer than its product
-            return (self._shapes * nodal.take(self._cell_nodes)) @ _ONES
+        # For one operating point, SciPy's checks take longer than its product.
+        if nodal.size == len(self.nodes):
+            return np.asarray((self._shapes * nodal.take(self._cell_nodes)) @ _ONES)
         return np.asarray(self._from_nodes @ nodal).reshape(*self.z.shape[:2], -1)
 
     def at_nodes(self, field: Array) -> Array:
@@ -105,7 +104,7 @@ class Grid:
         """The nodal loads ∫ φ · field dz, for the shape function φ of each node."""
         if field.size == self.z.size:
             parts = (self._weighted_shapes * field).ravel()
-            return self._to_length(np.bincount(self._point_nodes, parts)[:, None])
+            return self._to_length(np.asarray(np.bincount(self._point_nodes, parts), dtype=float)[:, None])
         return self._to_length(self._to_nodes @ field.reshape(self.z.size, -1))
 
     def integral(self, field: Array) -> Array:

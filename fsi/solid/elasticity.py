@@ -70,10 +70,8 @@ def stiffnesses(basis: skfem.CellBasis, b_of: Callable[[Array, Array, Array], Ar
     Every strain is a fixed sum of ∂φ/∂r, ∂φ/∂z and φ/r, so only the products of those three are integrated.
     """
     r = np.asarray(basis.global_coordinates()[0])
-    parts = np.array([[*function.grad, np.asarray(function) / r] for (function,) in basis.basis])
-    parts = np.ascontiguousarray(
-        (parts * np.sqrt(r * basis.dx)).transpose(2, 1, 3, 0)
-    )  # cell, part, point, node
+    parts = np.array([[*np.asarray(function.grad), np.asarray(function) / r] for (function,) in basis.basis])
+    parts = (parts * np.sqrt(r * basis.dx)).transpose(2, 1, 3, 0).copy()  # cell, part, point, node
     products = parts[:, :, None].mT @ parts[:, None]
     # B of three nodes at r = 1, each of which has one of the three parts alone.
     unit = np.eye(3)[:, None]
