@@ -52,6 +52,10 @@ class Compliance:
             jacket_facets=np.asarray(arrays["facets"][0] + 1j * arrays["facets"][1]),
         )
 
+    def without_stresses(self) -> "Compliance":
+        matrices = {name: matrix for name, matrix in self.matrices.items() if name != STRESS}
+        return replace(self, matrices=matrices, stress_points=())
+
     def on(self, walls_mm: Mapping[str, Array]) -> "Compliance":
         """The same compliance on other walls, whose elements subdivide its own and may run the other way.
 

@@ -26,7 +26,7 @@ _with_stresses: WeakValueDictionary[tuple[Solid, int], Compliance] = WeakValueDi
 def condense(solid: Solid, level: int, with_stresses: bool) -> Compliance:
     """One body's part of C, a and b in h = h_rest + C p + P a + Pj b, on its base mesh split `level` times."""
     if known := _with_stresses.get((solid, level)):
-        return known
+        return known if with_stresses else known.without_stresses()
     # The derivatives multiply a shift of about 0.1 % at most, so the base mesh's are good enough.
     base = condense(solid, 0, False) if level else None
     loads = BodyLoads.on(solid, ElasticBody(mesh_of(solid, level), solid.material))
