@@ -76,8 +76,26 @@ class Condenser:
         return condense(solid, level, self._with_stresses and level > 0)  # no result comes from the base mesh
 
 
+class _EachMaterial(Condenser):
+    """A condenser that lets points of a few materials share a batch. Each material has its own finite elements."""
+
+    def terms(self, solid: Solid, level: int, materials: tuple[Number, ...], varied: Varied) -> Terms:
+        own, table = self.exact(solid, level), np.column_stack(np.broadcast_arrays(*materials))
+        found: Terms = [(own, 1.0)]
+        for material in sorted(set(map(tuple, table.tolist())) - {solid.material}):
+            other = self.exact(replace(solid, material=material), level).arrays()
+            change = own.with_arrays({name: other[name] - array for name, array in own.arrays().items()})
+            found.append((change, 1.0 * (table == material).all(axis=1)))
+        return found
+
+    def interpolates(self, solid: Solid, level: int) -> bool:
+        return True
+
+
 EXACT = Condenser(with_stresses=True)
 WITHOUT_STRESSES = Condenser(with_stresses=False)
+FOR_DIFFERENCES = _EachMaterial(with_stresses=False)
+"""The condenser of sensitivities, which vary one key at a time."""
 
 
 class _LastFew:

@@ -16,7 +16,7 @@ from fsi.numerics.arrays import Array, Mask, Number
 from fsi.parallel.workers import Workers
 from fsi.results.batch_solver import BatchSolver
 from fsi.results.outputs import Outputs
-from fsi.solid.condenser import WITHOUT_STRESSES
+from fsi.solid.condenser import FOR_DIFFERENCES
 
 _SORTED_AT_ONCE = 1_000_000
 """The number of points that are sorted into batches together. It bounds the memory, and the wait for a first result."""
@@ -66,7 +66,7 @@ def variations(unit: Unit, point: Point, changes: Sequence[Mapping[str, float]])
         name: np.array([change.get(name, own[name]) for change in changes], dtype=float) for name in names
     }
     solver, rows = (
-        BatchSolver(unit, point.conditions, WITHOUT_STRESSES, in_full=False),
+        BatchSolver(unit, point.conditions, FOR_DIFFERENCES, in_full=False),
         np.arange(len(changes)),
     )
     solver, columns = _by_ratio(solver, columns)
