@@ -111,5 +111,5 @@ def _shifts(residuals: Residuals, values: dict[str, float]) -> dict[str, Array]:
     replaced = replaced_keys(list(values))
     others = {name: unit.uncertainty[name].u for name in uncertain_keys(unit) if name not in replaced}
     steps = {name: STEP_IN_U * u for name, u in others.items()}
-    _, slopes = residuals.with_slopes(values, {name: value_of(unit, name) for name in others}, steps)
+    slopes = residuals.with_slopes(values, {name: value_of(unit, name) for name in others}, steps).slopes
     return dict(zip(others, (slopes * list(others.values())).T, strict=True)) | residuals.shifts_of_sheet()

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,9 +17,20 @@ from fsi.numerics.arrays import Array
 from fsi.sweeps.many import variations
 from fsi.uncertainty.inputs import central_difference, either_side
 
-_STEP = 1e-3
-"""Of a key's scale, for its slope."""
+_STEP = 1e-2
+"""Of a key's scale, for its slope. Over a tenth of it, the solver's tolerance would spoil the slope by the lobes."""
+_NEAR = 1e-3
+"""Within this fraction of the scales, a tangent gives the residuals to about a millionth."""
 _MOST_EVALUATIONS = 200
+
+
+class Tangent(NamedTuple):
+    """The residuals at one point, and their slopes with each key (columns)."""
+
+    residuals: Array
+    slopes: Array
+    is_one_sided: bool
+    """Whether a key has no solution one step away."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +64,7 @@ class Residuals:
 
     def with_slopes(
         self, changes: dict[str, float], values: dict[str, float], steps: dict[str, float]
-    ) -> tuple[Array, Array]:
+    ) -> Tangent:
         """The residuals after these changes of the unit, and their slopes with each key. All are solved together."""
         nominal, *sides = self._after([changes, *(changes | side for side in either_side(values, steps))])
         if isinstance(nominal, FsiError):
@@ -61,7 +73,8 @@ class Residuals:
             central_difference(nominal, above, below, name, values[name], step).slope
             for (name, step), above, below in zip(steps.items(), sides[::2], sides[1::2], strict=True)
         ]
-        return nominal, np.reshape(slopes, (len(steps), len(nominal))).T
+        is_one_sided = any(isinstance(side, FsiError) for side in sides)
+        return Tangent(nominal, np.reshape(slopes, (len(steps), len(nominal))).T, is_one_sided)
 
     def _after(self, changes: Sequence[dict[str, float]]) -> list[Array | FsiError]:
         rows = range(len(self.conditions.sheet))
@@ -90,18 +103,24 @@ def search(
     from scipy.optimize import least_squares
 
     steps = dict(zip(keys, _STEP * scale, strict=True))
+    last: tuple[Sequence[float], Tangent] | None = None
 
     def at(x: Sequence[float] | Array) -> dict[str, float]:
         return dict(zip(keys, (start + scale * (np.array(x) - 1)).tolist(), strict=True))
 
     @lru_cache(maxsize=1)  # the slopes are asked for right after the residuals
     def evaluate(*x: float) -> tuple[Array, Array]:
+        nonlocal last
+        if last and np.abs(np.subtract(x, last[0])).sum() < _NEAR:
+            return last[1].residuals + last[1].slopes @ (scale * np.subtract(x, last[0])), last[1].slopes
         try:
-            return residuals.with_slopes(at(x), at(x), steps)
+            found = residuals.with_slopes(at(x), at(x), steps)
         except FsiError:
             if set(x) == {1}:
                 raise
             return np.full(len(residuals), np.inf), np.zeros(0)  # the search then takes a shorter step
+        last = None if found.is_one_sided else (x, found)
+        return found.residuals, found.slopes
 
     found = least_squares(
         lambda x: evaluate(*x)[0],

@@ -164,3 +164,16 @@ def test_one_lambda_with_its_uncertainty_gives_one_key(header, factor):
     shifted = fsi.solve(NO_5.replace({key: 560 + fit.values[f"u_{key}"]}), 100)
     assert fit.values[key] == close(560, rel=1e-6)
     assert abs(shifted.lambda_per_MPa - measured.lambda_per_MPa) == close(1e-9, rel=0.03)
+
+
+def test_the_uncertainty_of_fitted_lobes_is_free_of_the_solvers_noise():
+    """Single solves are much tighter than those of a fit, and give the slope over a wide step."""
+    key, pressures = "cylinder.lobe_nm", [80.0, 200.0]
+    below, rates, above = (
+        np.array([fsi.solve(EXACT.replace({key: lobe}), p).fall_rate_um_s for p in pressures])
+        for lobe in (59, 60, 61)
+    )
+    sheet = {"pressure_MPa": pressures, "fall_rate_um_s": rates, "u_fall_rate_um_s": 0.01 * rates}
+    found = fsi.fit(EXACT, sheet, key).values
+    assert found[key] == close(60, abs=0.01)
+    assert found[f"u_{key}"] == close(0.01 / np.linalg.norm((above - below) / 2 / rates), rel=5e-4)
