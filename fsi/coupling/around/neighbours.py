@@ -37,6 +37,8 @@ _REFIT = 1.3
 """The prediction is fitted anew when the number of solved points has grown by this factor."""
 _MARGIN = 3
 """A series is checked unless the change that is expected of its last harmonics is this far from the limit."""
+_SAME_TAIL, _NARROW_MARGIN = 0.1, 1.25
+"""A point whose tail is within this fraction of a checked one's needs only the narrow margin."""
 _MOST_UNCHECKED = 30
 _MANY = 8
 """So many points repay a wider set of search directions."""
@@ -50,12 +52,13 @@ class _Checks:
     """
 
     _changes_per_tail: list[float] = field(default_factory=list)
-    _largest_tail: float = 0.0
+    _tails: list[float] = field(default_factory=list)
     _unchecked: int = 0
 
     def add(self, tail: float, change: float) -> None:
         self._changes_per_tail.append(change / (tail + 1e-300))
-        self._largest_tail, self._unchecked = max(self._largest_tail, tail), 0
+        self._tails.append(tail)
+        self._unchecked = 0
 
     def rule_out(self, tail: float) -> bool:
         """Whether the series is plainly too short for a point with this tail."""
@@ -64,8 +67,10 @@ class _Checks:
     def vouch_for(self, tail: float) -> bool:
         """Whether the series is plainly long enough for a further point with this tail."""
         self._unchecked += 1
-        is_like_others = tail < _MARGIN * self._largest_tail and self._unchecked <= _MOST_UNCHECKED
-        return is_like_others and tail * max(self._changes_per_tail) < 1 / _MARGIN
+        if not tail < _MARGIN * max(self._tails, default=0) or self._unchecked > _MOST_UNCHECKED:
+            return False
+        is_same = any(math.isclose(tail, other, rel_tol=_SAME_TAIL) for other in self._tails)
+        return tail * max(self._changes_per_tail) < 1 / (_NARROW_MARGIN if is_same else _MARGIN)
 
 
 @dataclass(eq=False)
