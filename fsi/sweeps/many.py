@@ -47,7 +47,8 @@ def solve_many(
             )
             while pending := needed(pending):
                 left_over: list[Batch] = []
-                for solutions, others in team.map(pending):
+                # The largest first, so that no worker is left with a long one at the end.
+                for solutions, others in team.map(sorted(pending, key=len, reverse=True)):
                     left_over += others
                     yield solutions
                 pending = left_over
