@@ -68,7 +68,7 @@ def run(args: Namespace) -> None:
         raise
     if not args.out:
         print_data(csv_text([header, *rows]))
-    warned, failed = (sum(bool(row[header.index(name)]) for row in rows) for name in ("warnings", "error"))
+    warned, failed = (sum(bool(row[at]) for row in rows) for at in map(header.index, ("warnings", "error")))
     for note in sheet_notes(unit):
         tell(note)
     where = f" Wrote {args.out}" if args.out else ""

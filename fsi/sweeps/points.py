@@ -5,9 +5,12 @@ import os
 import warnings
 from collections.abc import Iterator, Mapping, Sequence, Sized
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice, product
 from numbers import Real
 from typing import Any
+
+import numpy as np
 
 from fsi.case import keys
 from fsi.case.unit import Unit
@@ -19,6 +22,7 @@ from fsi.files.sheets.numbers import is_blank
 from fsi.files.sheets.sheet import Sheet, read_sheet
 from fsi.files.source import PathLike
 from fsi.model.changes import OPERATING, value_of
+from fsi.numerics.arrays import Array
 
 MAX_POINTS = 1_000_000
 Vary = Mapping[str, object] | Sequence[Mapping[str, float | str]] | NamedColumns | PathLike
@@ -34,6 +38,10 @@ class Points:
     rows: list[tuple[Any, ...]]
     account: Account | None = None
     """What was used of the sheet, if the points came from one."""
+
+    @cached_property
+    def columns(self) -> dict[str, Array]:
+        return {name: np.array([row[index] for row in self.rows]) for index, name in enumerate(self.names)}
 
 
 def check_grid_size(counts: Sequence[int]) -> None:

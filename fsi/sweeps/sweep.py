@@ -161,11 +161,10 @@ def _solved(
     """Solve the points that are not done yet, and give all rows in order."""
     wanted = np.ones(len(points.rows), dtype=bool)
     wanted[list(done)] = False
-    columns = dict(zip(points.names, map(np.array, zip(*points.rows, strict=True)), strict=True))
-    solver = BatchSolver(unit, conditions, condenser_for(unit, columns), in_full=True)
+    solver = BatchSolver(unit, conditions, condenser_for(unit, points.columns), in_full=True)
     with (
         progress_bar("Sweep", int(wanted.sum()), progress) as advance,
-        closing(solve_many(solver, columns, workers, wanted)) as parts,
+        closing(solve_many(solver, points.columns, workers, wanted)) as parts,
     ):
         for part in parts:
             rows = {index: row for index, row in _rows(part, points, conditions, kinds) if wanted[index]}
@@ -220,7 +219,9 @@ def _fingerprint(unit: Unit, inputs: dict[str, Any], points: Points) -> str:
     text = json_text({**relevant, "version": __version__})
     for file in source_files(unit).values():
         text = text.replace(json_text(file.location).strip(), json_text(file.worksheet or "").strip())
-    digest = hashlib.sha256((text + repr(points.rows)).encode())
+    digest = hashlib.sha256(text.encode())
+    for values in points.columns.values():
+        digest.update(values.tobytes() if values.dtype.kind == "f" else repr(values.tolist()).encode())
     if unit.fluid.has_functions:
         column = points.names.index("pressure_MPa") if "pressure_MPa" in points.names else None
         pressures = [inputs["pressure_MPa"]] if column is None else [row[column] for row in points.rows]
