@@ -3,6 +3,7 @@
 An item's result depends on that item alone, so it does not matter who computes it.
 """
 
+import gc
 import os
 import pickle
 import signal
@@ -172,7 +173,10 @@ def _start_process(parent: int, module: str, payloads: Any, handed: list[bytes])
 
     if os.name == "posix":
         threading.Thread(target=leave_with_parent, daemon=True).start()
+    gc.disable()  # the imports would set off many needless collections
     import_module(module)
+    gc.freeze()
+    gc.enable()
     _local_payload = handed[0] if handed else payloads.get()
 
 
