@@ -6,6 +6,7 @@ import numpy as np
 
 from fsi.fluids.law import Properties
 from fsi.numerics.arrays import Array, Indices
+from fsi.numerics.parabolas import STEPS, Parabolas
 
 _INTERVALS = 256
 # Pressures go as the square of a uniform variable, which tames the infinite slope of `dehs` at p = 0.
@@ -15,10 +16,10 @@ _ROUGH = 1e-3
 
 Molinar's step of 0.4 % moves a fall rate by up to 1e-4 between tables.
 """
-_EQUAL_STEPS = 8192
-"""Many pressures at once are read from a parabola on each of so many equal steps of the root, with no search."""
 _PARABOLA_ERROR = 1e-9
-"""The fraction of the top pressure by which such a parabola may differ from the table."""
+"""Many pressures at once are read from parabolas, which may differ from the table by this fraction of its top."""
+_LEAST_REST = 1e-6
+"""The least value of 1 − root whose logarithm is still smooth to the parabolas' tolerance."""
 _TINY = 1e-30
 """A number that keeps a division finite where Φ has no slope left."""
 
@@ -52,18 +53,15 @@ class PotentialTable:
 
     def pressure(self, root: Array) -> Array:
         """The pressure at each root."""
-        if len(self._columns) > 1 or root.size < _EQUAL_STEPS:
-            return self._at(root, self._piece(root))
-        (constant, linear, square), are_all_known = self._parabolas
-        step = (root * _EQUAL_STEPS).astype(np.intp)
-        p = square.take(step, mode="clip")
-        for coefficient in linear, constant:  # Horner's rule
-            p *= root
-            p += coefficient.take(step, mode="clip")
-        if not are_all_known:
+        if len(self._columns) > 1 or root.size < STEPS:
+            return self._searched(root)
+        if self._by_root.are_all_known:
+            return self._by_root.at(root)
+        p = self._by_logarithm.at(np.log(1 - self._nearly_one * root) / np.log(1 - self._nearly_one))
+        if not self._by_logarithm.are_all_known:
             unknown = np.flatnonzero(np.isnan(p))
-            p.flat[unknown] = self._at(others := root.take(unknown), self._piece(others))
-        return np.asarray(p)
+            p.flat[unknown] = self._searched(root.take(unknown))
+        return p
 
     def pressure_slope(self, root: Array) -> Array:
         """The derivative of `pressure` by the square of the root."""
@@ -103,16 +101,24 @@ class PotentialTable:
         return values.take(at) + slope * (p - self.top_MPa * _ROOTS.take(row) ** 2), slope
 
     @cached_property
-    def _parabolas(self) -> tuple[Array, bool]:
-        """Each equal step's three coefficients, which are NaN where no parabola will do, and whether none is NaN."""
-        roots = (np.arange(_EQUAL_STEPS) + np.array([[0], [0.5], [1], [0.25]])) / _EQUAL_STEPS
-        (start, middle, _, _), (first, second, third, check) = roots, self._at(roots, self._piece(roots))
-        square = 2 * (first - 2 * second + third) * _EQUAL_STEPS**2
-        linear = (third - first) * _EQUAL_STEPS - 2 * middle * square
-        constant = first - start * (linear + start * square)
-        miss = np.abs(check - (3 * first + 6 * second - third) / 8)
-        is_known = miss < _PARABOLA_ERROR * self.top_MPa
-        return np.where(is_known, [constant, linear, square], np.nan), bool(is_known.all())
+    def _by_root(self) -> Parabolas:
+        return Parabolas(self._searched, _PARABOLA_ERROR * self.top_MPa.item())
+
+    @cached_property
+    def _by_logarithm(self) -> Parabolas:
+        """Where the viscosity rises steeply, Φ all but stops growing. The pressure then goes as ln(1 − root)."""
+        return Parabolas(
+            lambda x: self._searched((1 - (1 - self._nearly_one) ** x) / self._nearly_one),
+            _PARABOLA_ERROR * self.top_MPa.item(),
+        )
+
+    @property
+    def _nearly_one(self) -> float:
+        """A factor on the root that keeps that logarithm finite: the root at which the last piece starts."""
+        return min(float(self._starts[-1]), 1 - _LEAST_REST)
+
+    def _searched(self, root: Array) -> Array:
+        return self._at(root, self._piece(root))
 
     def _piece(self, root: Array) -> Indices:
         if len(self._columns) == 1:
