@@ -7,7 +7,7 @@ from operator import itemgetter
 from fsi.case.schema import MAX_FINENESS
 from fsi.case.unit import Unit
 from fsi.coupling import failures
-from fsi.coupling.known_paths import forget_paths, known_paths, path_of
+from fsi.coupling.known_paths import forget_paths, has_path, known_paths, path_of
 from fsi.coupling.neighbours import distance, least_safe_gap_mm, shift_of
 from fsi.coupling.newton import TOLERANCE, newton
 from fsi.coupling.path import NEAR_FOLD, TRUST_RADIUS, End, Path
@@ -64,14 +64,15 @@ def near_a_known_path(unit: Unit, point: Point, condenser: Condenser) -> Solutio
 
     The result is the same to within the tolerance. Optimisers and loops over a key gain most from it.
     """
-    model = model_of(unit, splits(unit) - 1, condenser)
-    paths = [] if unit.fluid.has_functions else known_paths()
+    if unit.fluid.has_functions or has_path(unit, splits(unit) - 1, condenser, point):
+        return equilibrium(unit, point, condenser)
+    model, paths = model_of(unit, splits(unit) - 1, condenser), known_paths()
     apart, path = min(
         ((distance(path, model, point), path) for path in paths), key=itemgetter(0), default=(0, None)
     )
-    if path and apart < _FURTHEST_NEIGHBOUR and (path.model is not model or apart):
+    if path and apart < _FURTHEST_NEIGHBOUR:
         problem = Problem.of(model, point)
-        coarse = path.solve_near(problem, COARSE_TOLERANCE, shift_of(path, problem) if apart else 0.0)
+        coarse = path.solve_near(problem, COARSE_TOLERANCE, shift_of(path, problem))
         if (
             isinstance(coarse, State)
             # Below 1, the determinant ratio enters the error estimate, which then needs the unit's own path.

@@ -16,7 +16,7 @@ _paths: dict[Hashable, Path] = {}
 def path_of(unit: Unit, level: int, condenser: Condenser, point: Point) -> Path:
     """A unit's own path on one mesh, at a point's jacket ratio."""
     global _paths
-    key = unit, level, condenser, point.jacket_ratio, point.model
+    key = _key(unit, level, condenser, point)
     if not (path := _paths.get(key)):
         path = Path(model_of(unit, level, condenser), fluid_law(unit), point.jacket_ratio, point.model)
         # A user's function may give other values by the next call, so its path is not kept.
@@ -26,6 +26,11 @@ def path_of(unit: Unit, level: int, condenser: Condenser, point: Point) -> Path:
     return path
 
 
+def has_path(unit: Unit, level: int, condenser: Condenser, point: Point) -> bool:
+    """Whether `path_of` has its answer at hand."""
+    return _key(unit, level, condenser, point) in _paths
+
+
 def known_paths() -> list[Path]:
     return list(_paths.values())
 
@@ -33,3 +38,7 @@ def known_paths() -> list[Path]:
 def forget_paths() -> None:
     global _paths
     _paths = {}
+
+
+def _key(unit: Unit, level: int, condenser: Condenser, point: Point) -> Hashable:
+    return unit, level, condenser, point.jacket_ratio, point.model
