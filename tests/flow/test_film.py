@@ -138,7 +138,7 @@ def test_a_film_that_flows_down_is_the_mirror_image_of_one_that_flows_up(model):
 
 @pytest.mark.parametrize("exponent", [0, 3, 12])
 def test_many_pressures_at_once_invert_the_potential(exponent):
-    """With η = exp(a p), Φ is 1 − exp(−a p) but for a factor. At the steepest, no parabola serves near the entry."""
+    """With η = exp(a p), Φ is 1 − exp(−a p) but for a factor. At the steepest, the parabolas need a logarithm."""
     potential = Potential(lambda p: (np.exp(exponent * p / 100), np.ones_like(p)), 100)
     pressure = np.linspace(0, 100, 20_001)[:, None]
     psi = np.expm1(-exponent * pressure / 100) / np.expm1(-exponent) if exponent else pressure / 100
