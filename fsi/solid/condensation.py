@@ -11,6 +11,7 @@ from fsi.numerics.arrays import Array
 from fsi.numerics.threads import single_thread
 from fsi.solid.body import Solid, mesh_of
 from fsi.solid.compliance import DISPLACEMENT, JOINT_PRESSURE, STRESS, Compliance, per_radius
+from fsi.solid.dissection import forget_dissections
 from fsi.solid.elasticity import ElasticBody
 from fsi.solid.loads import BodyLoads
 from fsi.solid.stress_points import StressPoints, stress_points
@@ -59,6 +60,7 @@ def condense_walls(solid: Solid, level: int) -> Compliance:
 def forget_compliances() -> None:
     condense.cache_clear()
     _with_stresses.clear()
+    forget_dissections()
 
 
 def _walls(loads: BodyLoads) -> Compliance:

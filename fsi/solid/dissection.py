@@ -35,6 +35,10 @@ def dissected(unknowns: Indices, centres: Array, free: Mask, kept: Indices) -> P
     return _kept(unknowns.tobytes(), centres.tobytes(), free.tobytes(), kept.astype(np.intp).tobytes())
 
 
+def forget_dissections() -> None:
+    _kept.cache_clear()
+
+
 @lru_cache(maxsize=12)
 def _kept(unknowns: bytes, centres: bytes, free: bytes, kept: bytes) -> Part:
     places = np.frombuffer(centres).reshape(-1, 2)
