@@ -1,6 +1,6 @@
 """The speed targets of the film around the piston. `python benchmarks/speed.py around` runs them.
 
-Each function takes that script's `report`. Times are processor times, so other work on the machine hardly counts.
+Times are processor times, so other work on the machine hardly counts.
 """
 
 import os
@@ -13,10 +13,10 @@ import pandas
 
 import fsi
 
+from speed_targets import SOLVE, UNIT, dense_solves, report
 from timing import peak_MB, python
 
-UNIT, PRESSURE = fsi.load("lne-200-5"), 200
-SOLVE = "-m", "fsi", "solve", "lne-200-5", "--pressure", PRESSURE
+PRESSURE = 200
 FORCE, SPEED, LOBE = "motion.side_force_N", "motion.speed_rpm", "cylinder.lobe_nm"
 ROWS_CHECKED = 4
 
@@ -29,11 +29,7 @@ def processor_seconds(task):
 
 def in_dense_solves(task):
     """What a task gives, and its time in dense 130 × 130 solves. Those are timed before and after it."""
-    matrix, vector = np.random.default_rng(0).normal(size=(130, 130)), np.ones(130)
-
-    def dense():
-        return [np.linalg.solve(matrix, vector) for _ in range(3000)]
-
+    dense = dense_solves(3000)
     (_, before), (outcome, seconds), (_, after) = map(processor_seconds, (dense, task, dense))
     return outcome, seconds / ((before + after) / 6000)
 
@@ -45,7 +41,7 @@ def in_plain_commands(*words):
     return own / plain, f"{own:.1f} s"
 
 
-def draw_targets(report):
+def draw_targets():
     """All of the unit's usual inputs are uncertain too, so its radii and materials vary."""
     cases = [
         ("turning, centred", {SPEED: 20}, {SPEED: 3}, 100_000, 1),
@@ -60,10 +56,10 @@ def draw_targets(report):
         draw = partial(fsi.budget, unit, PRESSURE, monte_carlo=count, workers=1, progress=False)
         budget, dense = in_dense_solves(draw)
         report(f"A draw, {name} / dense solve", dense / count, "≤", target)
-        check_rows(report, unit, pandas.DataFrame(budget.draws).assign(pressure_MPa=PRESSURE))
+        check_rows(unit, pandas.DataFrame(budget.draws).assign(pressure_MPa=PRESSURE))
 
 
-def sweep_targets(report):
+def sweep_targets():
     """A row also has its error estimate, its stresses and its growth rate. These have no targets."""
     cases = [
         ("turning, centred", {}, {SPEED: np.linspace(10, 100, 20)}),
@@ -74,10 +70,10 @@ def sweep_targets(report):
         unit, vary = UNIT.replace(changes), {"pressure_MPa": np.linspace(180, PRESSURE, 5)} | vary
         table, dense = in_dense_solves(partial(fsi.sweep, unit, vary, workers=1, progress=False))
         report(f"A sweep's point, {name} / dense solve", dense / len(table), "≤", np.inf)
-        check_rows(report, unit, table)
+        check_rows(unit, table)
 
 
-def check_rows(report, unit, table):
+def check_rows(unit, table):
     """Solve a sample again, one by one."""
     misses = []
     for row in table.dropna(subset="fall_rate_um_s").sample(ROWS_CHECKED, random_state=0).to_dict("records"):
@@ -86,7 +82,7 @@ def check_rows(report, unit, table):
     report(f"  {ROWS_CHECKED} rows solved again: fall rate, relative", max(misses), "≤", 1e-5)
 
 
-def command_targets(report):
+def command_targets():
     for force, target in (100, 5), (300, 6):
         loaded = *SOLVE, "--set", f"{FORCE}={force}", "--set", f"{SPEED}=20"
         ratio, detail = in_plain_commands(*loaded)
@@ -94,7 +90,7 @@ def command_targets(report):
     report("  its peak memory in MB", peak_MB(*loaded), "≤", 1000)
 
 
-def fit_targets(report):
+def fit_targets():
     """The unit's other uncertain inputs are varied too, for the fitted value's uncertainty."""
     oval, pressures = UNIT.replace({LOBE: 100}), [40, 80, 120, 160, 200]
     scatter = 1 + 1e-3 * np.random.default_rng(0).normal(size=len(pressures))
@@ -106,6 +102,6 @@ def fit_targets(report):
     report("A fit of lobe_nm on five rows / plain fsi solve", ratio, "≤", 6, detail)
 
 
-def all_targets(report):
+def all_targets():
     for targets in command_targets, fit_targets, draw_targets, sweep_targets:
-        targets(report)
+        targets()
