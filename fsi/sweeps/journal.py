@@ -42,7 +42,7 @@ class Journal:
         self._path, self._columns = path, columns
         self._record = document(inputs, {"fingerprint": fingerprint})
         _, self._growing, self._record_path = _files_of(path)
-        self._lines: dict[int, bytes] = {}
+        self._lines: dict[int, bytes] = {}  # kept, as printing the rows again would take long
 
     @contextmanager
     def held(self) -> Iterator[None]:
@@ -109,12 +109,17 @@ class Journal:
             remove(self._path)
             remove(self._growing)
         write_text(self._record_path, json_text(self._record))
-        self._write_csv(self._as_lines(rows))
+        self._lines = dict(zip(rows, csv_lines(rows.values()), strict=True))
+        self._write_csv(self._lines.values())
 
-    def append(self, rows: Mapping[int, Row]) -> None:
+    def append(self, rows: Mapping[int, tuple[Row, bytes]]) -> None:
+        """Add rows by their place in the table. Each is its varied values, and the rest of its line."""
+        starts = csv_lines((*given, "") for given, _ in rows.values())
+        lines = [start[:-1] + rest for start, (_, rest) in zip(starts, rows.values(), strict=True)]
+        self._lines.update(zip(rows, lines, strict=True))
         try:
             with self._growing.open("ab") as stream:
-                stream.write(b"".join(self._as_lines(rows)))
+                stream.write(b"".join(lines))
         except OSError as error:
             raise InputError(f"{WriteError(self._growing, error)} Then run again to resume.") from None
 
@@ -126,12 +131,6 @@ class Journal:
         write_text(self._record_path, json_text({**self._record, "table_sha256": sha256_of(self._path)}))
         if self._growing != self._path:
             remove(self._growing)
-
-    def _as_lines(self, rows: Mapping[int, Row]) -> list[bytes]:
-        """The rows as lines of CSV. They are kept, as formatting a row takes about as long as solving it."""
-        lines = csv_text(rows.values()).encode(errors="backslashreplace").splitlines(keepends=True)
-        self._lines.update(zip(rows, lines, strict=True))
-        return lines
 
     def _write_csv(self, lines: Iterable[bytes]) -> None:
         with whole(self._growing) as scratch, scratch.open("wb") as stream:
@@ -163,6 +162,10 @@ class Journal:
 
     def _refusal(self, reason: str) -> InputError:
         return InputError(f"{self._path} {reason}. Choose another name, or replace it with --overwrite.")
+
+
+def csv_lines(rows: Iterable[Row]) -> list[bytes]:
+    return csv_text(rows).encode(errors="backslashreplace").splitlines(keepends=True)
 
 
 def _files_of(table: Path) -> tuple[Path, Path, Path]:

@@ -1,7 +1,7 @@
 """Many variations of one operating point, solved in batches by any number of workers."""
 
-from collections.abc import Generator, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Generator, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -22,22 +22,42 @@ _SORTED_AT_ONCE = 1_000_000
 """The number of points that are sorted into batches together. It bounds the memory, and the wait for a first result."""
 _SAMPLE = 8
 
+Printer = Callable[[Outputs], list[bytes]]
+
+
+@dataclass(frozen=True)
+class _Work:
+    """What a worker does with a batch: it solves it, and prints the results if they go to a file."""
+
+    solver: BatchSolver
+    printer: Printer | None
+
+    def __call__(self, batch: Batch) -> tuple[Outputs, list[bytes], list[Batch]]:
+        done, left_over = self.solver(batch)
+        return done, self.printer(done) if self.printer else [], left_over
+
 
 def solve_many(
-    solver: BatchSolver, columns: Mapping[str, Array], workers: Workers, wanted: Mask | None = None
-) -> Generator[Outputs, None, None]:
+    solver: BatchSolver,
+    columns: Mapping[str, Array],
+    workers: Workers,
+    wanted: Mask | None = None,
+    printer: Printer | None = None,
+) -> Generator[tuple[Outputs, list[bytes]], None, None]:
     """Solve the rows of these columns, and give their outputs a few at a time and in any order.
 
     The batches follow from the columns alone. So a row's result does not depend on the workers, nor on which
-    other rows are `wanted`; those that share a batch with a wanted row come too.
+    other rows are `wanted`; those that share a batch with a wanted row come too. Each part comes with the
+    lines that the `printer` makes of it.
     """
     count = len(next(iter(columns.values())))
+    amount = count if wanted is None else int(wanted.sum())
     solver, columns = _by_ratio(solver, columns)
 
     def needed(pending: list[Batch]) -> list[Batch]:
         return pending if wanted is None else [batch for batch in pending if wanted[batch.rows].any()]
 
-    with workers.doing(solver, count if wanted is None else int(wanted.sum()), _sample) as team:
+    with workers.doing(_Work(solver, printer), amount, _sample) as team:
         for start in range(0, count, _SORTED_AT_ONCE):
             rows = np.arange(start, min(start + _SORTED_AT_ONCE, count))
             if wanted is not None and not wanted[rows].any():
@@ -48,9 +68,9 @@ def solve_many(
             while pending := needed(pending):
                 left_over: list[Batch] = []
                 # The largest first, so that no worker is left with a long one at the end.
-                for solutions, others in team.map(sorted(pending, key=len, reverse=True)):
+                for solutions, lines, others in team.map(sorted(pending, key=len, reverse=True)):
                     left_over += others
-                    yield solutions
+                    yield solutions, lines
                 pending = left_over
 
 

@@ -1,9 +1,8 @@
 """Parameter sweeps."""
 
 import hashlib
-import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import closing
 from typing import TYPE_CHECKING, Any
 
@@ -17,7 +16,8 @@ from fsi.model.changes import OPERATING, condenser_for
 from fsi.model.point import BOTH_JACKETS, HIGHEST_MPA, Point
 from fsi.parallel.workers import Workers
 from fsi.results.batch_solver import BatchSolver
-from fsi.results.outputs import Outputs, scalars_of
+from fsi.results.outputs import scalars_of
+from fsi.sweeps.cells import ResultCells
 from fsi.sweeps.journal import Journal, Row
 from fsi.sweeps.many import solve_many
 from fsi.sweeps.points import Points, Vary, points_of
@@ -162,31 +162,26 @@ def _solved(
     wanted = np.ones(len(points.rows), dtype=bool)
     wanted[list(done)] = False
     solver = BatchSolver(unit, conditions, condenser_for(unit, points.columns), in_full=True)
+    cells = ResultCells(tuple(kinds)[len(points.names) :], conditions)
     with (
         progress_bar("Sweep", int(wanted.sum()), progress) as advance,
-        closing(solve_many(solver, points.columns, workers, wanted)) as parts,
+        closing(
+            solve_many(solver, points.columns, workers, wanted, cells.as_lines if journal else None)
+        ) as parts,
     ):
-        for part in parts:
-            rows = {index: row for index, row in _rows(part, points, conditions, kinds) if wanted[index]}
+        for part, lines in parts:
+            indices, before = part.rows.tolist(), len(done)
             if journal:
-                journal.append(rows)
-            done |= rows
-            advance(len(rows))
+                journal.append(
+                    {i: (points.rows[i], line) for i, line in zip(indices, lines, strict=True) if wanted[i]}
+                )
+            done |= {
+                i: points.rows[i] + found
+                for i, found in zip(indices, cells.of(part), strict=True)
+                if wanted[i]
+            }
+            advance(len(done) - before)
     return [done[index] for index in range(len(done))]
-
-
-def _rows(
-    part: Outputs, points: Points, conditions: dict[str, float], kinds: dict[str, type]
-) -> Iterator[tuple[int, Row]]:
-    """The rows of a batch, each with its place in the table. A point that failed still shows its conditions."""
-    indices = part.rows.tolist()
-    cells: dict[str, list[Any]] = {name: values.tolist() for name, values in part.numbers.items()}
-    cells |= {name: [value] * len(indices) for name, value in conditions.items()}
-    cells["iterations"] = [count if math.isnan(count) else int(count) for count in cells["iterations"]]
-    cells["warnings"] = [" ".join(part.warnings.get(index, ())) for index in indices]
-    cells["error"] = [str(part.errors.get(index, "")) for index in indices]
-    outputs = zip(*(cells[name] for name in kinds if name not in points.names), strict=True)
-    return ((index, points.rows[index] + found) for index, found in zip(indices, outputs, strict=True))
 
 
 def _by_position(stored: list[Row], points: Points) -> dict[int, Row]:

@@ -53,7 +53,7 @@ def propagate(
         progress_bar("Monte Carlo", count, progress) as advance,
         closing(solve_many(solver, inputs, workers)) as parts,
     ):
-        for part in parts:
+        for part, _ in parts:
             whole.take_in(replace(part, errors={}))
             closed = [
                 row
