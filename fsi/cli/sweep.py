@@ -11,7 +11,7 @@ examples:
 
 from argparse import ArgumentParser, Namespace
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import fsi
 from fsi.cli import options
@@ -20,6 +20,9 @@ from fsi.cli.streams import print_data
 from fsi.errors import InputError
 from fsi.files.quantities import pressure_in_MPa
 from fsi.files.writing import writable_file, write_bytes
+
+if TYPE_CHECKING:
+    from fsi.parallel.workers import Workers
 
 
 def arguments(parser: ArgumentParser) -> None:
@@ -40,16 +43,21 @@ def arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
+    from fsi.parallel.workers import Workers
+
+    with Workers(args.workers, args.scheduler).started("fsi.sweeps.many") as workers:
+        _sweep(args, workers)
+
+
+def _sweep(args: Namespace, workers: "Workers") -> None:
     from fsi.case.unit import sheet_notes
     from fsi.files.writing import csv_text
-    from fsi.parallel.workers import Workers
     from fsi.sweeps.sweep import sweep_rows
 
     vary, unit = args.points or _grid(args.vary), options.unit_of(args)
     figure = args.plot and writable_file(args.plot, [".png"])
     conditions = {"pressure_MPa": args.pressure, "jacket_ratio": args.jacket_ratio, "model": args.model}
     conditions["jacket_pressure_MPa"] = args.jacket_pressure
-    workers = Workers(args.workers, args.scheduler)
     try:
         header, rows = sweep_rows(
             unit,

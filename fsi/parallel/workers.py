@@ -4,6 +4,7 @@ An item's result depends on that item alone, so it does not matter who computes 
 """
 
 import gc
+import math
 import os
 import pickle
 import signal
@@ -12,7 +13,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence, Sized
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from importlib import import_module
 from typing import Any, Generic, TypeVar
@@ -29,6 +30,7 @@ _MOST_IN_CHUNK = 32
 """The most items that go to a worker together. Short ones take longer for their length than long ones."""
 _WORTH_A_PROCESS_S = 2.0
 """The work that repays a further process, which takes about a second to start."""
+_MOST_WORKERS = 512
 _CONNECT_S = 10
 _ONE_THREAD = dict.fromkeys(["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"], "1")
 
@@ -36,6 +38,8 @@ Item = TypeVar("Item", bound=Sized)
 Outcome = TypeVar("Outcome")
 _Pool = tuple[Callable[[Sequence[Any]], Any], int]
 """A function that submits items and gives a future, and the number of workers behind it."""
+_HandOver = Callable[[bytes], _Pool]
+"""A function that gives waiting workers their pickled work."""
 
 
 @dataclass(frozen=True)
@@ -44,14 +48,26 @@ class Workers:
 
     count: int | None = None
     client: Any = None
+    processes: _HandOver | None = None
+    """The local processes, if they have been `started` already."""
 
     def __post_init__(self) -> None:
         if self.count is not None:
-            object.__setattr__(self, "count", whole_number("workers", self.count, 1, 512))
+            object.__setattr__(self, "count", whole_number("workers", self.count, 1, _MOST_WORKERS))
         if self.count and self.client is not None:
             raise InputError("Give either a number of workers or a Dask scheduler, not both.")
         if not (isinstance(self.client, str | None) or hasattr(self.client, "nthreads")):
             raise InputError("client must be a Dask Client, or the address of a scheduler.")
+
+    @contextmanager
+    def started(self, module: str, most: float = math.inf) -> "Iterator[Workers]":
+        """The same workers, whose processes already import the module of their work while this one prepares it."""
+        count = int(min(self.count or 1, most))
+        if self.processes or count < 2:
+            yield self
+            return
+        with _processes(count, module) as processes:
+            yield replace(self, processes=processes)
 
     @contextmanager
     def doing(
@@ -62,8 +78,12 @@ class Workers:
         `amount` is the summed length of the items to come, by which their time is foreseen. `sample` gives a small
         part of an item, whose work fills the same caches.
         """
-        with _connected(self.client) as client, ExitStack() as stack:
-            yield Team(work, sample, amount, self.count, client, stack)
+        with (
+            _connected(self.client) as client,
+            self.started(work.__module__, amount) as started,
+            ExitStack() as stack,
+        ):
+            yield Team(work, sample, amount, replace(started, client=client), stack)
 
 
 class Team(Generic[Item, Outcome]):
@@ -74,15 +94,12 @@ class Team(Generic[Item, Outcome]):
         work: Callable[[Item], Outcome],
         sample: Callable[[Item], Item],
         amount: int,
-        count: int | None,
-        client: Any,
+        workers: Workers,
         stack: ExitStack,
     ) -> None:
-        self._work, self._amount, self._count, self._client, self._stack = work, amount, count, client, stack
-        self._sample = sample
+        self._work, self._sample, self._amount = work, sample, amount
+        self._workers, self._stack = workers, stack
         self._pool: _Pool | None = None
-        # Processes that were asked for start at once, and import fsi while this one fills the caches.
-        self._processes = self._started(count or 1)
         self._is_warm, self._timed_amount, self._timed_s = False, 0, 0.0
 
     def map(self, items: Sequence[Item]) -> Iterator[Outcome]:
@@ -105,19 +122,17 @@ class Team(Generic[Item, Outcome]):
     def _pool_for(self, items_left: int) -> _Pool | None:
         if self._pool or not self._is_warm:
             return self._pool
-        if self._count is None and not self._client and self._timed_s > _CHUNK_S:
+        workers = self._workers
+        if workers.count is None and not workers.client and self._timed_s > _CHUNK_S:
             amount_left = max(self._amount - self._timed_amount, items_left)
-            self._processes = self._started(_affordable(self._timed_s / self._timed_amount * amount_left))
-        hand_over = partial(_cluster, self._client) if self._client else self._processes
+            count = _affordable(self._timed_s / self._timed_amount * amount_left)
+            workers = self._stack.enter_context(Workers(count).started(self._work.__module__, self._amount))
+        hand_over = partial(_cluster, workers.client) if workers.client else workers.processes
         if hand_over:
             import cloudpickle
 
             self._pool = hand_over(cloudpickle.dumps(self._work))
         return self._pool
-
-    def _started(self, count: int) -> Callable[[bytes], _Pool] | None:
-        count = min(count, self._amount)
-        return self._stack.enter_context(_processes(count, self._work.__module__)) if count > 1 else None
 
 
 def _affordable(seconds: float) -> int:
@@ -125,7 +140,7 @@ def _affordable(seconds: float) -> int:
         return 1
     from loky import cpu_count  # knows the limits of containers and batch systems
 
-    return int(min(cpu_count(), seconds // _WORTH_A_PROCESS_S))
+    return int(min(cpu_count(), _MOST_WORKERS, seconds // _WORTH_A_PROCESS_S))
 
 
 def _in_chunks(pool: _Pool, items: Sequence[Sized]) -> Iterator[Any]:
@@ -181,7 +196,7 @@ def _start_process(parent: int, module: str, payloads: Any, handed: list[bytes])
 
 
 @contextmanager
-def _processes(count: int, module: str) -> Iterator[Callable[[bytes], _Pool]]:
+def _processes(count: int, module: str) -> Iterator[_HandOver]:
     """Start processes that import a module and wait. It gives the function that hands them their work."""
     from loky import ProcessPoolExecutor  # unlike the standard one, it needs no __main__ guard in scripts
     from loky.backend import get_context
