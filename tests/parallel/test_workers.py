@@ -134,7 +134,7 @@ def test_a_cluster_survives_the_loss_of_a_worker(client, uninterrupted):
 
 def test_a_scheduler_that_does_not_answer(monkeypatch):
     pytest.importorskip("distributed")
-    monkeypatch.setattr("fsi.parallel.workers._CONNECT_S", 1)
+    monkeypatch.setattr("fsi.parallel.pools._CONNECT_S", 1)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         done = run(*SWEEP, "--scheduler", f"tcp://127.0.0.1:{deaf.getsockname()[1]}")

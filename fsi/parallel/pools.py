@@ -1,0 +1,114 @@
+"""The two kinds of pool that take a study's work: local processes, and a Dask cluster."""
+
+import gc
+import os
+import pickle
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import lru_cache
+from importlib import import_module
+from typing import Any
+
+from fsi.errors import FsiError, InputError
+from fsi.version import __version__
+
+_CONNECT_S = 10
+_ONE_THREAD = dict.fromkeys(["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"], "1")
+
+Pool = tuple[Callable[[Sequence[Any]], Any], int]
+"""A function that submits items and gives a future, and the number of workers behind it."""
+HandOver = Callable[[bytes], Pool]
+"""A function that gives waiting workers their pickled work."""
+
+
+def _run_chunk(payload: bytes | None, version: str, items: Sequence[Any]) -> tuple[list[Any], float]:
+    if version != __version__:
+        raise FsiError(f"It has fsi {__version__}, not {version}. Install the same version everywhere.")
+    work, started = _unpacked(payload or _local_payload), time.perf_counter()
+    return [work(item) for item in items], time.perf_counter() - started
+
+
+_unpacked = lru_cache(maxsize=2)(pickle.loads)
+_local_payload = b""
+
+
+def _start_process(parent: int, module: str, payloads: Any, handed: list[bytes]) -> None:
+    global _local_payload
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C does
+
+    def leave_with_parent() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    if os.name == "posix":
+        threading.Thread(target=leave_with_parent, daemon=True).start()
+    gc.disable()  # the imports would set off many needless collections
+    import_module(module)
+    gc.freeze()
+    gc.enable()
+    _local_payload = handed[0] if handed else payloads.get()
+
+
+@contextmanager
+def local_processes(count: int, module: str) -> Iterator[HandOver]:
+    """Start processes that import a module and wait. It gives the function that hands them their work."""
+    from loky import ProcessPoolExecutor  # unlike the standard one, it needs no __main__ guard in scripts
+    from loky.backend import get_context
+
+    payloads = get_context().Queue()
+    payloads.cancel_join_thread()  # a process may be stopped before it has read its payload
+    handed: list[bytes] = []  # for a later process: loky replaces one whose memory has grown much
+    pool = ProcessPoolExecutor(
+        count, initializer=_start_process, initargs=(os.getpid(), module, payloads, handed), env=_ONE_THREAD
+    )
+
+    def hand_over(payload: bytes) -> Pool:
+        handed.append(payload)
+        for _ in range(count):
+            payloads.put(payload)
+        return (lambda items: pool.submit(_run_chunk, None, __version__, items)), count
+
+    try:
+        pool.submit(int)  # the processes start with the first task
+        yield hand_over
+    finally:
+        pool.shutdown(kill_workers=True)
+
+
+def cluster(client: Any, payload: bytes) -> Pool:
+    try:
+        client.wait_for_workers(1, timeout=6 * _CONNECT_S)
+    except TimeoutError:
+        raise InputError("The Dask cluster has no workers. Start some, with fsi installed.") from None
+    # A task, not scattered data: the scheduler can make it again when a worker is lost.
+    shared = client.submit(bytes, payload)
+    threads = client.nthreads()
+    # Dask keeps tasks where their data is, until others steal them. So each worker is offered one of the first.
+    unserved = list(threads)
+
+    def submit(items: Sequence[Any]) -> Any:
+        place = {"workers": [unserved.pop()], "allow_other_workers": True} if unserved else {}
+        return client.submit(_run_chunk, shared, __version__, items, pure=False, **place)
+
+    return submit, max(sum(threads.values()), 1)
+
+
+@contextmanager
+def connected(client: Any) -> Iterator[Any]:
+    if not isinstance(client, str):
+        yield client
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("A scheduler needs Dask: install it with 'pip install distributed'.") from None
+    try:
+        connection = Client(client, timeout=_CONNECT_S, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"Cannot reach a Dask scheduler at '{client}': {error}") from None
+    with connection:
+        yield connection
