@@ -6,6 +6,7 @@ import pickle
 import signal
 import threading
 import time
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import lru_cache
@@ -85,7 +86,9 @@ def cluster(client: Any, payload: bytes) -> Pool:
     except TimeoutError:
         raise InputError("The Dask cluster has no workers. Start some, with fsi installed.") from None
     # A task, not scattered data: the scheduler can make it again when a worker is lost.
-    shared = client.submit(bytes, payload)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Sending large graph")  # it is sent only once
+        shared = client.submit(bytes, payload)
     threads = client.nthreads()
     # Dask keeps tasks where their data is, until others steal them. So each worker is offered one of the first.
     unserved = list(threads)
