@@ -80,7 +80,8 @@ def _sweep(args: Namespace, workers: "Workers") -> None:
     for note in sheet_notes(unit):
         tell(note)
     where = f" Wrote {args.out}" if args.out else ""
-    tell(f"{len(rows):,} points: {failed:,} failed, {warned:,} have warnings.{where}")
+    points = "1 point" if len(rows) == 1 else f"{len(rows):,} points"
+    tell(f"{points}: {failed:,} failed, {warned:,} {'has' if warned == 1 else 'have'} warnings.{where}")
     if figure:
         import pandas
 
