@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import lru_cache
 from importlib import import_module
+from multiprocessing import resource_tracker
 from typing import Any
 
 from fsi.errors import FsiError, InputError
@@ -74,10 +75,26 @@ def local_processes(count: int, module: str) -> Iterator[HandOver]:
         return (lambda items: pool.submit(_run_chunk, None, __version__, items)), count
 
     try:
-        pool.submit(int)  # the processes start with the first task
+        with _ctrl_c_held_back():
+            pool.submit(int)  # the processes start with the first task
         yield hand_over
     finally:
         pool.shutdown(kill_workers=True)
+        payloads.close()  # left to Python's exit, it makes loky warn of a leak
+
+
+@contextmanager
+def _ctrl_c_held_back() -> Iterator[None]:
+    """Delay Ctrl-C. A process that starts meanwhile inherits that, and so prints no traceback while it starts."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    resource_tracker.ensure_running()  # its own start would let Ctrl-C through again
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def cluster(client: Any, payload: bytes) -> Pool:

@@ -42,6 +42,28 @@ def uninterrupted():
 
 
 @pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals")
+def test_ctrl_c_leaves_starting_workers_to_their_parent():
+    """A terminal sends it to all processes of the command. Here it comes as soon as they exist."""
+    script = (
+        "import os, signal, time; from fsi.parallel.workers import Workers\n"
+        "with Workers(2).started('fsi.sweeps.many') as workers:\n"
+        "    signal.signal(signal.SIGINT, signal.SIG_IGN)\n"
+        "    for _ in range(30):\n"
+        "        os.killpg(0, signal.SIGINT); time.sleep(0.01)\n"
+        "    with workers.doing(len, 3, lambda item: item) as team:\n"
+        "        assert list(team.map(['a', 'b', 'c'])) == [1, 1, 1]"
+    )
+    ended = subprocess.run(
+        [sys.executable, "-c", script],
+        capture_output=True,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        check=True,
+    )
+    assert ended.stderr == b""
+
+
+@pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals")
 @pytest.mark.parametrize(
     ("stop", "name", "workers"), [("SIGKILL", "t.csv", 2), ("SIGINT", "t.csv", 2), ("SIGKILL", "t.xlsx", 1)]
 )
