@@ -72,7 +72,8 @@ def near_a_known_path(unit: Unit, point: Point, condenser: Condenser) -> Solutio
     )
     if path and apart < _FURTHEST_NEIGHBOUR:
         problem = Problem.of(model, point)
-        coarse = path.solve_near(problem, COARSE_TOLERANCE, shift_of(path, problem))
+        shift = shift_of(path, problem) if apart else 0.0  # so that a renamed unit keeps every digit
+        coarse = path.solve_near(problem, COARSE_TOLERANCE, shift)
         if (
             isinstance(coarse, State)
             # Below 1, the determinant ratio enters the error estimate, which then needs the unit's own path.
