@@ -74,7 +74,7 @@ def test_a_stopped_sweep_resumes(stop, name, workers, uninterrupted, monkeypatch
         stderr=subprocess.PIPE,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
-    wait_until(lambda: rows_in(growing) > 30)
+    wait_until(lambda: rows_in(growing) > 30 and growing.read_bytes().endswith(b"\n"))  # a whole batch
     process.send_signal(getattr(signal, stop))
     errors = process.communicate(timeout=60)[1]  # returns only once the workers have closed the pipe too
     finished = rows_in(growing)
