@@ -33,6 +33,8 @@ _MOST_NARROWING = 0.5
 """The largest fraction by which one stage may be predicted to narrow a gap."""
 _SHORTEST_STEP = 2e-4
 """The shortest stage, as a fraction of the pressure reached. It is how well the end of a path is located."""
+_STEEP, _SHORTEST_STEEP_STEP = 0.25, 1e-7
+"""Below this determinant ratio, stages may be this short. That tells a fold from a path that is only very steep."""
 _LOWEST_MPA = 1e-3
 _FAR_FROM_FOLD = 0.8
 """Above this determinant ratio, a stage only has to predict the next one, and is solved to the loose tolerance."""
@@ -159,7 +161,8 @@ class Path:
     def _stage_after(self, last: Stage) -> Stage | None:
         narrowing = float((-last.slope / (self.model.nodal_rest_width + last.opening)).max())
         step = min(last.next_step_MPa, _MOST_NARROWING / narrowing if narrowing > 0 else math.inf)
-        while step > _SHORTEST_STEP * max(last.pressure_MPa, _LOWEST_MPA):
+        shortest = _SHORTEST_STEEP_STEP if last.determinant_ratio < _STEEP else _SHORTEST_STEP
+        while step > shortest * max(last.pressure_MPa, _LOWEST_MPA):
             try:
                 return self._step(last, step)
             except (NotConverged, InputError):  # beyond the pressure asked for, the fluid's law may fail

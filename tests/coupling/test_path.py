@@ -19,12 +19,12 @@ from fsi.solid.condenser import EXACT
 from helpers import NO_5, close, grooved_unit, needs_gmsh, tube_case
 
 
-def creep(unit, pressures, level=1):
+def creep(unit, pressures, level=1, jacket_ratio=0):
     """The fall rate at each pressure, by plain Newton from the last one, until that fails."""
     model, rates = model_of(unit, level), []
     opening = np.zeros((len(model.gaps[0].grid.nodes), 1))
     for pressure in pressures:
-        problem = Problem(model, flow_law(fluid_law(unit), pressure, 1), 0)
+        problem = Problem(model, flow_law(fluid_law(unit), pressure, 1), jacket_ratio)
         for _ in range(8):
             films = problem.films(opening)
             matrix = np.eye(len(opening)) - problem.opening_per_opening(films)
@@ -135,3 +135,28 @@ def test_a_known_path_does_not_carry_a_neighbour_past_its_fold(crept):
     with pytest.raises(fsi.GapClosedError, match="snaps shut"):
         fsi.solve(narrower, 0.95 * max(crept))
     assert "snaps shut" in " ".join(fsi.solve(narrower, 0.86 * max(crept)).warnings)
+
+
+def jacketed_ring(radius, gap_um, length, radii, bow, taper):
+    """A steel cylinder whose foot is under pressure up to a seal. `radii` are the seal's, the support's and its own."""
+    (seal, support, outer), bottom, top = radii, -2 * radius, length + 2 * radius
+    ring = [["radius", 0, "pressure"], [seal, 0, "free"], [outer, 0, "jacket"], [outer, length, "support"]]
+    ring += [[support, length, "free"], ["radius", length, "gap"]]
+    rod = [[0, bottom, "pressure"], ["radius", bottom, "pressure"], ["radius", 0, "gap"]]
+    rod += [["radius", length, "free"], ["radius", top, "support"], [0, top, "axis"]]
+    carbide = {"young_modulus_GPa": 620, "poisson_ratio": 0.218}
+    steel = {"young_modulus_GPa": 206, "poisson_ratio": 0.3}
+    piston = {**carbide, "radius_mm": radius, "outline_mm": rod, "bow_nm": bow}
+    cylinder = {**steel, "outline_mm": ring, "taper_nm_per_mm": taper}
+    case = {"format": 1, "gap_um": gap_um, "piston": piston, "cylinder": cylinder, "fluid": {"name": "dehs"}}
+    return fsi.load(case)
+
+
+@needs_gmsh
+def test_a_path_that_is_only_steep_is_followed_to_its_end():
+    """The gap halves within 1 % of the pressure, near 46 MPa."""
+    unit = jacketed_ring(7.92716, 0.6143, 26.2175, (16.7056, 16.8704, 26.6815), -127.2, -22.68)
+    unit = unit.replace({"fluid.name": "dehs-molinar"})
+    pressures = [*range(1, 45), *np.arange(45, 47, 0.004), *np.arange(47, 50.1, 0.25)]
+    rate = creep(unit, pressures, jacket_ratio=0.31693)[50]
+    assert fsi.solve(unit, 50, 0.31693).fall_rate_um_s == close(rate, rel=1e-4)
