@@ -13,6 +13,9 @@ from fsi.results.areas import Areas
 _UNCANCELLED = 0.5
 """The fraction of a cancelled change that may be left on a finer mesh, as changes of opposite sign shrink at
 different rates. It was chosen on the random units of benchmarks/random_units.py."""
+_HIGH_GAIN = 1.4
+"""Where the coupling amplifies a wall's shift this much, no part of a change is trusted to cancel. It was chosen on
+those units too."""
 
 
 def mesh_errors(solution: Solution, fine: Areas) -> tuple[Array, Array]:
@@ -29,6 +32,7 @@ def mesh_errors(solution: Solution, fine: Areas) -> tuple[Array, Array]:
     change = solution.fine.opening - solution.coarse.opening_on(solution.fine.problem.model)
     # Towards a fold, one shape of change is amplified by 1/ratio, and its size too can vanish by chance.
     amplified = solution.path.least_determinant_ratio_to(pressure) ** -2
+    distrust = np.minimum((solution.path.gain_to(pressure) - 1) / (_HIGH_GAIN - 1), 1)
     of_lambda, of_fall_rate = np.zeros((2, 1))
     for index, (gap, film) in enumerate(zip(fine.films.gaps, fine.films, strict=True)):
         rate, coarse_rate = (areas.films.fall_rate_parts_um_s[index] for areas in (fine, coarse))
@@ -40,7 +44,7 @@ def mesh_errors(solution: Solution, fine: Areas) -> tuple[Array, Array]:
             np.abs(rate - coarse_rate - by_rest_gap) / rate_per_shift,
         )
         wall_change = amplified * _mean(np.abs(gap.grid.field(change[gap.nodes])), film)
-        shift = np.maximum(shift, _UNCANCELLED * (wall_change - shift))
+        shift = np.maximum(shift, np.maximum(_UNCANCELLED * (wall_change - shift), distrust * wall_change))
         of_lambda = of_lambda + shift * lambda_per_shift * fine.at_zero[index] / fine.zero_mm2
         of_fall_rate = of_fall_rate + shift * rate_per_shift + np.abs(by_rest_gap)
     return of_lambda, of_fall_rate

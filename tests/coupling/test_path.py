@@ -160,3 +160,13 @@ def test_a_path_that_is_only_steep_is_followed_to_its_end():
     pressures = [*range(1, 45), *np.arange(45, 47, 0.004), *np.arange(47, 50.1, 0.25)]
     rate = creep(unit, pressures, jacket_ratio=0.31693)[50]
     assert fsi.solve(unit, 50, 0.31693).fall_rate_um_s == close(rate, rel=1e-4)
+
+
+@needs_gmsh
+def test_the_estimate_holds_where_the_change_between_the_meshes_passes_through_zero():
+    """The many digits keep the mesh on which that happens."""
+    radii = 17.52817820252314, 17.67573451832105, 28.784573178184797
+    unit = jacketed_ring(6.825334762185325, 0.7603, 28.227137006009084, radii, 226.8, -9.9455)
+    for pressure in 73, 82:
+        found, finer = (fsi.solve(unit.replace({"mesh.fineness": x}), pressure, 0.26921) for x in (1, 2))
+        assert found.lambda_per_MPa == close(finer.lambda_per_MPa, abs=found.lambda_error_per_MPa)
