@@ -34,10 +34,14 @@ def points(polygon: Polygon) -> Array:
     return np.array([row[:2] for row in polygon])
 
 
+def _following(values: Array) -> Array:
+    """For each corner (rows), the next one's values. `np.roll` takes several times as long."""
+    return np.concatenate([values[1:], values[:1]])
+
+
 def signed_area(polygon: Polygon) -> float:
     """The polygon's area, which is positive if it runs anticlockwise with r to the right and z up."""
-    r, z = points(polygon).T
-    return float(r @ np.roll(z, -1) - z @ np.roll(r, -1)) / 2
+    return sum(r0 * z1 - z0 * r1 for (r0, z0), (r1, z1), _ in edges(polygon)) / 2
 
 
 def anticlockwise(polygon: Polygon) -> Polygon:
@@ -55,7 +59,7 @@ def edges(polygon: Polygon) -> list[Edge]:
 def distances(targets: Array, polygon: Polygon) -> Array:
     """The distance from each target point (rows) to each edge (columns)."""
     start = points(polygon)
-    along = np.roll(start, -1, axis=0) - start
+    along = _following(start) - start
     offset = targets[:, None] - start
     share = np.clip((offset * along).sum(axis=2) / (along**2).sum(axis=1), 0, 1)
     return np.asarray(np.linalg.norm(offset - share[..., None] * along, axis=2))
@@ -73,11 +77,11 @@ def crossings(first: Polygon, second: Polygon) -> Array:
 
     def straddles(a: Array, b: Array) -> Array:
         """Whether each edge of b (columns) has an end on either side of each edge of a (rows)."""
-        along = np.roll(a, -1, axis=0) - a
+        along = _following(a) - a
         offset = b[None] - a[:, None]
         side = along[:, None, 0] * offset[..., 1] - along[:, None, 1] * offset[..., 0]
         side[np.abs(side) < SAME_POINT_MM * np.linalg.norm(along, axis=1)[:, None]] = 0
-        return np.asarray(side * np.roll(side, -1, axis=1) < 0)
+        return np.asarray(side * _following(side.T).T < 0)
 
     a, b = points(first), points(second)
     of_second = straddles(a, b)
@@ -101,7 +105,7 @@ def describe(polygon: Polygon, index: int) -> str:
 def check_simple(polygon: Polygon, key: str) -> None:
     """Refuse an outline that repeats a point, or crosses or touches itself."""
     corners = points(polygon)
-    repeated = np.linalg.norm(np.roll(corners, -1, axis=0) - corners, axis=1) < SHORTEST_EDGE_MM
+    repeated = np.linalg.norm(_following(corners) - corners, axis=1) < SHORTEST_EDGE_MM
     if repeated.any():
         where = describe(polygon, int(repeated.argmax()))
         raise InputError(f"{key}: {where} is repeated by the next point. Remove one.")
