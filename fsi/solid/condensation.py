@@ -30,7 +30,7 @@ def condense(solid: Solid, level: int, with_stresses: bool) -> Compliance:
         return known if with_stresses else known.without_stresses()
     # The derivatives multiply a shift of about 0.1 % at most, so the base mesh's are good enough.
     base = condense(solid, 0, False) if level else None
-    loads = BodyLoads.on(solid, ElasticBody(mesh_of(solid, level), solid.material))
+    loads = _loads_on(solid, level)
     found, slopes = _walls(loads), {edge: per_radius(edge) for edge in loads.body.walls}
     if base:
         matrices = replace(base, matrices={name: base.matrices[name] for name in slopes.values()}).on_finer(
@@ -54,13 +54,19 @@ def condense(solid: Solid, level: int, with_stresses: bool) -> Compliance:
 @single_thread()
 def condense_walls(solid: Solid, level: int) -> Compliance:
     """A compliance with the walls' displacements alone."""
-    return _walls(BodyLoads.on(solid, ElasticBody(mesh_of(solid, level), solid.material)))
+    return _walls(_loads_on(solid, level))
 
 
 def forget_compliances() -> None:
     condense.cache_clear()
     _with_stresses.clear()
     forget_dissections()
+
+
+def _loads_on(solid: Solid, level: int) -> BodyLoads:
+    return BodyLoads.on(
+        solid, ElasticBody(mesh_of(solid, level), solid.material, mesh_of(solid.unmoved, level))
+    )
 
 
 def _walls(loads: BodyLoads) -> Compliance:

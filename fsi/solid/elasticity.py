@@ -89,6 +89,8 @@ class ElasticBody:
 
     mesh: skfem.Mesh
     material: tuple[float, ...]
+    unmoved: skfem.Mesh | None = None
+    """The mesh whose nodes were moved to make this one, if any. The two then share their dissection."""
 
     @cached_property
     def basis(self) -> skfem.CellBasis:
@@ -166,10 +168,17 @@ class ElasticBody:
         unsupported = ~np.isin(np.arange(self.basis.N), self.edge_nodes("support"))
         return np.concatenate([off_axis, unsupported])
 
+    @property
+    def cell_centres(self) -> Array:
+        """The places by which the cells are dissected."""
+        mesh = self.mesh if self.unmoved is None else self.unmoved
+        return np.asarray(mesh.p[:, mesh.t].mean(axis=1).T)
+
     @cached_property
     def _condensed(self) -> Substructures:
-        centres = self.mesh.p[:, self.mesh.t].mean(axis=1).T
-        return Substructures(self.cell_stiffnesses(), self.cell_unknowns, centres, self.free, self.wall_nodes)
+        return Substructures(
+            self.cell_stiffnesses(), self.cell_unknowns, self.cell_centres, self.free, self.wall_nodes
+        )
 
     def wall_flexibility(self) -> Array:
         """The wall's radial displacements under a unit radial force on each of its nodes.

@@ -175,4 +175,4 @@ def _body(solid: Solid, level: int, widening_mm: float) -> ElasticBody:
     mesh = mesh_of(solid, level)
     if widening_mm:
         mesh = moved(mesh, widening_mm, solid.shape.radius_mm, solid.shape.arcs)
-    return ElasticBody(mesh, solid.material)
+    return ElasticBody(mesh, solid.material, mesh_of(solid.unmoved, level))

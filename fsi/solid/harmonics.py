@@ -81,10 +81,12 @@ class HarmonicBody:
 
     @cached_property
     def _condensed(self) -> Substructures:
-        mesh = self.body.mesh
-        centres = mesh.p[:, mesh.t].mean(axis=1).T
         return Substructures(
-            self.cell_stiffnesses(), self.cell_unknowns, centres, self.free, self.body.wall_nodes
+            self.cell_stiffnesses(),
+            self.cell_unknowns,
+            self.body.cell_centres,
+            self.free,
+            self.body.wall_nodes,
         )
 
     def wall_flexibility(self, is_held: bool = False) -> Array:
