@@ -13,7 +13,7 @@ from typing import Literal
 
 import numpy as np
 
-from fsi.coupling.newton import Jacobian, newton
+from fsi.coupling.newton import newton
 from fsi.errors import InputError
 from fsi.flow.laws import Flow, flow_law
 from fsi.fluids.law import FluidLaw
@@ -61,8 +61,6 @@ class Stage:
     highest_log_determinant: float = 0.0
     determinant_ratio: float = 1.0
     """The Jacobian's determinant over its highest value so far: 1 far from a fold, and 0 at one."""
-    gain: float = 1.0
-    """The highest factor so far by which the coupling amplifies an even shift of a wall. Most units damp one."""
 
     def predict(self, problem: Problem) -> Array:
         return problem.moved(self.opening, (problem.pressure_MPa - self.pressure_MPa) * self.slope)
@@ -160,12 +158,6 @@ class Path:
         )
         return np.asarray(np.interp(pressure_MPa, pressures, np.minimum.accumulate(ratios)))
 
-    def gain_to(self, pressure_MPa: Number) -> Array:
-        """The highest gain on the way to each pressure."""
-        stages, _ = self.up_to(float(np.max(pressure_MPa)))
-        pressures, gains = zip(*((stage.pressure_MPa, stage.gain) for stage in stages), strict=True)
-        return np.asarray(np.interp(pressure_MPa, pressures, gains))
-
     def _stage_after(self, last: Stage) -> Stage | None:
         narrowing = float((-last.slope / (self.model.nodal_rest_width + last.opening)).max())
         step = min(last.next_step_MPa, _MOST_NARROWING / narrowing if narrowing > 0 else math.inf)
@@ -193,9 +185,8 @@ class Path:
         next_step = step * min(5, math.sqrt(2 / 3 * TRUST_RADIUS * determinant_ratio / (miss + 1e-300)))
         slope = jacobian.solve(problem.opening_per_MPa(state.films))
         least = float(problem.nodal_width(state.opening).min())
-        gain = max(last.gain, _gain(state, jacobian))
         return Stage(
-            last.pressure_MPa + step, state.opening, slope, least, next_step, highest, determinant_ratio, gain
+            last.pressure_MPa + step, state.opening, slope, least, next_step, highest, determinant_ratio
         )
 
     def _end_after(self, last: Stage) -> End:
@@ -211,16 +202,6 @@ class Path:
         gap = next(gap for gap in self.model.gaps if node < gap.nodes.stop)
         fastest = gap, float(gap.grid.nodes[node - gap.nodes.start]), float(nodal_width[node])
         return End("snaps shut" if last.slope.flat[node] < 0 else "snaps open", last.pressure_MPa, *fastest)
-
-
-def _gain(state: State, jacobian: Jacobian) -> float:
-    """How much a gap changes with an even shift of its wall, as a mean weighted by the fall of pressure."""
-    change, pairs = (
-        np.abs(jacobian.solve(np.ones_like(state.opening))),
-        zip(state.films.gaps, state.films, strict=True),
-    )
-    means = (-gap.grid.stieltjes(gap.grid.field(change[gap.nodes]), film.pressure) for gap, film in pairs)
-    return float(max(means).item() / state.problem.pressure_MPa.item())
 
 
 def _guesses(stages: Sequence[Stage], problem: Problem) -> Iterator[tuple[Array, float]]:

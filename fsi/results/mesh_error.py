@@ -13,9 +13,9 @@ from fsi.results.areas import Areas
 _UNCANCELLED = 0.5
 """The fraction of a cancelled change that may be left on a finer mesh, as changes of opposite sign shrink at
 different rates. It was chosen on the random units of benchmarks/random_units.py."""
-_HIGH_GAIN = 1.4
-"""Where the coupling amplifies a wall's shift this much, no part of a change is trusted to cancel. It was chosen on
-those units too."""
+_SOFT = 0.1
+"""On a path that amplifies some shape by this fraction, no part of a change is trusted to cancel. It was chosen on
+two of those units, whose estimate was otherwise too small."""
 
 
 def mesh_errors(solution: Solution, fine: Areas) -> tuple[Array, Array]:
@@ -32,7 +32,8 @@ def mesh_errors(solution: Solution, fine: Areas) -> tuple[Array, Array]:
     change = solution.fine.opening - solution.coarse.opening_on(solution.fine.problem.model)
     # Towards a fold, one shape of change is amplified by 1/ratio, and its size too can vanish by chance.
     amplified = solution.path.least_determinant_ratio_to(pressure) ** -2
-    distrust = np.minimum((solution.path.gain_to(pressure) - 1) / (_HIGH_GAIN - 1), 1)
+    # Two gaps have a margin of their own, as their errors are added.
+    distrust = np.minimum((amplified - 1) / _SOFT, 1) if len(fine.films) == 1 else 0
     of_lambda, of_fall_rate = np.zeros((2, 1))
     for index, (gap, film) in enumerate(zip(fine.films.gaps, fine.films, strict=True)):
         rate, coarse_rate = (areas.films.fall_rate_parts_um_s[index] for areas in (fine, coarse))
