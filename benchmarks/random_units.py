@@ -159,7 +159,8 @@ def judge(seed):
 
 def _alone(unit, pressure, ratio):
     try:
-        return {**fsi.solve(unit, pressure, ratio).to_dict(), "error": ""}
+        result = fsi.solve(unit, pressure, ratio)
+        return {**result.to_dict(), "warnings": " ".join(result.warnings), "error": ""}  # as a sweep's row
     except fsi.NoSolutionError as error:
         return {"pressure_MPa": pressure, "error": str(error)}
 
