@@ -35,7 +35,7 @@ def points(polygon: Polygon) -> Array:
 
 
 def _following(values: Array) -> Array:
-    """For each corner (rows), the next one's values. `np.roll` takes several times as long."""
+    """For each corner (rows), the next one's values. It is quicker than `np.roll`."""
     return np.concatenate([values[1:], values[:1]])
 
 

@@ -13,7 +13,7 @@ Points = NDArray[np.complex128]
 
 
 def is_zero(number: Number) -> bool:
-    """Whether a number is 0 at every operating point. For one point, `np.any` takes ten times as long."""
+    """Whether a number is 0 at every operating point. For one point, it is quicker than `np.any`."""
     return not (number.any() if isinstance(number, np.ndarray) else number)
 
 

@@ -22,7 +22,7 @@ COLUMNS_AT_ONCE = 48
 def stiffness_form(u: Any, v: Any, w: Any) -> Any:
     """The weak form of axisymmetric elasticity, ∫ σ(u) : ε(v) r dr dz, with Lamé's constants `lame` and `shear`.
 
-    `ElasticBody.cell_stiffnesses` assembles the same matrices many times faster, and is tested against it.
+    `ElasticBody.cell_stiffnesses` assembles the same matrices faster, and is tested against it.
     """
     r = w.x[0]
     # Radial, axial and hoop strain, and the engineering shear strain.
