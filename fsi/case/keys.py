@@ -83,7 +83,7 @@ def _plain_getter(key: str) -> Callable[[Case], Any] | None:
     """A quick way to a key of a section that every case has. A solve asks for dozens of them."""
     name, _, rest = key.partition(".")
     section = Case.model_fields[name].annotation if name in Case.model_fields else None
-    is_plain = isinstance(section, type) and issubclass(section, BaseModel) and rest in section.model_fields
+    is_plain = isinstance(section, type) and issubclass(section, BaseModel) and rest in _field_names(section)
     return attrgetter(key) if is_plain else None
 
 

@@ -18,7 +18,7 @@ from fsi.coupling.batches.boxes import in_boxes
 from fsi.model.gap import form_changes
 from fsi.model.rest import moved_at_rest_mm
 from fsi.model.variables import BATCH_LOG_WIDTH, batch_coordinate, variable
-from fsi.numerics.arrays import Array, Indices, Number
+from fsi.numerics.arrays import Array, Indices, Number, is_zero
 from fsi.solid.body import material_keys, solids_by_body, splits
 from fsi.solid.condenser import Condenser, StudyCondenser
 
@@ -90,7 +90,7 @@ def _log_widths(unit: Unit, varied: Varied, gap: DrawnGap, count: int) -> Array:
 
 
 def _nonzero(numbers: Iterable[Number]) -> list[Number]:
-    return [number for number in numbers if np.any(number)]
+    return [number for number in numbers if not is_zero(number)]
 
 
 def divided(unit: Unit, batch: Batch) -> list[Batch]:
