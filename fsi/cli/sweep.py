@@ -52,14 +52,14 @@ def run(args: Namespace) -> None:
 def _sweep(args: Namespace, workers: "Workers") -> None:
     from fsi.case.unit import sheet_notes
     from fsi.files.writing import csv_text
-    from fsi.sweeps.sweep import sweep_rows
+    from fsi.sweeps.sweep import solved_table
 
     vary, unit = args.points or _grid(args.vary), options.unit_of(args)
     figure = args.plot and writable_file(args.plot, [".png"])
     conditions = {"pressure_MPa": args.pressure, "jacket_ratio": args.jacket_ratio, "model": args.model}
     conditions["jacket_pressure_MPa"] = args.jacket_pressure
     try:
-        header, rows = sweep_rows(
+        table = solved_table(
             unit,
             vary,
             conditions,
@@ -75,21 +75,19 @@ def _sweep(args: Namespace, workers: "Workers") -> None:
             tell("The finished points are kept. The same command, without --overwrite, resumes.")
         raise
     if not args.out:
-        print_data(csv_text([header, *rows]))
-    warned, failed = (sum(bool(row[at]) for row in rows) for at in map(header.index, ("warnings", "error")))
+        print_data(csv_text([table.header, *table.rows()]))
+    warned, failed = table.count_with("warnings"), table.count_with("error")
     for note in sheet_notes(unit):
         tell(note)
     where = f" Wrote {args.out}" if args.out else ""
-    points = "1 point" if len(rows) == 1 else f"{len(rows):,} points"
+    points = "1 point" if len(table) == 1 else f"{len(table):,} points"
     tell(f"{points}: {failed:,} failed, {warned:,} {'has' if warned == 1 else 'have'} warnings.{where}")
     if figure:
-        import pandas
-
         from fsi.plot.style import png
 
-        table = pandas.DataFrame(rows, columns=header)
+        frame = table.frame()
         write_bytes(
-            figure, png(*(partial(fsi.plot.sweep, table, y) for y in ("lambda_per_MPa", "fall_rate_um_s")))
+            figure, png(*(partial(fsi.plot.sweep, frame, y) for y in ("lambda_per_MPa", "fall_rate_um_s")))
         )
 
 

@@ -9,6 +9,7 @@ import re
 import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -123,11 +124,12 @@ class Journal:
         except OSError as error:
             raise InputError(f"{WriteError(self._growing, error)} Then run again to resume.") from None
 
-    def finish(self, rows: Sequence[Row]) -> None:
+    def finish(self, rows: Iterable[Row]) -> None:
+        """Write the table in order. Only a workbook reads the rows, as the lines of a CSV file are kept."""
         if self._growing == self._path:
-            self._write_csv(self._lines[place] for place in range(len(rows)))
+            self._write_csv(self._lines[place] for place in range(len(self._lines)))
         else:
-            write_table(self._path, [tuple(self._columns), *rows])
+            write_table(self._path, chain([self._columns], rows))
         write_text(self._record_path, json_text({**self._record, "table_sha256": sha256_of(self._path)}))
         if self._growing != self._path:
             remove(self._growing)

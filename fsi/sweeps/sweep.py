@@ -17,10 +17,10 @@ from fsi.model.point import BOTH_JACKETS, HIGHEST_MPA, Point
 from fsi.parallel.workers import Workers
 from fsi.results.batch_solver import BatchSolver
 from fsi.results.outputs import scalars_of
-from fsi.sweeps.cells import ResultCells
 from fsi.sweeps.journal import Journal, Row
 from fsi.sweeps.many import solve_many
 from fsi.sweeps.points import Points, Vary, points_of
+from fsi.sweeps.table import ResultColumns, SweepTable
 from fsi.text.progress import progress_bar
 from fsi.version import __version__
 
@@ -95,17 +95,14 @@ def sweep(
     >>> table.fall_rate_um_s.round(1).tolist()
     [1.3, 0.4, 5.3, 1.2]
     """
-    import pandas
-
     conditions = {"pressure_MPa": pressure_MPa, "jacket_ratio": jacket_ratio, "model": model}
     conditions["jacket_pressure_MPa"] = jacket_pressure_MPa
-    header, rows = sweep_rows(
+    return solved_table(
         unit, vary, conditions, out, overwrite, Workers(workers, client), progress, columns, ignore
-    )
-    return pandas.DataFrame(rows, columns=header)
+    ).frame()
 
 
-def sweep_rows(
+def solved_table(
     unit: Unit,
     vary: Vary,
     conditions: dict[str, Any],
@@ -115,8 +112,8 @@ def sweep_rows(
     progress: bool,
     headers: Mapping[str, str] | None = None,
     ignore: Sequence[str] = (),
-) -> tuple[list[str], list[Row]]:
-    """Solve a sweep, and give the header and the rows of its table. The command uses it, to spare pandas."""
+) -> SweepTable:
+    """Solve a sweep, and give its table. The command uses it, to spare pandas."""
     require_unit(unit)
     points = points_of(unit, vary, headers, ignore)
     conditions = _fixed_conditions(unit, conditions, points.names)
@@ -127,8 +124,10 @@ def sweep_rows(
         "warnings": str,
         "error": str,
     }
+    table = SweepTable(points, ResultColumns(tuple(kinds)[len(points.names) :], conditions))
     if out is None:
-        return list(kinds), _solved(unit, points, conditions, kinds, {}, None, workers, progress)
+        _solve_missing(unit, table, None, workers, progress)
+        return table
     inputs = resolved_inputs(unit, **conditions, varied=list(points.names), points=len(points.rows))
     if points.account:
         inputs.setdefault("sheets", {})["points"] = points.account.to_dict()
@@ -138,50 +137,30 @@ def sweep_rows(
     sheet = [points.account.file] if points.account and points.account.file else []
     with protecting([*input_files(unit), *sheet]), journal.held():
         stored, is_finished = journal.resume(overwrite, points.rows)
-        if is_finished:  # by position, as a workbook rounds the last digit of the varied values
-            table = [given + row[len(given) :] for given, row in zip(points.rows, stored, strict=True)]
-        else:
-            done = _by_position(stored, points)
+        done = dict(enumerate(stored)) if is_finished else _by_position(stored, points)
+        table.take_stored(done)
+        if not is_finished:
             journal.start(done)
-            table = _solved(unit, points, conditions, kinds, done, journal, workers, progress)
-            journal.finish(table)
-    return list(kinds), table
+            _solve_missing(unit, table, journal, workers, progress)
+            journal.finish(table.rows())
+    return table
 
 
-def _solved(
-    unit: Unit,
-    points: Points,
-    conditions: dict[str, float],
-    kinds: dict[str, type],
-    done: dict[int, Row],
-    journal: Journal | None,
-    workers: Workers,
-    progress: bool,
-) -> list[Row]:
-    """Solve the points that are not done yet, and give all rows in order."""
-    wanted = np.ones(len(points.rows), dtype=bool)
-    wanted[list(done)] = False
-    solver = BatchSolver(unit, conditions, condenser_for(unit, points.columns), in_full=True)
-    cells = ResultCells(tuple(kinds)[len(points.names) :], conditions)
+def _solve_missing(
+    unit: Unit, table: SweepTable, journal: Journal | None, workers: Workers, progress: bool
+) -> None:
+    points, wanted = table.points, table.is_missing.copy()
+    solver = BatchSolver(unit, table.results.conditions, condenser_for(unit, points.columns), in_full=True)
+    printer = table.results.as_lines if journal else None
     with (
         progress_bar("Sweep", int(wanted.sum()), progress) as advance,
-        closing(
-            solve_many(solver, points.columns, workers, wanted, cells.as_lines if journal else None)
-        ) as parts,
+        closing(solve_many(solver, points.columns, workers, wanted, printer)) as parts,
     ):
         for part, lines in parts:
-            indices, before = part.rows.tolist(), len(done)
+            places, new = part.rows.tolist(), table.take_in(part).tolist()
             if journal:
-                journal.append(
-                    {i: (points.rows[i], line) for i, line in zip(indices, lines, strict=True) if wanted[i]}
-                )
-            done |= {
-                i: points.rows[i] + found
-                for i, found in zip(indices, cells.of(part), strict=True)
-                if wanted[i]
-            }
-            advance(len(done) - before)
-    return [done[index] for index in range(len(done))]
+                journal.append({places[i]: (points.rows[places[i]], lines[i]) for i in new})
+            advance(len(new))
 
 
 def _by_position(stored: list[Row], points: Points) -> dict[int, Row]:

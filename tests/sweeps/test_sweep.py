@@ -37,6 +37,14 @@ def test_a_grid_is_tidy_and_equals_single_solves():
         }
 
 
+@pytest.mark.parametrize("pressures", [[20, 100], [20, -1]])
+def test_the_file_and_the_frame_have_the_same_cells_and_types(pressures):
+    table = fsi.sweep(NO_5, {"pressure_MPa": pressures, "fluid.name": ["dehs"]}, model=2, out="table.csv")
+    stored = pd.read_csv("table.csv", float_precision="round_trip", dtype={"warnings": str, "error": str})
+    pd.testing.assert_frame_equal(table, stored.fillna({"warnings": "", "error": ""}), check_exact=True)
+    assert table.model.dtype == np.int64
+
+
 def test_a_table_of_points_in_three_forms():
     points = {"pressure_MPa": [20.0, 50.0, 20.0], "cylinder.radius_mm": [4.0004, 4.0005, 4.0004]}
     sheet = write_sheet(
