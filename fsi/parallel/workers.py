@@ -5,14 +5,14 @@ An item's result depends on that item alone, so it does not matter who computes 
 
 import math
 import time
+from bisect import bisect_right
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence, Sized
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import accumulate
 from typing import Any, Generic, TypeVar
-
-import numpy as np
 
 from fsi.checks import whole_number
 from fsi.errors import FsiError, InputError
@@ -134,18 +134,16 @@ def _affordable(seconds: float) -> int:
 def _in_chunks(pool: Pool, items: Sequence[Sized]) -> Iterator[Any]:
     """The outcomes of items, in order. Only a few chunks are under way at once, each sized by the pace of the last."""
     submit, workers = pool
-    ends = np.cumsum([len(item) for item in items])
+    ends = list(accumulate(map(len, items)))
     pending: deque[tuple[Any, int]] = deque()
     start, done, size = 0, 0, 1.0
     while pending or start < len(items):
         try:
             while start < len(items) and len(pending) < 3 * workers:
                 amount = min(size, (ends[-1] - done) / (2 * workers))
-                end = max(
-                    start + 1, min(start + _MOST_IN_CHUNK, int(ends.searchsorted(done + amount, "right")))
-                )
-                pending.append((submit(items[start:end]), int(ends[end - 1]) - done))
-                start, done = end, int(ends[end - 1])
+                end = max(start + 1, min(start + _MOST_IN_CHUNK, bisect_right(ends, done + amount)))
+                pending.append((submit(items[start:end]), ends[end - 1] - done))
+                start, done = end, ends[end - 1]
             future, amount = pending.popleft()
             outcomes, seconds = future.result()
         except Exception as error:  # a dead process, a lost cluster, fsi missing there
