@@ -8,7 +8,7 @@ import numpy as np
 from fsi.case.unit import Unit
 from fsi.case.varied import at_rows
 from fsi.coupling.batches.batch import Batch
-from fsi.coupling.batches.grouping import batches
+from fsi.coupling.batches.grouping import MOST_ON_BOTH_MESHES, MOST_ON_ONE_MESH, batches
 from fsi.errors import FsiError
 from fsi.model.changes import OPERATING, OUTPUTS, value_of
 from fsi.model.point import Point
@@ -53,6 +53,7 @@ def solve_many(
     count = len(next(iter(columns.values())))
     amount = count if wanted is None else int(wanted.sum())
     solver, columns = _by_ratio(solver, columns)
+    most = MOST_ON_BOTH_MESHES if solver.in_full else MOST_ON_ONE_MESH
 
     def needed(pending: list[Batch]) -> list[Batch]:
         return pending if wanted is None else [batch for batch in pending if wanted[batch.rows].any()]
@@ -63,7 +64,7 @@ def solve_many(
             if wanted is not None and not wanted[rows].any():
                 continue
             pending = batches(
-                solver.unit, at_rows(columns, np.s_[start : start + len(rows)]), rows, solver.condenser
+                solver.unit, at_rows(columns, np.s_[start : start + len(rows)]), rows, solver.condenser, most
             )
             while pending := needed(pending):
                 left_over: list[Batch] = []

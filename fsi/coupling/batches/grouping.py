@@ -26,15 +26,24 @@ _SAME_MESH = 2e-3
 """Radii that differ by this fraction have different meshes."""
 _WIDE = 0.02
 """Radii that span this fraction would need about ten meshes, which cost more than moving one."""
-_FEWEST, _MOST = 3, 32768
-"""The points of a batch. Fewer do not repay its set-up, and more would keep a progress bar waiting."""
+_FEWEST = 3
+"""The fewest points of a batch. Fewer do not repay its set-up."""
+MOST_ON_ONE_MESH, MOST_ON_BOTH_MESHES = 32_768, 12_288
+"""The most points of a batch. More would keep a progress bar waiting, and all other workers at the end. A batch on
+both meshes keeps the gaps of all its points in between, so a larger one is also slower for each point."""
 _MOST_HALVINGS = 3
 """Points that have been left over more often than this are solved alone."""
 _ABSURD = 1e6
 """A point with a larger value is solved alone, so that it cannot stretch a batch."""
 
 
-def batches(unit: Unit, columns: Mapping[str, Array], rows: Indices, condenser: Condenser) -> list[Batch]:
+def batches(
+    unit: Unit,
+    columns: Mapping[str, Array],
+    rows: Indices,
+    condenser: Condenser,
+    most: int = MOST_ON_ONE_MESH,
+) -> list[Batch]:
     """Sort points into batches. Points share a batch if they differ a little, and only in what arrays can hold."""
     of_designs = _design_keys(unit, columns) if isinstance(condenser, StudyCondenser) else []
     groups = Batch(rows, {}, columns).apart(
@@ -42,7 +51,7 @@ def batches(unit: Unit, columns: Mapping[str, Array], rows: Indices, condenser: 
     )
     if of_designs:
         groups = [found for group in groups for found in in_boxes(unit, group, of_designs)]
-    return [found for group in groups for found in divided(unit, group)]
+    return [found for group in groups for found in divided(unit, group, most)]
 
 
 def narrower(unit: Unit, left_over: Batch) -> list[Batch]:
@@ -93,7 +102,7 @@ def _nonzero(numbers: Iterable[Number]) -> list[Number]:
     return [number for number in numbers if not is_zero(number)]
 
 
-def divided(unit: Unit, batch: Batch) -> list[Batch]:
+def divided(unit: Unit, batch: Batch, most: int = MOST_ON_ONE_MESH) -> list[Batch]:
     """Cut a batch in two across its widest coordinate, again and again, until each piece is narrow enough."""
     if len(batch) < _FEWEST or batch.halvings > _MOST_HALVINGS:
         return _singles(batch)
@@ -115,7 +124,7 @@ def divided(unit: Unit, batch: Batch) -> list[Batch]:
             continue
         along, widths = _widest(places, chosen, widths)
         width = float(widths.max())
-        pieces = max(math.ceil(width * 2**batch.halvings), 1 + (len(chosen) > _MOST))
+        pieces = max(math.ceil(width * 2**batch.halvings), 1 + (len(chosen) > most))
         if pieces == 1:
             found.append(batch.part(chosen))
         else:
