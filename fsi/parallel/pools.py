@@ -3,7 +3,9 @@
 import gc
 import os
 import pickle
+import shutil
 import signal
+import tempfile
 import threading
 import time
 import warnings
@@ -12,9 +14,11 @@ from contextlib import contextmanager
 from functools import lru_cache
 from importlib import import_module
 from multiprocessing import resource_tracker
+from pathlib import Path
 from typing import Any
 
 from fsi.errors import FsiError, InputError
+from fsi.files.writing import explaining_failure
 from fsi.version import __version__
 
 _CONNECT_S = 10
@@ -26,24 +30,25 @@ HandOver = Callable[[bytes], Pool]
 """A function that gives waiting workers their pickled work."""
 
 
-def _run_chunk(payload: bytes | None, version: str, items: Sequence[Any]) -> tuple[list[Any], float]:
+def _run_chunk(payload: bytes | Path, version: str, items: Sequence[Any]) -> tuple[list[Any], float]:
     if version != __version__:
         raise FsiError(f"It has fsi {__version__}, not {version}. Install the same version everywhere.")
-    work, started = _unpacked(payload or _local_payload), time.perf_counter()
+    work, started = _unpacked(payload), time.perf_counter()
     return [work(item) for item in items], time.perf_counter() - started
 
 
-_unpacked = lru_cache(maxsize=2)(pickle.loads)
-_local_payload = b""
+@lru_cache(maxsize=2)
+def _unpacked(payload: bytes | Path) -> Any:
+    return pickle.loads(payload.read_bytes() if isinstance(payload, Path) else payload)
 
 
-def _start_process(parent: int, module: str, payloads: Any, handed: list[bytes]) -> None:
-    global _local_payload
+def _start_process(parent: int, module: str, folder: str) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C does
 
     def leave_with_parent() -> None:
         while os.getppid() == parent:
             time.sleep(0.5)
+        shutil.rmtree(folder, ignore_errors=True)
         os._exit(1)
 
     if os.name == "posix":
@@ -52,35 +57,31 @@ def _start_process(parent: int, module: str, payloads: Any, handed: list[bytes])
     import_module(module)
     gc.freeze()
     gc.enable()
-    _local_payload = handed[0] if handed else payloads.get()
 
 
 @contextmanager
 def local_processes(count: int, module: str) -> Iterator[HandOver]:
     """Start processes that import a module and wait. It gives the function that hands them their work."""
     from loky import ProcessPoolExecutor  # unlike the standard one, it needs no __main__ guard in scripts
-    from loky.backend import get_context
 
-    payloads = get_context().Queue()
-    payloads.cancel_join_thread()  # a process may be stopped before it has read its payload
-    handed: list[bytes] = []  # for a later process: loky replaces one whose memory has grown much
-    pool = ProcessPoolExecutor(
-        count, initializer=_start_process, initargs=(os.getpid(), module, payloads, handed), env=_ONE_THREAD
-    )
+    # The work is too large to go with every task, so each process reads it once from a file.
+    with tempfile.TemporaryDirectory(prefix="fsi-", ignore_cleanup_errors=True) as folder:
+        pool = ProcessPoolExecutor(
+            count, initializer=_start_process, initargs=(os.getpid(), module, folder), env=_ONE_THREAD
+        )
 
-    def hand_over(payload: bytes) -> Pool:
-        handed.append(payload)
-        for _ in range(count):
-            payloads.put(payload)
-        return (lambda items: pool.submit(_run_chunk, None, __version__, items)), count
+        def hand_over(payload: bytes) -> Pool:
+            file = Path(folder) / "work.pickle"
+            with explaining_failure(file):
+                file.write_bytes(payload)
+            return (lambda items: pool.submit(_run_chunk, file, __version__, items)), count
 
-    try:
-        with _ctrl_c_held_back():
-            pool.submit(int)  # the processes start with the first task
-        yield hand_over
-    finally:
-        pool.shutdown(kill_workers=True)
-        payloads.close()  # left to Python's exit, it makes loky warn of a leak
+        try:
+            with _ctrl_c_held_back():
+                pool.submit(int)  # the processes start with the first task
+            yield hand_over
+        finally:
+            pool.shutdown(kill_workers=True)
 
 
 @contextmanager

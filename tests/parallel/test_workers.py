@@ -93,6 +93,23 @@ def test_a_stopped_sweep_resumes(stop, name, workers, uninterrupted, monkeypatch
     assert Path(name).read_text() == uninterrupted if name == "t.csv" else len(pd.read_excel(name)) == POINTS
 
 
+@pytest.mark.skipif(os.name != "posix", reason="only there do the workers notice that their parent is gone")
+@pytest.mark.parametrize("end", ["pass", "os._exit(1)"])
+def test_workers_leave_no_file_behind(end, tmp_path):
+    script = (
+        "import os; from fsi.parallel.workers import Workers\n"
+        "with Workers(2).doing(len, 3, lambda item: item) as team:\n"
+        "    print(list(team.map(['a', 'b', 'c'])), len(os.listdir(os.environ['TMPDIR'])), flush=True)\n"
+        f"    {end}"
+    )
+    (folder := tmp_path / "temporary").mkdir()
+    ended = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, env=os.environ | {"TMPDIR": str(folder)}
+    )
+    assert ended.stdout.strip() == b"[1, 1, 1] 1"
+    assert list(folder.iterdir()) == []
+
+
 def test_results_do_not_depend_on_the_workers():
     unit = NO_5.replace({"fluid.viscosity_Pa_s": lambda p: 0.02 * np.exp(p / 80), "fluid.density_kg_m3": 900})
     assert fsi.sweep(unit, VARY, workers=1).equals(fsi.sweep(unit, VARY, workers=3))
