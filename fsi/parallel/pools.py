@@ -9,7 +9,7 @@ import tempfile
 import threading
 import time
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import lru_cache
 from importlib import import_module
@@ -22,6 +22,8 @@ from fsi.files.writing import explaining_failure
 from fsi.version import __version__
 
 _CONNECT_S = 10
+_QUEUE_ENDS_S = 0.5
+"""The longest wait for a queue's thread. It never ends if it was writing to a process that was stopped."""
 _ONE_THREAD = dict.fromkeys(["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"], "1")
 
 Pool = tuple[Callable[[Sequence[Any]], Any], int]
@@ -64,6 +66,7 @@ def local_processes(count: int, module: str) -> Iterator[HandOver]:
     """Start processes that import a module and wait. It gives the function that hands them their work."""
     from loky import ProcessPoolExecutor  # unlike the standard one, it needs no __main__ guard in scripts
 
+    threads_before = set(threading.enumerate())
     # The work is too large to go with every task, so each process reads it once from a file.
     with tempfile.TemporaryDirectory(prefix="fsi-", ignore_cleanup_errors=True) as folder:
         pool = ProcessPoolExecutor(
@@ -82,6 +85,14 @@ def local_processes(count: int, module: str) -> Iterator[HandOver]:
             yield hand_over
         finally:
             pool.shutdown(kill_workers=True)
+            _wait_for_queues(set(threading.enumerate()) - threads_before)
+
+
+def _wait_for_queues(threads: Iterable[threading.Thread]) -> None:
+    """Let the thread of a closed queue free its locks. If Python exits meanwhile, loky warns of a leak."""
+    for thread in threads:
+        if thread.name == "QueueFeederThread":
+            thread.join(_QUEUE_ENDS_S)
 
 
 @contextmanager

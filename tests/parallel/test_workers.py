@@ -14,6 +14,7 @@ import pandas as pd
 import pytest
 
 import fsi
+from fsi.parallel.workers import Workers
 from fsi.results.batch_solver import BatchSolver
 from fsi.sweeps.journal import Journal
 from fsi.text import progress
@@ -108,6 +109,18 @@ def test_workers_leave_no_file_behind(end, tmp_path):
     )
     assert ended.stdout.strip() == b"[1, 1, 1] 1"
     assert list(folder.iterdir()) == []
+
+
+def test_no_thread_outlives_the_workers(monkeypatch):
+    """One that is still freeing a lock when Python exits makes loky warn of a leak."""
+    from loky.backend.queues import Queue
+
+    feed, before = Queue._feed, set(threading.enumerate())
+    monkeypatch.setattr(Queue, "_feed", lambda *arguments: (feed(*arguments), time.sleep(0.2)))
+    monkeypatch.setattr("fsi.parallel.pools._QUEUE_ENDS_S", 60)
+    with Workers(2).doing(len, 3, lambda item: item) as team:
+        assert list(team.map(["a", "b", "c"])) == [1, 1, 1]
+    assert not [thread for thread in set(threading.enumerate()) - before if "Feeder" in thread.name]
 
 
 def test_results_do_not_depend_on_the_workers():
