@@ -32,6 +32,7 @@ from fsi.files.writing import (
 from fsi.sweeps.other_version import have_same_inputs, holds_other_points
 
 Row = tuple[Any, ...]
+_BUFFER_BYTES = 2**20  # with the usual 8 kB, writing a long table takes twice as long
 
 
 class Journal:
@@ -135,7 +136,7 @@ class Journal:
             remove(self._growing)
 
     def _write_csv(self, lines: Iterable[bytes]) -> None:
-        with whole(self._growing) as scratch, scratch.open("wb") as stream:
+        with whole(self._growing) as scratch, scratch.open("wb", buffering=_BUFFER_BYTES) as stream:
             stream.write(csv_text([self._columns]).encode())
             stream.writelines(lines)
 
