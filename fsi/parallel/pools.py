@@ -44,7 +44,7 @@ def _unpacked(payload: bytes | Path) -> Any:
     return pickle.loads(payload.read_bytes() if isinstance(payload, Path) else payload)
 
 
-def _start_process(parent: int, module: str, folder: str) -> None:
+def _start_process(parent: int, module: str, turns: Any, folder: str) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C does
 
     def leave_with_parent() -> None:
@@ -56,7 +56,8 @@ def _start_process(parent: int, module: str, folder: str) -> None:
     if os.name == "posix":
         threading.Thread(target=leave_with_parent, daemon=True).start()
     gc.disable()  # the imports would set off many needless collections
-    import_module(module)
+    with turns:
+        import_module(module)
     gc.freeze()
     gc.enable()
 
@@ -65,18 +66,22 @@ def _start_process(parent: int, module: str, folder: str) -> None:
 def local_processes(count: int, module: str) -> Iterator[HandOver]:
     """Start processes that import a module and wait. It gives the function that hands them their work."""
     from loky import ProcessPoolExecutor  # unlike the standard one, it needs no __main__ guard in scripts
+    from loky.backend import get_context
 
     threads_before = set(threading.enumerate())
+    # One process delays its imports, and so leaves a core to this one while it prepares the work.
+    turns = get_context().Semaphore(count - 1)
     # The work is too large to go with every task, so each process reads it once from a file.
     with tempfile.TemporaryDirectory(prefix="fsi-", ignore_cleanup_errors=True) as folder:
         pool = ProcessPoolExecutor(
-            count, initializer=_start_process, initargs=(os.getpid(), module, folder), env=_ONE_THREAD
+            count, initializer=_start_process, initargs=(os.getpid(), module, turns, folder), env=_ONE_THREAD
         )
 
         def hand_over(payload: bytes) -> Pool:
             file = Path(folder) / "work.pickle"
             with explaining_failure(file):
                 file.write_bytes(payload)
+            turns.release()
             return (lambda items: pool.submit(_run_chunk, file, __version__, items)), count
 
         try:
