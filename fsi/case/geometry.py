@@ -115,11 +115,22 @@ def gap_edge_of(case: Case, wall: str) -> GapEdge:
     return drawn_shape(case, body_of(case, wall)).gap_edge(GAP_EDGES[prefix_of(wall)])
 
 
+def slope_reach_mm(case: Case, wall: str) -> float:
+    """The change of a wall's radius for which the slope of its compliance serves."""
+    body, kind = body_of(case, wall), GAP_EDGES[prefix_of(wall)]
+    return (_FOLLOWED if _has_followers(case, body, kind) else _SAME_RADIUS) * _radii(case, body)[kind]
+
+
+def _has_followers(case: Case, body: str, kind: str) -> bool:
+    """Whether an expression ties other points to a wall's radius."""
+    of_side = [part for part in parts(case) if (part == "piston") == (body == "piston")]
+    return RADIUS_NAMES[kind] in names_in(case, of_side)
+
+
 def keeps_mesh(case: Case, wall: str, widening_mm: float) -> bool:
     """Whether a wall can be widened by so much on the same mesh, with the slope of its compliance."""
     body, kind = body_of(case, wall), GAP_EDGES[prefix_of(wall)]
     radii = _radii(case, body)
-    of_side = [part for part in parts(case) if (part == "piston") == (body == "piston")]
-    if RADIUS_NAMES[kind] in names_in(case, of_side) and abs(widening_mm) > _FOLLOWED * radii[kind]:
+    if _has_followers(case, body, kind) and abs(widening_mm) > _FOLLOWED * radii[kind]:
         return False
     return drawn_shape(case, body, {**radii, kind: radii[kind] + widening_mm}) == drawn_shape(case, body)

@@ -10,6 +10,7 @@ from fsi.case.gaps import exact_shapes
 from fsi.case.unit import Unit, all_walls
 from fsi.case.varied import Varied
 from fsi.errors import FsiError, NoSolutionError
+from fsi.model.changes import changed_unit
 from fsi.numerics import leja
 from fsi.numerics.arrays import Number
 from fsi.solid.body import Solid, solids_by_body, splits
@@ -41,7 +42,9 @@ class DesignBox:
 
     def unit_at(self, unit: Unit, position: Sequence[float]) -> Unit:
         axes = zip(self.keys, self.middle, self.half, position, strict=True)
-        return unit.replace(dict(self.others) | {key: middle + half * x for key, middle, half, x in axes})
+        return changed_unit(
+            unit, dict(self.others) | {key: middle + half * x for key, middle, half, x in axes}
+        )
 
     def position(self, varied: Varied) -> list[Number]:
         """Each operating point's position. Without columns for the keys, it is the middle."""

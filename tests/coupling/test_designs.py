@@ -85,6 +85,30 @@ def test_a_pistons_radius_with_its_gap_and_material(alone):
 
 
 @pytest.mark.parametrize(
+    "radii",
+    [
+        {"piston.radius_mm": [3.0]},
+        {"piston.radius_mm": [4.0, 4.07]},
+        {"piston.radius_mm": [3.0, 4.5], "cylinder.radius_mm": [3.0005, 4.5005]},
+    ],
+    ids=["one", "two that are close", "two with their bores"],
+)
+def test_designs_are_meshed_at_their_own_radii(radii):
+    unit = drawn().replace({"cylinder.radius_mm": 4.0005}) if len(radii) > 1 else drawn()
+    outer = pd.DataFrame({"dimensions.outer_mm": np.linspace(13, 15, 14)})
+    points = pd.DataFrame(radii).merge(outer, how="cross")
+    table = fsi.sweep(unit, points, pressure_MPa=100, workers=1)
+    assert_like_single_solves(unit, table, points.columns, [0, -1])
+
+
+def test_designs_share_a_mesh_under_each_flow_model(alone):
+    vary = {"model": [1, 3], "dimensions.outer_mm": np.linspace(13, 15, 14)}
+    table = fsi.sweep(drawn(), vary, pressure_MPa=100, workers=1)
+    assert alone == []
+    assert_like_single_solves(drawn(), table, ["dimensions.outer_mm"], [0, -1])
+
+
+@pytest.mark.parametrize(
     "unit", [lambda: NO_5, lambda: fsi.load(differential())], ids=["one gap", "two gaps"]
 )
 def test_a_lift_moves_the_pistons_form(unit, alone):

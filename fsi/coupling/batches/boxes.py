@@ -7,36 +7,63 @@ from dataclasses import replace
 
 import numpy as np
 
+from fsi.case.geometry import slope_reach_mm
 from fsi.case.mounting import SEALS
+from fsi.case.parts import wall_keys
 from fsi.case.unit import Unit
+from fsi.case.varied import radius_change_mm
 from fsi.coupling.batches.batch import Batch
 from fsi.errors import FsiError
 from fsi.model.changes import Value, changed_unit
 from fsi.model.design_box import DesignBox
 from fsi.model.designs import Design, Designs
-from fsi.numerics.arrays import Mask
+from fsi.numerics.arrays import Array, Mask
 
 _MOST_STRETCH = 1.6
 """The most that a box may distort a cell. On lne-200-5 with outer radii from 12 to 20 mm, λ then stays within a tenth
 of its stated error of what a mesh of the design's own gives."""
 _FEWEST_DESIGNS = 12
 """The fewest designs in a box, for each key that varies. Interpolation takes about half as many solves."""
+_OF_RADII = "radius_mm", "gap_um", "shift_nm"
+"""The names of the keys that set a wall's radius. A box is meshed at their middle values."""
 
 
 def in_boxes(unit: Unit, batch: Batch, keys: Collection[str]) -> list[Batch]:
     """Batches that each have one box of the geometric keys. Designs that fit in no box get a batch each."""
+    return [found for group in _by_radii(unit, batch, keys) for found in _boxed(unit, group, keys)]
+
+
+def _by_radii(unit: Unit, batch: Batch, keys: Collection[str]) -> list[Batch]:
+    """Groups of points whose walls have about the same radii, apart from what the geometric keys do to them."""
+    others = {key: column for key, column in batch.varied.items() if key not in keys}
+
+    def steps(wall: str) -> Array:
+        change = np.nan_to_num(
+            radius_change_mm(unit, others, wall) + np.zeros(len(batch)), nan=0, posinf=0, neginf=0
+        )
+        return np.asarray(np.round((change - np.median(change)) / slope_reach_mm(unit, wall)))
+
+    _, groups = np.unique(list(map(steps, wall_keys(unit))), axis=1, return_inverse=True)
+    order = np.argsort(groups.ravel(), kind="stable")
+    return list(map(batch.part, np.split(order, 1 + np.flatnonzero(np.diff(groups.ravel()[order])))))
+
+
+def _boxed(unit: Unit, batch: Batch, keys: Collection[str]) -> list[Batch]:
     designs = np.column_stack([batch.varied[key] for key in keys])
     is_sane = np.isfinite(designs).all(axis=1)
     if not is_sane.all():
         insane, sane = (batch.part(np.flatnonzero(is_sane == kind)) for kind in (False, True))
-        return insane.apart(keys) + (in_boxes(unit, sane, keys) if len(sane) else [])
+        return insane.apart(keys) + (_boxed(unit, sane, keys) if len(sane) else [])
     low, high, count = designs.min(axis=0), designs.max(axis=0), len(np.unique(designs, axis=0))
     if count < _FEWEST_DESIGNS * max(1, int(np.count_nonzero(high > low))):
         return batch.apart(keys)
-    # The bore follows the piston's radius only in a unit that gives its gap.
-    gaps = {key: float(np.median(column)) for key, column in batch.varied.items() if key.endswith("gap_um")}
+    radii = {
+        key: float(np.median(np.nan_to_num(column)))
+        for key, column in batch.varied.items()
+        if key.endswith(_OF_RADII) and key not in keys
+    }
     middle, half = tuple(((high + low) / 2).tolist()), tuple(((high - low) / 2).tolist())
-    box = DesignBox(tuple(keys), middle, half, tuple((batch.fixed | gaps).items()), count)
+    box = DesignBox(tuple(keys), middle, half, tuple((batch.fixed | radii).items()), count)
     if (stretch := box.stretch_at(unit, box.corners)) <= _MOST_STRETCH:
         return [replace(batch, box=replace(box, stretch=stretch))]
     by_key = [
@@ -51,7 +78,7 @@ def in_boxes(unit: Unit, batch: Batch, keys: Collection[str]) -> list[Batch]:
     return [
         found
         for index in np.unique(piece)
-        for found in in_boxes(unit, batch.part(np.flatnonzero(piece == index)), keys)
+        for found in _boxed(unit, batch.part(np.flatnonzero(piece == index)), keys)
     ]
 
 

@@ -153,10 +153,11 @@ def _design_keys(unit: Unit, columns: Mapping[str, Array]) -> list[str]:
         for key, column in columns.items()
         if variable(key).held == "as design" and column.dtype.kind == "f"
     ]
+    wide = _SAME_MESH if found else _WIDE  # each mesh would need an interpolation between the other keys
     for gap in drawn_gaps(unit):
         radius, width = f"{gap.prefix}piston.radius_mm", f"{gap.prefix}gap_um"
         is_followed = width in columns or look_up(unit, width) is not None
-        if radius in columns and is_followed and np.ptp(columns[radius]) > _WIDE * gap.walls.piston.radius_mm:
+        if radius in columns and is_followed and np.ptp(columns[radius]) > wide * gap.walls.piston.radius_mm:
             found.append(radius)
     return found
 
