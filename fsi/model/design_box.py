@@ -1,18 +1,21 @@
 """Designs that share one mesh, whose nodes move with the dimensions, and their interpolated compliances."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import product
+from typing import Any, cast
+
+import numpy as np
 
 from fsi.case.gaps import exact_shapes
 from fsi.case.unit import Unit, all_walls
 from fsi.case.varied import Varied
 from fsi.errors import FsiError, NoSolutionError
-from fsi.model.changes import changed_unit
+from fsi.model.changes import Value, changed_unit
 from fsi.numerics import leja
-from fsi.numerics.arrays import Number
+from fsi.numerics.arrays import Array, Number
 from fsi.solid.body import Solid, solids_by_body, splits
 from fsi.solid.compliance import Compliance
 from fsi.solid.condenser import Condenser, Interpolation, StudyCondenser, Terms, is_negligible, terms_at
@@ -62,8 +65,6 @@ class DesignBox:
                 self.unit_at(unit, [0] * len(self.keys)),
                 [self.unit_at(unit, x) for x in positions],
             )
-            if any(_measured_places(other) != _measured_places(middle) for other in others):
-                return math.inf  # the film's grid has a cell between any two measured points
             solids = solids_by_body(middle)
             targets = (
                 (solids[body], shape) for other in others for body, shape in exact_shapes(other).items()
@@ -71,6 +72,16 @@ class DesignBox:
             return max(stretch(solid.shape, solid.plan, target) for solid, target in targets)
         except FsiError:
             return math.inf
+
+    def moves_a_measured_wall(self, unit: Unit) -> bool:
+        """Whether its designs need grids of their own, as a film's grid has a cell between any two measured points."""
+
+        def places(position: Sequence[float]) -> list[object]:
+            walls = all_walls(self.unit_at(unit, position))
+            return [(wall.entry_mm, wall.exit_mm, wall.drawn_mm) for wall in walls if wall.measured]
+
+        middle = places([0] * len(self.keys))
+        return bool(middle) and any(places(corner) != middle for corner in self.corners)
 
     def ends_of(self, key: str) -> list[list[float]]:
         """The two positions at which one key has its extremes, and the others are in the middle."""
@@ -97,6 +108,10 @@ class DesignCondenser(Condenser):
         self._kept: dict[tuple[Solid, int], Interpolation | None] = {}
         self._kept_on_base: dict[Solid, Interpolation | None] = {}
 
+    @classmethod
+    def kept_by(cls, study: StudyCondenser, unit: Unit, box: DesignBox) -> "DesignCondenser":
+        return study.keep(box, lambda: cls(study, unit, box))
+
     def terms(self, solid: Solid, level: int, materials: tuple[Number, ...], varied: Varied) -> Terms:
         body = solid.shape.body
         if not any(self._moves[body]):
@@ -113,6 +128,10 @@ class DesignCondenser(Condenser):
             interpolation,
             [*self._box.position(varied), *(of_materials.position(materials) if of_materials else ())],
         )
+
+    def of_design(self, values: Mapping[str, Value]) -> Condenser:
+        """A condenser for the one design that has these values of the box's keys."""
+        return _OneDesign(self, self._middle, {key: np.float64(values[key]) for key in self._box.keys})
 
     def _interpolation(self, solid: Solid, level: int) -> Interpolation | None:
         from fsi.meshing.morphing import CannotMorph
@@ -160,11 +179,35 @@ class DesignCondenser(Condenser):
         return self._kept_on_base[solid]
 
 
+class _OneDesign(Condenser):
+    """The interpolated compliances of one design, with its walls at their own heights."""
+
+    def __init__(self, of_box: DesignCondenser, middle: Unit, design: Mapping[str, Any]) -> None:
+        self._of_box, self._middle, self._design = of_box, middle, design
+
+    def terms(self, solid: Solid, level: int, materials: tuple[Number, ...], varied: Varied) -> Terms:
+        middle = solids_by_body(self._middle)[solid.shape.body]
+        as_middle = replace(solid, shape=middle.shape, plan=middle.plan)
+        terms = self._of_box.terms(as_middle, level, materials, self._design)
+        if not any(map(np.ndim, materials)):  # one matrix is quicker to bring onto the gap's elements
+            terms = [(_summed(terms), 1.0)]
+        own = {edge.kind: (edge.bottom_mm, edge.top_mm) for edge in solid.shape.gap_edges}
+        walls_mm = {
+            kind: np.interp(ends, (ends.min(), ends.max()), own[kind])
+            for kind, ends in terms[0][0].walls_mm.items()
+        }
+        return [(replace(term, walls_mm=walls_mm), weight) for term, weight in terms]
+
+
+def _summed(terms: Terms) -> Compliance:
+    arrays = [(term.arrays(), weight) for term, weight in terms]
+    totals = {
+        name: sum(each[name] * weight for each, weight in arrays if name in each) for name in arrays[0][0]
+    }
+    return terms[0][0].with_arrays(cast(dict[str, Array], totals))
+
+
 def _higher_term(term: Compliance, middle: Compliance) -> Compliance:
     """A term from the base mesh, on a finer one. It changes the displacements, and no radius or facet."""
     nothing = {name: 0 * array for name, array in middle.arrays().items() if name not in middle.matrices}
     return middle.with_arrays(nothing | term.on_finer(middle))
-
-
-def _measured_places(unit: Unit) -> list[object]:
-    return [(wall.entry_mm, wall.exit_mm, wall.drawn_mm) for wall in all_walls(unit) if wall.measured]

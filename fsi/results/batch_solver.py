@@ -24,6 +24,7 @@ from fsi.coupling.newton import TOLERANCE
 from fsi.coupling.solution import Solution
 from fsi.errors import FsiError, NoSolutionError
 from fsi.model.changes import apply
+from fsi.model.design_box import DesignCondenser
 from fsi.model.designs import Designs
 from fsi.model.variables import needs_film_around, variable
 from fsi.numerics.arrays import Array
@@ -40,7 +41,7 @@ from fsi.results.outputs import (
     scalars_of,
 )
 from fsi.results.solve import solve_main, solve_point
-from fsi.solid.condenser import EXACT, WITHOUT_STRESSES, Condenser
+from fsi.solid.condenser import EXACT, WITHOUT_STRESSES, Condenser, StudyCondenser
 
 if TYPE_CHECKING:
     from fsi.results.around import AroundCorrection
@@ -73,7 +74,8 @@ class BatchSolver:
         done = Outputs.blank(0, self.outputs)
         # A wild point spoils its own column only, and an error comes again when its point is solved alone.
         with contextlib.suppress(FsiError), np.errstate(all="ignore"):
-            anchor = Anchor.of(self.unit, self.conditions, batch, self.condenser, self.find)
+            condenser = self._interpolating(batch) or self.condenser
+            anchor = Anchor.of(self.unit, self.conditions, batch, condenser, self.find)
             if self._needs_film_around(anchor):
                 from fsi.results.around_batch import pieces
 
@@ -94,19 +96,37 @@ class BatchSolver:
         return whole
 
     def _alone(self, batch: Batch) -> Outputs:
-        row = int(batch.rows[0])
+        if condenser := self._interpolating(batch):
+            with contextlib.suppress(
+                FsiError
+            ):  # the design's own mesh decides whether the point fails, and why
+                return self._single_solve(batch, condenser, equilibrium)
         try:
-            unit, point = apply(self.unit, self.conditions, batch.changes(0))
-            if self.holds_jacket_pressure:
-                point = replace(point, given_jacket_MPa=point.jacket_MPa)
-            condenser = self._condenser_for(batch)
-            if not self.in_full:
-                return replace(solve_main(unit, point, condenser, self.find, self.unit), rows=batch.rows)
-            result = solve_point(unit, point, condenser, reference=self.unit)
-            numbers = {name: np.array([getattr(result, name)], dtype=float) for name in self.outputs}
+            return self._single_solve(batch, self._condenser_for(batch), self.find)
         except FsiError as error:
-            return Outputs(batch.rows, dict.fromkeys(self.outputs, np.array([np.nan])), errors={row: error})
-        return Outputs(batch.rows, numbers, {row: result.warnings})
+            failed = dict.fromkeys(self.outputs, np.array([np.nan]))
+            return Outputs(batch.rows, failed, errors={int(batch.rows[0]): error})
+
+    def _single_solve(self, batch: Batch, condenser: Condenser, find: Finder) -> Outputs:
+        unit, point = apply(self.unit, self.conditions, batch.changes(0))
+        if self.holds_jacket_pressure:
+            point = replace(point, given_jacket_MPa=point.jacket_MPa)
+        if not self.in_full:
+            return replace(solve_main(unit, point, condenser, find, self.unit), rows=batch.rows)
+        result = solve_point(unit, point, condenser, reference=self.unit)
+        numbers = {name: np.array([getattr(result, name)], dtype=float) for name in self.outputs}
+        return Outputs(batch.rows, numbers, {int(batch.rows[0]): result.warnings})
+
+    def _interpolating(self, batch: Batch) -> Condenser | None:
+        """The condenser that gives a batch's one design from its box, if there is one. Harmonics need a real mesh."""
+        box, study = batch.interpolated_in, self.condenser
+        if (
+            not box
+            or not isinstance(study, StudyCondenser)
+            or needs_film_around(self.unit, batch.changes(0), self.in_full)
+        ):
+            return None
+        return DesignCondenser.kept_by(study, self.unit, box).of_design(batch.fixed)
 
     def _condenser_for(self, single: Batch) -> Condenser:
         """The condenser of a point that is solved alone. A design of its own would not repay an interpolation."""
@@ -165,6 +185,12 @@ class BatchSolver:
         varied = {key: column for key, column in batch.varied.items() if key not in fixed}
         table = np.column_stack([np.zeros(len(batch)), *varied.values()])
         _, first, which = np.unique(table, axis=0, return_index=True, return_inverse=True)
-        free = Batch(np.arange(len(first)), batch.fixed | fixed, at_rows(varied, first), box=batch.box)
+        free = replace(
+            batch,
+            rows=np.arange(len(first)),
+            fixed=batch.fixed | fixed,
+            varied=at_rows(varied, first),
+            halvings=0,
+        )
         solved = replace(self, in_full=False).solve_all(divided(self.unit, free), len(first))
         return solved.numbers["lambda_per_MPa"][which.ravel()]

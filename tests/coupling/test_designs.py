@@ -5,9 +5,8 @@ import pandas as pd
 import pytest
 
 import fsi
-from fsi.coupling.batches.grouping import batches
-from fsi.model.changes import condenser_for
 from fsi.results.batch_solver import BatchSolver
+from fsi.solid.condenser import Condenser
 
 from helpers import NO_5, close, needs_gmsh, tube_case, write_sheet
 from outlines import differential
@@ -126,8 +125,43 @@ def test_an_impossible_design_fails_only_its_own_row(alone):
     assert np.abs(np.diff(table.lambda_per_MPa[:14], 3)).max() < table.lambda_error_per_MPa.min() / 100
 
 
-def test_a_measured_wall_that_moves_is_solved_design_by_design(tmp_path):
-    trace = write_sheet(tmp_path / "piston.csv", z_mm=[15, 30, 45, 70], deviation_nm=[0, 20, -10, 5])
-    unit = NO_5.replace({"piston.profile.file": trace})
-    lifts = {"mounting.lift_mm": np.linspace(-1, 1, 14)}
-    assert list(map(len, batches(unit, lifts, np.arange(14), condenser_for(unit, lifts)))) == [1] * 14
+@pytest.fixture
+def meshed(monkeypatch):
+    """The shapes that got finite elements on a mesh of their own."""
+    shapes, exact = set(), Condenser.exact
+
+    def watched(own, solid, level):
+        shapes.add(solid.unmoved.shape)
+        return exact(own, solid, level)
+
+    monkeypatch.setattr(Condenser, "exact", watched)
+    return shapes
+
+
+@pytest.mark.parametrize(
+    "vary",
+    [
+        {"mounting.lift_mm": np.linspace(0.2, 1.5, 14)},
+        {
+            "dimensions.length_mm": np.linspace(23, 26, 14),
+            "cylinder.poisson_ratio": np.linspace(0.2, 0.23, 8),
+        },
+    ],
+    ids=["single points", "arrays"],
+)
+def test_designs_that_move_a_measured_wall_share_a_mesh(vary, meshed, tmp_path):
+    trace = write_sheet(tmp_path / "piston.csv", z_mm=[-2, 5, 11, 17, 24], deviation_nm=[0, 40, -30, 25, 5])
+    unit = drawn(**{"piston.profile.file": trace, "piston.profile.interpolation": "linear"})
+    table = fsi.sweep(unit, vary, pressure_MPa=100, jacket_ratio=0.1, workers=1)
+    assert len(meshed) <= 4  # each body as it is drawn, and in the middle design
+    assert_like_single_solves(unit, table, vary, [0, -1])
+
+
+def test_a_design_with_a_measured_wall_fails_as_it_does_alone(tmp_path):
+    trace = write_sheet(tmp_path / "bore.csv", z_mm=[0, 11, 24], deviation_nm=[0, 40, -30])
+    unit, lengths = drawn(**{"cylinder.profile.file": trace}), np.linspace(23, 24, 12)
+    points = pd.DataFrame({"dimensions.length_mm": lengths, "jacket_ratio": [0] * 11 + [2]})
+    table = fsi.sweep(unit, points, pressure_MPa=200, workers=1)
+    with pytest.raises(fsi.NoSolutionError) as alone:
+        fsi.solve(unit, 200, 2)
+    assert list(table.error) == [""] * 11 + [str(alone.value)]

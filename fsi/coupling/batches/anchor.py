@@ -55,7 +55,7 @@ class Anchor:
         changes = batch.changes(index)
         if (box := batch.box) and isinstance(study := condenser, StudyCondenser):
             changes |= dict(zip(box.keys, box.middle, strict=True))
-            condenser = study.keep(box, lambda: DesignCondenser(study, unit, box))
+            condenser = DesignCondenser.kept_by(study, unit, box)
         own, point = apply(unit, conditions, changes)
         return cls(batch, index, own, point, condenser, find(own, point, condenser))
 

@@ -23,6 +23,8 @@ class Batch:
     """How often its points have been left over from a wider batch."""
     box: DesignBox | None = None
     """The range of the varied keys that change the geometry, if any do."""
+    interpolated_in: DesignBox | None = None
+    """For points of one design, which needs a grid of its own: the box that can give its compliances."""
 
     def __len__(self) -> int:
         return len(self.rows)

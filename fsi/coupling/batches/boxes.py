@@ -65,6 +65,8 @@ def _boxed(unit: Unit, batch: Batch, keys: Collection[str]) -> list[Batch]:
     middle, half = tuple(((high + low) / 2).tolist()), tuple(((high - low) / 2).tolist())
     box = DesignBox(tuple(keys), middle, half, tuple((batch.fixed | radii).items()), count)
     if (stretch := box.stretch_at(unit, box.corners)) <= _MOST_STRETCH:
+        if box.moves_a_measured_wall(unit):
+            return [replace(design, interpolated_in=box) for design in batch.apart(keys)]
         return [replace(batch, box=replace(box, stretch=stretch))]
     by_key = [
         box.stretch_at(unit, box.ends_of(key)) if size else 0 for key, size in zip(keys, half, strict=True)
