@@ -83,6 +83,15 @@ def test_a_pistons_radius_with_its_gap_and_material(alone):
     assert_like_single_solves(drawn(), table, spans, [table["piston.radius_mm"].argmax()])
 
 
+def test_radii_that_other_points_follow_share_a_moved_mesh(alone):
+    unit, spans = drawn(), {"piston.radius_mm": (3.997, 4.003)}
+    rows = [["radius + 1", 0, "free"] if row[0] == "seal_mm" else row for row in unit.cylinder.outline_mm]
+    unit = unit.replace({"cylinder.outline_mm": rows})
+    table = fsi.sweep(unit, scattered(20, **spans), pressure_MPa=100, workers=1)
+    assert alone == []
+    assert_like_single_solves(unit, table, spans, [table["piston.radius_mm"].argmax()])
+
+
 @pytest.mark.parametrize(
     "radii",
     [

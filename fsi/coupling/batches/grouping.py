@@ -9,6 +9,7 @@ import numpy as np
 from fsi.case.constants import CLOSED_GAP_MM
 from fsi.case.fluid import array_keys
 from fsi.case.gaps import DrawnGap
+from fsi.case.geometry import slope_reach_mm
 from fsi.case.mounting import moving_preloads, thermal_strain
 from fsi.case.overrides import look_up
 from fsi.case.unit import Unit, drawn_gaps
@@ -22,10 +23,8 @@ from fsi.numerics.arrays import Array, Indices, Number, is_zero
 from fsi.solid.body import material_keys, solids_by_body, splits
 from fsi.solid.condenser import Condenser, StudyCondenser
 
-_SAME_MESH = 2e-3
-"""Radii that differ by this fraction have different meshes."""
-_WIDE = 0.02
-"""Radii that span this fraction would need about ten meshes, which cost more than moving one."""
+_MOST_MESHES = 10
+"""More meshes than this for the values of one radius cost more than moving one."""
 _FEWEST = 3
 """The fewest points of a batch. Fewer do not repay its set-up."""
 MOST_ON_ONE_MESH, MOST_ON_BOTH_MESHES = 32_768, 12_288
@@ -109,7 +108,7 @@ def divided(unit: Unit, batch: Batch, most: int = MOST_ON_ONE_MESH) -> list[Batc
     is_sane = np.all([np.full(len(batch), True), *(abs(each) < _ABSURD for each in batch.varied.values())], 0)
     found = _singles(batch.part(np.flatnonzero(~is_sane)))
     radii = [
-        radius_change_mm(unit, batch.besides_designs, wall.body) / (_SAME_MESH * gap.walls.piston.radius_mm)
+        radius_change_mm(unit, batch.besides_designs, wall.body) / slope_reach_mm(unit, wall.body)
         for gap in drawn_gaps(unit)
         for wall in gap.walls
     ]
@@ -153,11 +152,12 @@ def _design_keys(unit: Unit, columns: Mapping[str, Array]) -> list[str]:
         for key, column in columns.items()
         if variable(key).held == "as design" and column.dtype.kind == "f"
     ]
-    wide = _SAME_MESH if found else _WIDE  # each mesh would need an interpolation between the other keys
+    most_meshes = 1 if found else _MOST_MESHES  # each mesh would need an interpolation between the other keys
     for gap in drawn_gaps(unit):
         radius, width = f"{gap.prefix}piston.radius_mm", f"{gap.prefix}gap_um"
         is_followed = width in columns or look_up(unit, width) is not None
-        if radius in columns and is_followed and np.ptp(columns[radius]) > wide * gap.walls.piston.radius_mm:
+        reach = min(slope_reach_mm(unit, wall.body) for wall in gap.walls)
+        if radius in columns and is_followed and np.ptp(columns[radius]) > most_meshes * reach:
             found.append(radius)
     return found
 
