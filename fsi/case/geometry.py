@@ -12,9 +12,9 @@ from fsi.meshing.shaping import Radii, meshed_shape, outlined_shape, same_wall_m
 GAP_EDGES = {"": "gap", LOWER: "lower_gap"}
 """The kind of each gap's edge, by the prefix of its keys."""
 _SAME_RADIUS = 2e-3  # relative; the compliance is corrected for the rest by its slope alone
-_FOLLOWED = 1e-4
-"""The share by which a radius may change before the points that an expression ties to it must follow. In a thick
-cylinder λ changes by about a fifth as much, which is less than a tenth of its usual mesh error."""
+_FOLLOWED, _FOLLOWED_MM = 1e-4, 5e-4
+"""The most that a radius may change, as a share and in mm, before the points that an expression ties to it must
+follow. λ then stays within a tenth of its usual mesh error, in a thick cylinder and beside a recess of 1 mm."""
 
 
 def drawn_shape(case: Case, body: str, radii: Radii | None = None, is_exact: bool = False) -> Shape:
@@ -118,7 +118,10 @@ def gap_edge_of(case: Case, wall: str) -> GapEdge:
 def slope_reach_mm(case: Case, wall: str) -> float:
     """The change of a wall's radius for which the slope of its compliance serves."""
     body, kind = body_of(case, wall), GAP_EDGES[prefix_of(wall)]
-    return (_FOLLOWED if _has_followers(case, body, kind) else _SAME_RADIUS) * _radii(case, body)[kind]
+    radius = _radii(case, body)[kind]
+    if _has_followers(case, body, kind):
+        return min(_FOLLOWED * radius, _FOLLOWED_MM)
+    return _SAME_RADIUS * radius
 
 
 def _has_followers(case: Case, body: str, kind: str) -> bool:
@@ -131,6 +134,6 @@ def keeps_mesh(case: Case, wall: str, widening_mm: float) -> bool:
     """Whether a wall can be widened by so much on the same mesh, with the slope of its compliance."""
     body, kind = body_of(case, wall), GAP_EDGES[prefix_of(wall)]
     radii = _radii(case, body)
-    if _has_followers(case, body, kind) and abs(widening_mm) > _FOLLOWED * radii[kind]:
+    if _has_followers(case, body, kind) and abs(widening_mm) > slope_reach_mm(case, wall):
         return False
     return drawn_shape(case, body, {**radii, kind: radii[kind] + widening_mm}) == drawn_shape(case, body)

@@ -9,6 +9,7 @@ from fsi.results.batch_solver import BatchSolver
 from fsi.solid.condenser import Condenser
 
 from helpers import NO_5, close, needs_gmsh, tube_case, write_sheet
+from manual import ROOT
 from outlines import differential
 
 pytestmark = needs_gmsh
@@ -90,6 +91,12 @@ def test_radii_that_other_points_follow_share_a_moved_mesh(alone):
     table = fsi.sweep(unit, scattered(20, **spans), pressure_MPa=100, workers=1)
     assert alone == []
     assert_like_single_solves(unit, table, spans, [table["piston.radius_mm"].argmax()])
+
+
+def test_the_recess_of_a_wide_bore_follows_a_micrometre_of_its_radius():
+    unit, radii = fsi.load(ROOT / "examples" / "ceramic-gas-50.toml"), np.linspace(24.9976, 25.0024, 5)
+    table = fsi.sweep(unit, {"piston.radius_mm": radii}, pressure_MPa=0.1, workers=1)
+    assert_like_single_solves(unit, table, ["piston.radius_mm"], [0, 1, 3, 4])
 
 
 @pytest.mark.parametrize(
