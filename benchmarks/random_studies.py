@@ -1,0 +1,207 @@
+"""Seeded random studies over several keys at once, against single solves of some of their rows.
+
+python benchmarks/random_studies.py [COUNT [FIRST_SEED]]
+
+A study shares work between its points in many ways, and each way must also hold beside every other. So each study
+here mixes keys of different kinds, and their values need not lie near the unit's own. No row may miss: it
+must have the numbers, the warnings and the error of a single solve, as far as two meshes can agree.
+"""
+
+import os
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
+import contextlib
+import re
+import sys
+import tempfile
+import warnings
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+import pandas
+
+import fsi
+from fsi.model.changes import OPERATING, value_of
+from fsi.model.variables import variable
+
+from random_units import random_unit
+
+EXAMPLES = Path(__file__).parent.parent / "examples"
+HIGHEST_MPA = {
+    "controlled-clearance": 300,
+    "re-entrant": 60,
+    "oil-100": 100,
+    "differential-250": 200,
+    "gas-35": 0.3,
+    "ceramic-gas-50": 0.2,
+}
+POINTS, DRAWS, ROWS_CHECKED = 90, 200, 3
+OF_STATED_ERROR = {"lambda_per_MPa": "lambda_error_per_MPa", "fall_rate_um_s": "fall_rate_error_um_s"}
+
+
+def random_study(seed, folder):
+    """A unit, and the range of each key that its study varies."""
+    random = np.random.default_rng(seed)
+    unit, highest = _unit(random, seed)
+    if random.random() < 0.3:
+        unit = _measured(unit, random, folder)
+    if random.random() < 0.1 and not unit.lower and highest > 1:
+        unit = unit.replace({"motion.speed_rpm": 20, "piston.lobe_nm": random.choice([0.0, 20.0])})
+    allowed = _allowed(unit, highest)
+    geometric = [key for key in allowed if variable(key).held == "as design"]
+    keys = {"pressure_MPa", *random.choice(list(allowed), random.integers(1, 5)).tolist()}
+    if random.random() < 0.6:
+        keys.add(random.choice(geometric).item())
+    return unit, {key: _part_of(*allowed[key], random) for key in sorted(keys)}
+
+
+def _unit(random, seed):
+    if random.random() < 0.5:
+        name = random.choice(list(HIGHEST_MPA))
+        return fsi.load(EXAMPLES / f"{name}.toml"), HIGHEST_MPA[name]
+    unit, _, highest = random_unit(seed)
+    unit = unit.replace({"gap_um": 1e3 * (unit.cylinder.radius_mm - unit.piston.radius_mm)})
+    return unit, highest / 5
+
+
+def _measured(unit, random, folder):
+    body = random.choice(["piston", "cylinder"])
+    heights = [row[1] for row in unit.cylinder.outline_mm if not isinstance(row[1], str)]
+    z = np.linspace(min(heights) - 5, max(*heights, 80) + 5, random.choice([12, 150]))
+    trace = Path(folder) / "trace.csv"
+    np.savetxt(
+        trace, np.c_[z, random.normal(0, 8, len(z))], "%.4f", ",", header="z_mm,deviation_nm", comments=""
+    )
+    return unit.replace({f"{body}.profile.file": trace})
+
+
+def _allowed(unit, highest):
+    """The keys that a study of this unit may vary, and the widest range of each."""
+
+    def around(key, fraction):
+        return {key: (value_of(unit, key) * (1 - fraction), value_of(unit, key) * (1 + fraction))}
+
+    found = {"pressure_MPa": (highest / 4, highest), "model": (1, 3), "mounting.lift_mm": (-1, 1)}
+    found |= {"fluid.temperature_C": (18, 26), "fluid.viscosity_factor": (0.8, 1.2)}
+    found |= {"cylinder.taper_nm_per_mm": (-1, 1), "piston.bow_nm": (-30, 30)}
+    found |= around("piston.young_modulus_GPa", 0.2) | around("cylinder.young_modulus_GPa", 0.2)
+    found |= around("piston.poisson_ratio", 0.1) | around("cylinder.poisson_ratio", 0.1)
+    for name in unit.dimensions:
+        found |= around(f"dimensions.{name}", 0.08)
+    kinds = {row[2] for part in (unit.cylinder, unit.sleeve) if part for row in part.outline_mm}
+    if unit.gap_um:
+        found |= around("gap_um", 0.3) | around("piston.radius_mm", 0.04)
+    if unit.sleeve:
+        found |= around("sleeve.young_modulus_GPa", 0.2) | {"sleeve.interference_um": (0, 0.1)}
+    if "jacket" in kinds:
+        found |= {"jacket_ratio": (0, 0.25), "mounting.jacket_to_mm": (3, 25)}
+    if "clamp" in kinds:
+        found["mounting.clamp_force_N"] = 0, 3000
+    return found
+
+
+def _part_of(low, high, random):
+    """All of a range, a small piece of it, or one value in it."""
+    width = (high - low) * random.choice([1, 0.3, 0.02, 0])
+    start = random.uniform(low, max(low, high - width))
+    return start, start + width
+
+
+def swept(unit, ranges, random):
+    """A sweep's rows. Each key takes scattered values, or only the ends of its range."""
+    columns = {
+        key: random.choice(ends, POINTS) if random.random() < 0.25 else random.uniform(*ends, POINTS)
+        for key, ends in ranges.items()
+    }
+    if "model" in columns:
+        columns["model"] = columns["model"].round()
+    return fsi.sweep(unit, pandas.DataFrame(columns), workers=1, progress=False)
+
+
+def drawn(unit, ranges):
+    """The draws of a Monte Carlo budget in the middle of the ranges."""
+    middle = {key: (low + high) / 2 for key, (low, high) in ranges.items()}
+    conditions = {key: round(x) if key == "model" else x for key, x in middle.items() if key in OPERATING}
+    spreads = {key: {"u": (high - low) / 10} for key, (low, high) in ranges.items() if high > low}
+    of_case = {key: value for key, value in middle.items() if key not in OPERATING}
+    uncertainty = {key: spread for key, spread in spreads.items() if key in of_case}
+    if not uncertainty:
+        return pandas.DataFrame()
+    unit = unit.replace(of_case | {"uncertainty": uncertainty})
+    budget = fsi.budget(unit, **conditions, monte_carlo=DRAWS, workers=1, progress=False)
+    return pandas.DataFrame(of_case | conditions | dict(budget.draws)).dropna()
+
+
+def compared(unit, row):
+    """A row's distance from a single solve over the stated error, and whatever else the two do not share."""
+    changes = {key: row[key] for key in row if "." in key or key == "gap_um"}
+    conditions = {key: row[key] for key in ("pressure_MPa", "jacket_ratio") if key in row}
+    conditions |= {"model": int(row["model"])} if "model" in row else {}
+    try:
+        alone = fsi.solve(unit.replace(changes), **conditions)
+    except fsi.FsiError as error:
+        return 0.0, [] if row.get("error") else [f"solved, where a single solve says: {error}"]
+    if row.get("error"):
+        return 0.0, [f"not solved: {row['error']}"]
+    misses = [
+        f"{name} is {row[name]:.9g}, and {getattr(alone, name):.9g} in a single solve"
+        for name, tolerance in _tolerances(alone, row.keys() - changes.keys()).items()
+        if not np.isclose(row[name], getattr(alone, name), rtol=tolerance, atol=1e-11, equal_nan=True)
+    ]
+    if "warnings" in row and _words(row["warnings"]) != _words(" ".join(alone.warnings)):
+        misses.append(f"warns '{row['warnings']}', and a single solve {alone.warnings}")
+    shares = (
+        abs(row[name] - getattr(alone, name)) / getattr(alone, of) for name, of in OF_STATED_ERROR.items()
+    )
+    return max(shares), misses
+
+
+def _tolerances(alone, names):
+    """The relative tolerance of each other number. Stresses and error estimates depend most on the mesh."""
+    numbers = [
+        name for name in names - OF_STATED_ERROR.keys() if isinstance(getattr(alone, name, None), float)
+    ]
+    found = {name: 1.5 if "error" in name else 0.05 if "stress" in name else 0.005 for name in numbers}
+    return found | {"area_zero_mm2": 1e-9}
+
+
+def _words(warnings):
+    """Warnings without their numbers, and without that of a large error, whose estimate is the mesh's own."""
+    without = re.sub(r"The discretisation error.*?tolerance\.", "", warnings)
+    return re.sub(r"[-\d.,e+]*\d", "", without).split()
+
+
+def judge(seed):
+    """The counts of one study's outcomes, its largest distance over the stated error, and its misses."""
+    random, counts, worst, faults = np.random.default_rng([seed, 1]), Counter(studies=1), 0.0, []
+    with tempfile.TemporaryDirectory() as folder:
+        unit, ranges = random_study(seed, folder)
+        tables = {"rows of sweeps": swept(unit, ranges, random)}
+        with contextlib.suppress(fsi.NoSolutionError):  # the middle of the ranges lies past a fold
+            tables["draws"] = drawn(unit, ranges)
+        for kind, table in tables.items():
+            for row in table.head(ROWS_CHECKED).to_dict("records"):
+                share, misses = compared(unit, row)
+                misses += [f"{share:.3g} times the stated error off"] if share > 1 else []
+                faults += [f"{unit.name}, {kind} over {list(ranges)}: {miss}" for miss in misses]
+                worst = max(worst, share)
+                counts[kind] += 1
+                counts["of these without a solution"] += bool(row.get("error"))
+                counts["of these further than a tenth of the stated error"] += int(share > 0.1)
+    return counts, worst, faults
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore")
+    count, first = ([int(word) for word in sys.argv[1:]] + [200, 0][len(sys.argv) - 1 :])[:2]
+    total, worst = Counter(misses=0), 0.0
+    for seed in range(first, first + count):
+        counts, share, faults = judge(seed)
+        total.update(counts, misses=len(faults))
+        worst = max(worst, share)
+        print(f"{seed}: worst {share:.2f}", *faults, sep="\n  ", flush=True)
+    print(*(f"{number:7,} {what}" for what, number in total.items()), sep="\n")
+    print(f"The largest distance from a single solve is {worst:.2f} of the stated error.")
+    sys.exit(total["misses"] > 0)
