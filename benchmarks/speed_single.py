@@ -56,7 +56,7 @@ def solve_targets():
         for x in (1, fineness)
     ]
     finer = (*SOLVE, "--set", f"mesh.fineness={fineness}")
-    seconds = best_seconds(python(*finer), rounds=2)[0]
+    seconds = best_seconds(python(*finer), rounds=5)[0]
     size = f"{nodes[1]:,} nodes, {nodes[1] / nodes[0]:.1f} times the default"
     print(f"fsi solve with {size}: {seconds:.1f} s, {peak_MB(*finer):.0f} MB")
 

@@ -116,7 +116,7 @@ def sweep_targets():
             list(threads.map(lambda name: sweep(200_000, 1, name)(), ["first.csv", "second.csv"]))
 
         short, one, two, both = best_seconds(
-            sweep(20_000, 1), sweep(200_000, 1), sweep(200_000, 2), side_by_side, rounds=3
+            sweep(20_000, 1), sweep(200_000, 1), sweep(200_000, 2), side_by_side, rounds=5
         )
         report("Sweep of 200,000 points: one worker / two", one / two, "≥", 1.7, f"{one:.1f} s, {two:.1f} s")
         report("  two such sweeps: in turn / side by side", 2 * one / both, "≥", 0, f"{both:.1f} s")
@@ -163,7 +163,7 @@ def check_designs(unit, table, keys):
 
 def differential_targets():
     stepped, plain = best_seconds(
-        python("-m", "fsi", "solve", calculix.DIFFERENTIAL, "--pressure", 250), python(*SOLVE), rounds=3
+        python("-m", "fsi", "solve", calculix.DIFFERENTIAL, "--pressure", 250), python(*SOLVE), rounds=7
     )
     report("fsi solve with two gaps / plain fsi solve", stepped / plain, "≤", 3, f"{stepped:.1f} s")
     vary = {"pressure_MPa": np.linspace(20, 200, 100), "cylinder.taper_nm_per_mm": np.linspace(-2, 2, 50)}
