@@ -126,7 +126,7 @@ class BatchSolver:
             or needs_film_around(self.unit, batch.changes(0), self.in_full)
         ):
             return None
-        return DesignCondenser.kept_by(study, self.unit, box).of_design(batch.fixed)
+        return DesignCondenser.kept_by(study, self.unit, box).of_design(batch.changes(0))
 
     def _condenser_for(self, single: Batch) -> Condenser:
         """The condenser of a point that is solved alone. A design of its own would not repay an interpolation."""

@@ -181,3 +181,12 @@ def test_a_design_with_a_measured_wall_fails_as_it_does_alone(tmp_path):
     with pytest.raises(fsi.NoSolutionError) as alone:
         fsi.solve(unit, 200, 2)
     assert list(table.error) == [""] * 11 + [str(alone.value)]
+
+
+@pytest.mark.parametrize("key, span", [("dimensions.length_mm", (23, 25)), ("piston.radius_mm", (3.9, 4.1))])
+def test_a_design_that_is_like_no_other_point_shares_their_mesh(key, span, alone, meshed):
+    points = scattered(14, **{key: span}).assign(pressure_MPa=[100] * 13 + [5])
+    table = fsi.sweep(drawn(), points, jacket_ratio=0.1, workers=1)
+    assert alone == [13]
+    assert len(meshed) == 2  # each body in the middle design
+    assert_like_single_solves(drawn(), table, [key], [13])

@@ -24,7 +24,7 @@ class Batch:
     box: DesignBox | None = None
     """The range of the varied keys that change the geometry, if any do."""
     interpolated_in: DesignBox | None = None
-    """For points of one design, which needs a grid of its own: the box that can give its compliances."""
+    """For points of one design, which are solved on a grid of their own: the box that can give its compliances."""
 
     def __len__(self) -> int:
         return len(self.rows)

@@ -142,6 +142,8 @@ def _widest(places: Sequence[Array], chosen: Indices, at_most: Array) -> tuple[A
 
 
 def _singles(batch: Batch) -> list[Batch]:
+    """A batch for each point. A design needs no mesh of its own while its box can give the compliances."""
+    batch = replace(batch, box=None, interpolated_in=batch.box or batch.interpolated_in)
     return [batch.part(np.array([index])) for index in range(len(batch))]
 
 
