@@ -91,6 +91,8 @@ def _allowed(unit, highest):
     for name in unit.dimensions:
         found |= around(f"dimensions.{name}", 0.08)
     kinds = {row[2] for part in (unit.cylinder, unit.sleeve) if part for row in part.outline_mm}
+    if unit.motion:  # the film around the piston has only model 1
+        del found["model"]
     if unit.gap_um:
         found |= around("gap_um", 0.3) | around("piston.radius_mm", 0.04)
     if unit.sleeve:
