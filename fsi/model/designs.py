@@ -7,7 +7,7 @@ from typing import Any, TypeVar, cast
 import numpy as np
 
 from fsi.case.unit import Unit
-from fsi.numerics.arrays import Array, Indices, Number
+from fsi.numerics.arrays import Array, Indices, Number, groups_of_equal
 
 Fact = TypeVar("Fact")
 
@@ -62,6 +62,5 @@ class Designs:
     def groups(self) -> Iterator[tuple[Design, Indices]]:
         """Each design with the rows of its operating points, for designs that differ."""
         assert self.of_points is not None
-        order = np.argsort(self.of_points, kind="stable")
-        used, starts = np.unique(self.of_points[order], return_index=True)
-        return zip((self.distinct[index] for index in used), np.split(order, starts[1:]), strict=True)
+        for rows in groups_of_equal(self.of_points[None]):
+            yield self.distinct[self.of_points[rows[0]]], rows

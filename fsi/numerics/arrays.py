@@ -1,4 +1,4 @@
-"""The names of the kinds of array."""
+"""The names of the kinds of array, and small tools for values of many operating points."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,3 +20,10 @@ def is_zero(number: Number) -> bool:
 def of_rows(number: Number, rows: Indices) -> Number:
     """The values of some operating points, or the one value that all of them share."""
     return number[rows] if isinstance(number, np.ndarray) and number.size > 1 else number
+
+
+def groups_of_equal(values: Array | Indices) -> list[Indices]:
+    """The operating points (columns) that share all their values (rows), in the order of those values."""
+    order = np.lexsort(values[::-1])
+    in_order = values[:, order]
+    return np.split(order, 1 + np.flatnonzero((in_order[:, 1:] != in_order[:, :-1]).any(axis=0)))

@@ -8,7 +8,7 @@ import numpy as np
 from fsi.case.varied import Varied, at_rows
 from fsi.model.changes import Value
 from fsi.model.design_box import DesignBox
-from fsi.numerics.arrays import Array, Indices
+from fsi.numerics.arrays import Array, Indices, groups_of_equal
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,8 +52,6 @@ class Batch:
             key=lambda key: ("outline_mm" not in key and "dimensions." not in key, "mesh." not in key, key),
         )
         codes = np.array([np.unique(self.varied[name], return_inverse=True)[1] for name in names])
-        order = np.lexsort(codes[::-1])
-        starts = 1 + np.flatnonzero(np.diff(codes[:, order]).any(axis=0))
         others = {key: column for key, column in self.varied.items() if key not in keys}
         return [
             Batch(
@@ -61,5 +59,5 @@ class Batch:
                 self.fixed | {name: self.varied[name][group[0]].item() for name in names},
                 at_rows(others, group),
             )
-            for group in np.split(order, starts)
+            for group in groups_of_equal(codes)
         ]

@@ -17,7 +17,7 @@ from fsi.errors import FsiError
 from fsi.model.changes import Value, changed_unit
 from fsi.model.design_box import DesignBox
 from fsi.model.designs import Design, Designs
-from fsi.numerics.arrays import Array, Mask
+from fsi.numerics.arrays import Array, Mask, groups_of_equal
 
 _MOST_STRETCH = 1.6
 """The most that a box may distort a cell. On lne-200-5 with outer radii from 12 to 20 mm, λ then stays within a tenth
@@ -43,9 +43,7 @@ def _by_radii(unit: Unit, batch: Batch, keys: Collection[str]) -> list[Batch]:
         )
         return np.asarray(np.round((change - np.median(change)) / slope_reach_mm(unit, wall)))
 
-    _, groups = np.unique(list(map(steps, wall_keys(unit))), axis=1, return_inverse=True)
-    order = np.argsort(groups.ravel(), kind="stable")
-    return list(map(batch.part, np.split(order, 1 + np.flatnonzero(np.diff(groups.ravel()[order])))))
+    return list(map(batch.part, groups_of_equal(np.array([steps(wall) for wall in wall_keys(unit)]))))
 
 
 def _boxed(unit: Unit, batch: Batch, keys: Collection[str]) -> list[Batch]:
