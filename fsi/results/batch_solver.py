@@ -97,9 +97,8 @@ class BatchSolver:
 
     def _alone(self, batch: Batch) -> Outputs:
         if condenser := self._interpolating(batch):
-            with contextlib.suppress(
-                FsiError
-            ):  # the design's own mesh decides whether the point fails, and why
+            # The design's own mesh decides whether the point fails, and why.
+            with contextlib.suppress(FsiError):
                 return self._single_solve(batch, condenser, equilibrium)
         try:
             return self._single_solve(batch, self._condenser_for(batch), self.find)
