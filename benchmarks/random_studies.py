@@ -4,7 +4,8 @@ python benchmarks/random_studies.py [COUNT [FIRST_SEED]]
 
 A study shares work between its points in many ways, and each way must also hold beside every other. So each study
 here mixes keys of different kinds, and their values need not lie near the unit's own. No row may miss: it
-must have the numbers, the warnings and the error of a single solve, as far as two meshes can agree.
+must have the numbers, the warnings and the error of a single solve. Where the two meshes differ, λ and the fall rate
+may differ by a tenth of the stated error.
 """
 
 import os
@@ -137,42 +138,47 @@ def drawn(unit, ranges):
 
 
 def compared(unit, row):
-    """A row's distance from a single solve over the stated error, and whatever else the two do not share."""
+    """A row's distance from a single solve over the stated error, and all that the two do not share."""
     changes = {key: row[key] for key in row if "." in key or key == "gap_um"}
     conditions = {key: row[key] for key in ("pressure_MPa", "jacket_ratio") if key in row}
     conditions |= {"model": int(row["model"])} if "model" in row else {}
     try:
-        alone = fsi.solve(unit.replace(changes), **conditions)
-    except fsi.FsiError as error:
-        return 0.0, [] if row.get("error") else [f"solved, where a single solve says: {error}"]
-    if row.get("error"):
-        return 0.0, [f"not solved: {row['error']}"]
+        alone, error = fsi.solve(unit.replace(changes), **conditions), ""
+    except fsi.FsiError as failure:
+        alone, error = None, str(failure)
+    if _words(row.get("error", "")) != _words(error):
+        return 0.0, [f"error: '{row.get('error')}', and '{error}' in a single solve"]
+    if error:
+        return 0.0, []
+    is_moved = any(variable(key).held == "as design" or key.endswith("radius_mm") for key in changes)
     misses = [
-        f"{name} is {row[name]:.9g}, and {getattr(alone, name):.9g} in a single solve"
-        for name, tolerance in _tolerances(alone, row.keys() - changes.keys()).items()
-        if not np.isclose(row[name], getattr(alone, name), rtol=tolerance, atol=1e-11, equal_nan=True)
+        f"{name}: {row[name]:.9g}, and {getattr(alone, name):.9g} in a single solve"
+        for name in sorted(row.keys() - changes.keys())
+        if isinstance(getattr(alone, name, None), float) and not _agrees(name, row[name], alone, is_moved)
     ]
     if "warnings" in row and _words(row["warnings"]) != _words(" ".join(alone.warnings)):
-        misses.append(f"warns '{row['warnings']}', and a single solve {alone.warnings}")
+        misses.append(f"warnings: '{row['warnings']}', and {alone.warnings} in a single solve")
     shares = (
         abs(row[name] - getattr(alone, name)) / getattr(alone, of) for name, of in OF_STATED_ERROR.items()
     )
     return max(shares), misses
 
 
-def _tolerances(alone, names):
-    """The relative tolerance of each other number. Stresses and error estimates depend most on the mesh."""
-    numbers = [
-        name for name in names - OF_STATED_ERROR.keys() if isinstance(getattr(alone, name, None), float)
-    ]
-    found = {name: 1.5 if "error" in name else 0.05 if "stress" in name else 0.005 for name in numbers}
-    return found | {"area_zero_mm2": 1e-9}
+def _agrees(name, value, alone, is_moved):
+    """Whether a number is that of a single solve. Stresses and error estimates depend most on the mesh."""
+    own = getattr(alone, name)
+    if name in OF_STATED_ERROR.values():
+        return 0.4 < value / own < 2.5
+    if name in OF_STATED_ERROR:
+        of_solver = 1e-11 if name == "lambda_per_MPa" else 1e-5 * abs(own)
+        return abs(value - own) <= max(of_solver, is_moved * getattr(alone, OF_STATED_ERROR[name]) / 10)
+    tolerance = 1e-9 if name == "area_zero_mm2" else 0.05 if "stress" in name else 0.005
+    return np.isclose(value, own, rtol=tolerance, atol=1e-11, equal_nan=True)
 
 
-def _words(warnings):
-    """Warnings without their numbers, and without that of a large error, whose estimate is the mesh's own."""
-    without = re.sub(r"The discretisation error.*?tolerance\.", "", warnings)
-    return re.sub(r"[-\d.,e+]*\d", "", without).split()
+def _words(message):
+    """A message without its numbers."""
+    return re.sub(r"[-\d.,e+]*\d", "", message).split()
 
 
 def judge(seed):
@@ -186,24 +192,22 @@ def judge(seed):
         for kind, table in tables.items():
             for row in table.head(ROWS_CHECKED).to_dict("records"):
                 share, misses = compared(unit, row)
-                misses += [f"{share:.3g} times the stated error off"] if share > 1 else []
                 faults += [f"{unit.name}, {kind} over {list(ranges)}: {miss}" for miss in misses]
                 worst = max(worst, share)
                 counts[kind] += 1
                 counts["of these without a solution"] += bool(row.get("error"))
-                counts["of these further than a tenth of the stated error"] += int(share > 0.1)
+                counts["of these with a miss"] += bool(misses)
     return counts, worst, faults
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
     count, first = ([int(word) for word in sys.argv[1:]] + [200, 0][len(sys.argv) - 1 :])[:2]
-    total, worst = Counter(misses=0), 0.0
+    total, worst = Counter(), 0.0
     for seed in range(first, first + count):
         counts, share, faults = judge(seed)
-        total.update(counts, misses=len(faults))
-        worst = max(worst, share)
+        total, worst = total + counts, max(worst, share)
         print(f"{seed}: worst {share:.2f}", *faults, sep="\n  ", flush=True)
     print(*(f"{number:7,} {what}" for what, number in total.items()), sep="\n")
     print(f"The largest distance from a single solve is {worst:.2f} of the stated error.")
-    sys.exit(total["misses"] > 0)
+    sys.exit(total["of these with a miss"] > 0)
