@@ -3,6 +3,7 @@
 import contextlib
 import io
 import json
+import signal
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -28,6 +29,25 @@ def _gmsh_loads():
 
 
 needs_gmsh = pytest.mark.skipif(not _gmsh_loads(), reason="gmsh or its system libraries are missing")
+
+
+@contextlib.contextmanager
+def gmsh_session():
+    """gmsh, started in this process as a user starts it, and with our handling of signals put back.
+
+    Its start resets that. A write to a closed socket would then kill whichever test comes later.
+    """
+    import gmsh
+
+    handlers = {number: signal.getsignal(number) for number in signal.valid_signals()}
+    gmsh.initialize(interruptible=False)
+    for number, handler in handlers.items():
+        if handler not in (None, signal.SIG_DFL):
+            signal.signal(number, handler)
+    try:
+        yield gmsh
+    finally:
+        gmsh.finalize()
 
 
 def close(expected, rel=0, abs=0):

@@ -13,7 +13,7 @@ from fsi.meshing import mesher
 from fsi.solid.body import solids
 from fsi.solid.condensation import condense
 
-from helpers import NO_5, ONE_GPA, ROOT, close, needs_gmsh, run
+from helpers import NO_5, ONE_GPA, ROOT, close, gmsh_session, needs_gmsh, run
 
 TEXT = (ROOT / "geometries" / "lne-200-5.toml").read_text("utf-8").replace("No. 5", "N° 5 à Paris")
 
@@ -151,15 +151,10 @@ def test_missing_gmsh_names_the_packages(monkeypatch):
 
 @needs_gmsh
 def test_a_users_gmsh_session_is_left_intact():
-    import gmsh
-
-    gmsh.initialize(interruptible=False)
-    try:
+    with gmsh_session() as gmsh:
         gmsh.model.add("mine")
         assert fsi.solve(NO_5.replace({"cylinder.outline_mm.5.r": 15.5}), 20).fall_rate_um_s > 0
         assert gmsh.model.getCurrent() == "mine"
-    finally:
-        gmsh.finalize()
 
 
 def test_help_and_completion_show_our_names_and_pydantics_still_work():

@@ -3,7 +3,6 @@
 import errno
 import json
 import os
-import signal
 import subprocess
 import sys
 import tempfile
@@ -166,8 +165,6 @@ def test_standard_output_that_takes_no_text(target, cause):
 
 
 def test_the_files_are_written_though_the_reader_has_gone(monkeypatch):
-    if hasattr(signal, "SIGPIPE"):  # as Python sets it; another test's gmsh.initialize() undoes that
-        signal.signal(signal.SIGPIPE, signal.SIG_IGN)
     reading, writing = os.pipe()
     os.close(reading)
     with os.fdopen(writing, "w", buffering=1) as pipe:

@@ -7,17 +7,14 @@ import pytest
 
 import fsi
 
-from helpers import NO_5, ONE_GPA, close, needs_gmsh, run
+from helpers import NO_5, ONE_GPA, close, gmsh_session, needs_gmsh, run
 
 pytestmark = needs_gmsh
 
 
 def make(body, name, size=1.5, scale=1.0, leave_out=(), extrude=False, **options):
-    import gmsh
-
     part = getattr(NO_5, body)
-    gmsh.initialize(interruptible=False)
-    try:
+    with gmsh_session() as gmsh:
         for option, value in {"General.Terminal": 0, **{f"Mesh.{k}": v for k, v in options.items()}}.items():
             gmsh.option.setNumber(option, value)
         geo, rows = (
@@ -42,8 +39,6 @@ def make(body, name, size=1.5, scale=1.0, leave_out=(), extrude=False, **options
             gmsh.model.addPhysicalGroup(*((3, [volume]) if extrude else (2, [surface])), name=body)
         gmsh.model.mesh.generate(3 if extrude else 2)
         gmsh.write(name)
-    finally:
-        gmsh.finalize()
     return {f"{body}.mesh": name}
 
 

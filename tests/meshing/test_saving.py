@@ -1,5 +1,8 @@
 """One mesh, saved in each way that gmsh offers, gives the same numbers."""
 
+import os
+import subprocess
+import sys
 from itertools import pairwise, product
 from pathlib import Path
 
@@ -9,7 +12,7 @@ import pytest
 import fsi
 from fsi.case.unit import shapes
 
-from helpers import close, needs_gmsh, tube_case
+from helpers import ROOT, close, gmsh_session, needs_gmsh, tube_case
 
 pytestmark = needs_gmsh
 UNIT = fsi.load(tube_case())
@@ -17,10 +20,7 @@ FORMATS = [{"MshFileVersion": version, "Binary": binary} for version, binary in 
 
 
 def save(way="plain", **options):
-    import gmsh
-
-    gmsh.initialize(interruptible=False)
-    try:
+    with gmsh_session() as gmsh:
         gmsh.option.setNumber("General.Terminal", 0)
         for option, value in options.items():
             gmsh.option.setNumber(f"Mesh.{option}", value)
@@ -49,8 +49,6 @@ def save(way="plain", **options):
         if way == "partitioned":
             gmsh.model.mesh.partition(3)
         gmsh.write("own.msh")
-    finally:
-        gmsh.finalize()
 
 
 def read(path="own.msh"):
@@ -112,3 +110,14 @@ def test_one_partition_is_not_taken_for_the_body(version):
     save("partitioned", PartitionSplitMeshFiles=1, MshFileVersion=version)
     with pytest.raises(fsi.InputError, match="only one partition"):
         read(min(Path().glob("*.msh")))
+
+
+@pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals")
+def test_making_a_mesh_here_leaves_later_tests_safe_from_a_closed_pipe():
+    script = (
+        "import os, helpers\n"
+        "with helpers.gmsh_session(): reading, writing = os.pipe()\n"
+        "os.close(reading); os.write(writing, b'.')"
+    )
+    ended = subprocess.run([sys.executable, "-c", script], capture_output=True, cwd=ROOT / "tests")
+    assert b"BrokenPipeError" in ended.stderr
