@@ -23,7 +23,8 @@ _ALONG_GAP = 0.4  # largest size on the gap, in radii: the bore's strain decays 
 _GAP_GROWTH = 0.9  # of the size along the gap, per distance
 _GROWTH = 0.65  # of the size within a body, per distance
 _CORNER = 0.02  # size at a corner with singular stress, per distance from the gap
-_HINGE = 0.001  # the same where its error tilts the bore: a support's end, or a notch beside the gap
+_NOTCH = 0.001  # the same at a notch beside the gap, where its error tilts the bore
+_SUPPORT_END = 0.0002  # the same where a support ends on a face, which is as singular as a crack
 _LOAD_EDGE = 0.2  # the same where only the load changes
 _INNER_CORNER_RAD = -0.3  # an outline that turns right by more has singular stress
 _FLAT_FACE_RAD = 0.8  # one that turns left by less goes on as the same face
@@ -157,7 +158,7 @@ def _corners(shape: Shape) -> tuple[Spot, ...]:
             is_beside_gap = any(gap.bottom_mm < z[i] < gap.top_mm for gap in shape.gap_edges)
             is_notch = turn[i] < _INNER_CORNER_RAD and is_beside_gap
             if shape.body != "piston" and (support_ends_on_face or is_notch):
-                size = min(size, _HINGE * from_gap[i])
+                size = min(size, (_SUPPORT_END if support_ends_on_face else _NOTCH) * from_gap[i])
             elif turn[i] < _INNER_CORNER_RAD or (kind_changes and kinds & {"support", "bonded"}):
                 size = min(size, _CORNER * from_gap[i])
             elif kind_changes:

@@ -99,6 +99,14 @@ def test_the_recess_of_a_wide_bore_follows_a_micrometre_of_its_radius():
     assert_like_single_solves(unit, table, ["piston.radius_mm"], [0, 1, 3, 4])
 
 
+def test_the_cells_at_a_supports_end_do_not_set_designs_apart():
+    """gmsh lets two or three cells meet there, by chance. A gas gauge's cap bends about that point."""
+    unit = fsi.load(ROOT / "examples" / "ceramic-gas-50.toml").replace({"dimensions.cap_mm": 6.4776})
+    vary = {"dimensions.length_mm": np.linspace(37.6, 37.9, 13)}
+    table = fsi.sweep(unit, vary, pressure_MPa=0.1, workers=1)
+    assert_like_single_solves(unit, table, vary, [0, 4, 10])
+
+
 @pytest.mark.parametrize(
     "radii",
     [
