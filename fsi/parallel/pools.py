@@ -25,6 +25,9 @@ _CONNECT_S = 10
 _QUEUE_ENDS_S = 0.5
 """The longest wait for a queue's thread. It never ends if it was writing to a process that was stopped."""
 _ONE_THREAD = dict.fromkeys(["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"], "1")
+_KEEP_FREED_MEMORY = {"MALLOC_TRIM_THRESHOLD_": str(2**28), "MALLOC_MMAP_THRESHOLD_": str(2**25)}
+"""A worker frees all its arrays after each batch. The C library of Linux would give their pages back to the system, and
+fetch them again one by one."""
 
 Pool = tuple[Callable[[Sequence[Any]], Any], int]
 """A function that submits items and gives a future, and the number of workers behind it."""
@@ -74,7 +77,10 @@ def local_processes(count: int, module: str) -> Iterator[HandOver]:
     # The work is too large to go with every task, so each process reads it once from a file.
     with tempfile.TemporaryDirectory(prefix="fsi-", ignore_cleanup_errors=True) as folder:
         pool = ProcessPoolExecutor(
-            count, initializer=_start_process, initargs=(os.getpid(), module, turns, folder), env=_ONE_THREAD
+            count,
+            initializer=_start_process,
+            initargs=(os.getpid(), module, turns, folder),
+            env=_ONE_THREAD | _KEEP_FREED_MEMORY,
         )
 
         def hand_over(payload: bytes) -> Pool:

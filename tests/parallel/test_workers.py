@@ -1,6 +1,7 @@
 """Real processes, real kills, and a real Dask cluster on loopback."""
 
 import os
+import platform
 import signal
 import socket
 import subprocess
@@ -121,6 +122,24 @@ def test_no_thread_outlives_the_workers(monkeypatch):
     with Workers(2).doing(len, 3, lambda item: item) as team:
         assert list(team.map(["a", "b", "c"])) == [1, 1, 1]
     assert not [thread for thread in set(threading.enumerate()) - before if "Feeder" in thread.name]
+
+
+@pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="other C libraries have other settings")
+def test_a_worker_uses_its_freed_memory_again():
+    def page_faults(_):
+        import resource
+
+        counts = []
+        for _ in range(2):
+            before = resource.getrusage(resource.RUSAGE_SELF).ru_minflt
+            np.sum([array[0] for array in [np.ones(125_000) for _ in range(100)]])
+            counts.append(resource.getrusage(resource.RUSAGE_SELF).ru_minflt - before)
+        return counts
+
+    page_faults.__module__ = "fsi"  # which the workers import as they start
+    with Workers(2).doing(page_faults, 2, lambda item: item) as team:
+        _, (first, second) = team.map(["here", "in a worker"])
+    assert second < first / 10
 
 
 def test_results_do_not_depend_on_the_workers():
