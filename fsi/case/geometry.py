@@ -5,7 +5,7 @@ from fsi.case.parts import LOWER, body_of, gap_prefixes, parts, prefix_of, sleev
 from fsi.case.schema import Case, Part
 from fsi.errors import InputError
 from fsi.meshing.edge_kinds import NEEDS_LOWER
-from fsi.meshing.outline import RADIUS_NAMES, Outline, fillet_mm
+from fsi.meshing.outline import RADIUS_NAMES, Outline, fillet_mm, thickness_mm
 from fsi.meshing.shape import GapEdge, Shape
 from fsi.meshing.shaping import Radii, meshed_shape, outlined_shape, same_wall_mm
 
@@ -118,10 +118,10 @@ def gap_edge_of(case: Case, wall: str) -> GapEdge:
 def slope_reach_mm(case: Case, wall: str) -> float:
     """The change of a wall's radius for which the slope of its compliance serves."""
     body, kind = body_of(case, wall), GAP_EDGES[prefix_of(wall)]
-    radius = _radii(case, body)[kind]
     if _has_followers(case, body, kind):
-        return min(_FOLLOWED * radius, _FOLLOWED_MM)
-    return _SAME_RADIUS * radius
+        return min(_FOLLOWED * _radii(case, body)[kind], _FOLLOWED_MM)
+    shape = drawn_shape(case, body)
+    return _SAME_RADIUS * thickness_mm(shape.edges(), kind, shape.gap_edge(kind).radius_mm)
 
 
 def _has_followers(case: Case, body: str, kind: str) -> bool:

@@ -1,5 +1,6 @@
 """A body's outline: a closed polygon in the (r, z) plane whose edges carry the loads."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -54,6 +55,22 @@ def anticlockwise(polygon: Polygon) -> Polygon:
 
 def edges(polygon: Polygon) -> list[Edge]:
     return [(a[:2], b[:2], a[2]) for a, b in pairwise((*polygon, polygon[0]))]
+
+
+def thickness_mm(boundary: Sequence[Edge], kind: str, radius_mm: float) -> float:
+    """The least thickness of a body behind the wall of one kind, but at most the wall's radius.
+
+    The last tenth at each end of the wall is left out, as a chamfer may take the thickness to 0 there.
+    """
+    heights = [z for start, end, own in boundary if own == kind for _, z in (start, end)] or [0.0]
+    margin = (max(heights) - min(heights)) / 10
+    bottom, top = min(heights) + margin, max(heights) - margin
+    behind = (
+        abs((r + next_r) / 2 - radius_mm)
+        for (r, z), (next_r, next_z), own in boundary
+        if own != kind and min(z, next_z) < top and max(z, next_z) > bottom
+    )
+    return min([radius_mm, *(each for each in behind if each > SAME_POINT_MM)])
 
 
 def distances(targets: Array, polygon: Polygon) -> Array:

@@ -17,7 +17,7 @@ from fsi.meshing.shape import Shape
 
 # In mm, or of the radius: `4.0` beside a radius of 4.0004 means the same wall.
 _SAME_WALL_MM, _SAME_WALL = 1e-3, 2.5e-4
-_STEPS_IN_RADIUS = 400  # rounding then moves the wall by about 0.1 %, over which its compliance is linear
+_STEPS_IN_THICKNESS = 400  # rounding then changes the thickness by 0.1 %, and the compliance linearly
 _STEPS_IN_LEDGE = 8  # and by little against the nearest other corner
 
 Radii = Mapping[str, float]
@@ -68,7 +68,9 @@ def _rounded(key: str, rows: Outline, radii: Radii, kind: str) -> float:
     )
     if any(map(outline.fillet_mm, rows)):
         ledge = min(ledge, _ledge_between_fillets(key, rows, radii, radius))
-    largest_step = min(radius / _STEPS_IN_RADIUS, ledge / _STEPS_IN_LEDGE)
+    sharp = tuple((_r(row[0], radii), row[1], row[2]) for row in rows)
+    thickness = outline.thickness_mm(outline.edges(sharp), kind, radius)
+    largest_step = min(thickness / _STEPS_IN_THICKNESS, ledge / _STEPS_IN_LEDGE)
     step = 2.0 ** math.floor(math.log2(largest_step))  # exact in binary
     return round(radius / step) * step
 

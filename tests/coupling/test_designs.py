@@ -99,6 +99,13 @@ def test_the_recess_of_a_wide_bore_follows_a_micrometre_of_its_radius():
     assert_like_single_solves(unit, table, ["piston.radius_mm"], [0, 1, 3, 4])
 
 
+def test_designs_with_a_thin_wall_do_not_share_radii_that_differ_by_a_fiftieth_of_it():
+    unit = drawn(**{"piston.radius_mm": 25, "dimensions.seal_mm": 26, "dimensions.outer_mm": 27.5})
+    vary = {"piston.radius_mm": [24.976, 25, 25.024], "dimensions.length_mm": np.linspace(24, 24.1, 12)}
+    table = fsi.sweep(unit, vary, pressure_MPa=0.01, workers=1)
+    assert_like_single_solves(unit, table, vary, [0, 17, 35])
+
+
 def test_the_cells_at_a_supports_end_do_not_set_designs_apart():
     """gmsh lets two or three cells meet there, by chance. A gas gauge's cap bends about that point."""
     unit = fsi.load(ROOT / "examples" / "ceramic-gas-50.toml").replace({"dimensions.cap_mm": 6.4776})

@@ -36,3 +36,20 @@ def test_the_worst_rounded_radius_agrees_with_a_scaled_unit_that_needs_no_roundi
 
     rounded, exact = solved(1), solved(12.5 / 12.5155)
     assert rounded.lambda_per_MPa == close(exact.lambda_per_MPa, rel=5e-5)
+
+
+def thin_tube(body, scale):
+    """A 50 mm gauge whose piston or cylinder is 2.5 mm thick. Its λ at a low pressure does not depend on the scale."""
+    outer = 27.53 if body == "cylinder" else 60
+    case = tube_case(25.03 * scale, scale, 40 * scale, outer * scale, outside="free")
+    if body == "piston":
+        rows = case["piston"]["outline_mm"]
+        rows[0][0], rows[-1][0], rows[-1][2] = 22.53 * scale, 22.53 * scale, "pressure"
+    return fsi.load(case)
+
+
+@needs_gmsh
+@pytest.mark.parametrize("body", ["piston", "cylinder"])
+def test_rounding_does_not_change_a_thin_wall(body):
+    rounded, exact = (fsi.solve(thin_tube(body, scale), 0.01) for scale in (1, 25 / 25.0305))
+    assert rounded.lambda_per_MPa == close(exact.lambda_per_MPa, abs=exact.lambda_error_per_MPa / 2)
