@@ -1,17 +1,18 @@
 """Each body's shape, from the keys of a case that describe it."""
 
 from fsi.case.dimensions import names_in, outline_of
-from fsi.case.parts import LOWER, body_of, gap_prefixes, parts, prefix_of, sleeve_key, wall_radii_mm
+from fsi.case.parts import LOWER, bodies, body_of, gap_prefixes, parts, prefix_of, sleeve_key, wall_radii_mm
 from fsi.case.schema import Case, Part
 from fsi.errors import InputError
 from fsi.meshing.edge_kinds import NEEDS_LOWER
-from fsi.meshing.outline import RADIUS_NAMES, Outline, fillet_mm, thickness_mm
+from fsi.meshing.outline import RADIUS_NAMES, Outline, fillet_mm
 from fsi.meshing.shape import GapEdge, Shape
 from fsi.meshing.shaping import Radii, meshed_shape, outlined_shape, same_wall_mm
 
 GAP_EDGES = {"": "gap", LOWER: "lower_gap"}
 """The kind of each gap's edge, by the prefix of its keys."""
-_SAME_RADIUS = 2e-3  # relative; the compliance is corrected for the rest by its slope alone
+_SAME_RADIUS = 2e-3
+"""The change of a wall's radius, over its thickness, for which the slope of its compliance serves."""
 _FOLLOWED, _FOLLOWED_MM = 1e-4, 5e-4
 """The most that a radius may change, as a share and in mm, before the points that an expression ties to it must
 follow. λ then stays within a tenth of its usual mesh error, in a thick cylinder and beside a recess of 1 mm."""
@@ -87,9 +88,9 @@ def check_lower(case: Case) -> None:
         )
 
 
-def dimensions_in(case: Case, *bodies: str) -> str:
+def dimensions_in(case: Case, *names: str) -> str:
     """A sentence with the values of the dimensions that these bodies use, if any, to end a message with."""
-    used = names_in(case, [part for part in parts(case) if body_of(case, part) in bodies])
+    used = names_in(case, [part for part in parts(case) if body_of(case, part) in names])
     values = [f"{name} = {value:g}" for name, value in case.dimensions.items() if name in used]
     return f" Check the dimensions too: {', '.join(values)}." if values else ""
 
@@ -120,8 +121,25 @@ def slope_reach_mm(case: Case, wall: str) -> float:
     body, kind = body_of(case, wall), GAP_EDGES[prefix_of(wall)]
     if _has_followers(case, body, kind):
         return min(_FOLLOWED * _radii(case, body)[kind], _FOLLOWED_MM)
-    shape = drawn_shape(case, body)
-    return _SAME_RADIUS * thickness_mm(shape.edges(), kind, shape.gap_edge(kind).radius_mm)
+    return _SAME_RADIUS * drawn_shape(case, body).thicknesses_mm[kind]
+
+
+def _is_beyond_reach(shape: Shape, kind: str, radius_mm: float) -> bool:
+    """Whether a wall is meshed too far from its radius. Only a user's own mesh can be."""
+    return abs(shape.gap_edge(kind).radius_mm - radius_mm) > _SAME_RADIUS * shape.thicknesses_mm[kind]
+
+
+def own_mesh_warnings(case: Case) -> list[str]:
+    """A warning for each thin wall that a user's mesh has too far from its radius."""
+    return [
+        f"{body}.mesh has its {kind} wall at r = {shape.gap_edge(kind).radius_mm:g}. That differs from its radius_mm "
+        f"by over {100 * _SAME_RADIUS:g} % of the wall's thickness, so the error may be larger than stated. Mesh the "
+        "wall at its true radius."
+        for body in bodies(case)
+        if parts(case)[body].mesh
+        for kind, radius in _radii(case, body).items()
+        if _is_beyond_reach(shape := drawn_shape(case, body), kind, radius)
+    ]
 
 
 def _has_followers(case: Case, body: str, kind: str) -> bool:
@@ -136,4 +154,7 @@ def keeps_mesh(case: Case, wall: str, widening_mm: float) -> bool:
     radii = _radii(case, body)
     if _has_followers(case, body, kind) and abs(widening_mm) > slope_reach_mm(case, wall):
         return False
-    return drawn_shape(case, body, {**radii, kind: radii[kind] + widening_mm}) == drawn_shape(case, body)
+    shape, wider = drawn_shape(case, body), radii[kind] + widening_mm
+    if _is_beyond_reach(shape, kind, wider) != _is_beyond_reach(shape, kind, radii[kind]):
+        return False  # its warnings differ
+    return drawn_shape(case, body, {**radii, kind: wider}) == shape

@@ -10,6 +10,7 @@ from fsi.case.building import BuiltCase, build
 from fsi.case.floating import floating_warnings
 from fsi.case.fluid import law_of
 from fsi.case.gaps import DrawnGap, shapes_of
+from fsi.case.geometry import own_mesh_warnings
 from fsi.case.pair import Pair
 from fsi.case.parts import BODIES as BODIES
 from fsi.case.parts import gap_prefixes, parts, wall_keys
@@ -211,7 +212,7 @@ def case_warnings(
         found += table.warnings(unit.fluid.temperature_C if temperature_C is None else temperature_C)
     if unit._overlap:
         found.append(unit._overlap)
-    return found + floating_warnings(unit, gaps)
+    return found + own_mesh_warnings(unit) + floating_warnings(unit, gaps)
 
 
 def source_files(unit: Unit) -> dict[str, SourceFile]:

@@ -92,6 +92,13 @@ class Shape:
         """The radius of the hole through the body, or 0 if it reaches the axis."""
         return min(start[0] for start, _, _ in self.edges())
 
+    @cached_property
+    def thicknesses_mm(self) -> dict[str, float]:
+        """The thickness behind each of its walls, by the kind of the gap's edge."""
+        return {
+            gap.kind: outline.thickness_mm(self.edges(), gap.kind, gap.radius_mm) for gap in self.gap_edges
+        }
+
     def edges(self) -> list[Edge]:
         """The body's boundary and its sleeve's joint, each edge with the material on its left."""
         return list(self.placement.edges if self.placement else self._drawn_edges)

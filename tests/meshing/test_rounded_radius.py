@@ -1,10 +1,13 @@
 """A wall is meshed at a rounded radius. Correcting for the rest must move nothing but the wall."""
 
+from pathlib import Path
+
+import numpy as np
 import pytest
 
 import fsi
 
-from helpers import close, needs_gmsh, tube_case
+from helpers import close, needs_gmsh, run, tube_case
 
 CYLINDERS = {
     "a seal on a flat face": [
@@ -53,3 +56,17 @@ def thin_tube(body, scale):
 def test_rounding_does_not_change_a_thin_wall(body):
     rounded, exact = (fsi.solve(thin_tube(body, scale), 0.01) for scale in (1, 25 / 25.0305))
     assert rounded.lambda_per_MPa == close(exact.lambda_per_MPa, abs=exact.lambda_error_per_MPa / 2)
+
+
+@needs_gmsh
+def test_a_users_mesh_of_a_thin_wall_warns_when_it_is_off_its_radius():
+    fsi.save(thin_tube("cylinder", 1), "thin.toml")
+    assert run("mesh", "thin.toml").status == 0
+    own = {"cylinder.mesh": str(next(Path().glob("*cylinder*.msh"))), "gap_um": 1}
+    unit, radii = thin_tube("cylinder", 1).replace(own), np.linspace(25.03, 25.038, 9)
+    warned = fsi.sweep(unit, {"piston.radius_mm": radii}, pressure_MPa=0.01).warnings.str.contains(
+        "true radius"
+    )
+    alone = [fsi.solve(unit.replace({"piston.radius_mm": radius}), 0.01).warnings for radius in radii]
+    assert warned.tolist() == ["true radius" in " ".join(each) for each in alone]
+    assert not warned[:4].any() and warned[6:].all()  # 0.2 % of 2.5 mm is 5 µm
