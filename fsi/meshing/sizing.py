@@ -20,6 +20,7 @@ from fsi.numerics.arrays import Array
 _EXIT_MM = 1e-3  # under a jacket the pressure drops over a few µm
 _ENTRY_MM = 5e-2  # the pressure is smooth there, but the wall has a corner
 _ALONG_GAP = 0.4  # largest size on the gap, in radii: the bore's strain decays over about one radius
+_BEHIND_TWO_BORES = 0.5  # size behind a bore, per size along it: two areas subtract, but their errors add
 _GAP_GROWTH = 0.9  # of the size along the gap, per distance
 _GROWTH = 0.65  # of the size within a body, per distance
 _CORNER = 0.02  # size at a corner with singular stress, per distance from the gap
@@ -98,10 +99,12 @@ def plan_mesh(
         fineness /= _COARSER_QUADRILATERALS
     heights: list[float] = []
     spots: list[Spot] = []
+    is_differential = any(len(body.gap_edges) > 1 for body in bodies)
+    behind = _BEHIND_TWO_BORES if is_differential and shape.body != "piston" else 1
     for edge in shape.gap_edges:
         nodes = _graded_nodes(edge, bodies, fineness) if gap == "graded" else _uniform_nodes(edge, fineness)
         steps = np.diff(nodes)
-        local = np.minimum(np.append(steps, np.inf), np.append(np.inf, steps))
+        local = behind * np.minimum(np.append(steps, np.inf), np.append(np.inf, steps))
         heights += nodes.tolist()
         spots += [(edge.radius_mm, float(z), float(size)) for z, size in zip(nodes, local, strict=True)]
     spots += [(r, z, size / fineness) for r, z, size in _corners(shape)]

@@ -8,7 +8,7 @@ import fsi
 from fsi.results.batch_solver import BatchSolver
 from fsi.results.outputs import SCALARS, scalars_of
 
-from helpers import FIXTURES, NO_5, ONE_GPA, SYRUP, close, needs_gmsh
+from helpers import FIXTURES, NO_5, ONE_GPA, ROOT, SYRUP, close, needs_gmsh
 from outlines import CARBIDE, differential, floating_cylinder, mirrored, rows
 
 pytestmark = needs_gmsh
@@ -209,3 +209,9 @@ def test_a_unit_equals_its_mirror_image(case, ratio):
     assert image.profile.gap_um == close(own.profile.gap_um, rel=1e-7)
     for first, second in zip(own.fields, image.fields, strict=True):
         assert second.von_mises_MPa.max() == close(first.von_mises_MPa.max(), rel=1e-6)
+
+
+@pytest.mark.parametrize("chamber_mm", [3.2, 3.3, 3.4])
+def test_the_default_mesh_serves_areas_that_differ_by_a_fifth(chamber_mm):
+    example = fsi.load(ROOT / "examples" / "differential-250.toml")
+    assert fsi.solve(example.replace({"dimensions.chamber_mm": chamber_mm}), 50, model=3).warnings == []
