@@ -58,9 +58,8 @@ def largest_squares(mean: Array, bending: Array) -> Array:
 @lru_cache(maxsize=4)
 def _matrices(solid: Solid, level: int) -> list[tuple[Points, csr_array]]:
     """For each part, its stress points and the matrix from the displacements to their stresses."""
-    harmonic = bent_body(solid, level)
-    parts = stress_points(solid.shape, mesh_of(solid, 0), harmonic.body.mesh)
-    return [(part.on(harmonic.body.mesh), _from_displacements(harmonic, part)) for part in parts]
+    harmonic, unmoved = bent_body(solid, level), mesh_of(solid.unmoved, level)
+    return [(part.on(unmoved), _from_displacements(harmonic, part)) for part in stress_points(solid, level)]
 
 
 def _from_displacements(harmonic: HarmonicBody, part: StressPoints) -> csr_array:

@@ -14,7 +14,7 @@ from fsi.solid.compliance import DISPLACEMENT, JOINT_PRESSURE, STRESS, Complianc
 from fsi.solid.dissection import forget_dissections
 from fsi.solid.elasticity import ElasticBody
 from fsi.solid.loads import BodyLoads
-from fsi.solid.stress_points import StressPoints, stress_points
+from fsi.solid.stress_points import stress_points
 from fsi.solid.stresses import stress_matrix
 
 _RADIUS_STEP = 1e-5  # of the radius: small against the finest cell, and large against the nodes' rounding
@@ -42,7 +42,7 @@ def condense(solid: Solid, level: int, with_stresses: bool) -> Compliance:
         joint_mm, matrices[JOINT_PRESSURE] = _joint_pressures(loads)
         found = replace(found, joint_mm=joint_mm)
     if with_stresses:
-        parts = _stress_points(replace(solid.unmoved, material=()), level)
+        parts = stress_points(solid, level)
         matrices[STRESS] = stress_matrix(loads, parts)
         found = replace(found, stress_points=tuple(part.on(loads.body.mesh) for part in parts))
     found = replace(found, matrices={**found.matrices, **matrices})
@@ -75,11 +75,6 @@ def _walls(loads: BodyLoads) -> Compliance:
     matrices = {DISPLACEMENT: np.hstack([to_films, *map(body.wall_displacement, loads.outer_blocks())])}
     radii = loads.solid.wall_radii_mm
     return Compliance(body.walls_mm, radii, loads.columns, matrices, loads.jacket_facets(), np.zeros(0))
-
-
-@lru_cache(maxsize=8)
-def _stress_points(solid: Solid, level: int) -> list[StressPoints]:
-    return stress_points(solid.shape, mesh_of(solid, 0), mesh_of(solid, level))
 
 
 def _joint_pressures(loads: BodyLoads) -> tuple[Array, Array]:

@@ -5,7 +5,8 @@ point is left out. The largest stress of the rest converges with the mesh, and o
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 import skfem
@@ -15,6 +16,7 @@ from fsi.meshing.cells import in_sleeve, nodes_of
 from fsi.meshing.outline import SAME_POINT_MM
 from fsi.meshing.shape import Shape
 from fsi.numerics.arrays import Array, Indices, Mask, Points
+from fsi.solid.body import Solid, mesh_of
 
 LEFT_OUT_RADIUS = 0.2
 """The radius of a disc, as a fraction of the gap's radius. At 0.1, the default mesh has too few cells within it:
@@ -40,8 +42,14 @@ class StressPoints:
         return np.asarray(self.weights @ nodes_of(mesh))
 
 
-def stress_points(shape: Shape, base: skfem.Mesh, mesh: skfem.Mesh) -> list[StressPoints]:
-    """The points of each part of a mesh, which was made by splitting the cells of the base mesh."""
+def stress_points(solid: Solid, level: int) -> list[StressPoints]:
+    """The points of each part of a solid. A moved mesh has those of the unmoved one, so that all designs match."""
+    return _on_own_mesh(replace(solid.unmoved, material=()), level)
+
+
+@lru_cache(maxsize=8)
+def _on_own_mesh(solid: Solid, level: int) -> list[StressPoints]:
+    shape, base, mesh = solid.shape, mesh_of(solid, 0), mesh_of(solid, level)
     nodes, singular = nodes_of(mesh), singular_points(shape, base)
     radius = LEFT_OUT_RADIUS * shape.radius_mm
     distance = np.full(len(nodes), np.inf)
