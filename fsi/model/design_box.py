@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import lru_cache, partial
 from itertools import product
 from typing import Any, cast
 
@@ -13,10 +13,11 @@ from fsi.case.gaps import exact_shapes
 from fsi.case.unit import Unit, all_walls
 from fsi.case.varied import Varied
 from fsi.errors import FsiError, NoSolutionError
+from fsi.meshing.shape import Shape
 from fsi.model.changes import Value, changed_unit
 from fsi.numerics import leja
 from fsi.numerics.arrays import Array, Number
-from fsi.solid.body import Solid, solids_by_body, splits
+from fsi.solid.body import Solid, SolidRange, solids_by_body, splits
 from fsi.solid.compliance import Compliance
 from fsi.solid.condenser import Condenser, Interpolation, StudyCondenser, Terms, is_negligible, terms_at
 
@@ -48,6 +49,9 @@ class DesignBox:
         return changed_unit(
             unit, dict(self.others) | {key: middle + half * x for key, middle, half, x in axes}
         )
+
+    def shape_at(self, unit: Unit, body: str, position: Sequence[float]) -> Shape:
+        return _shapes_at(self, unit, tuple(position))[body]
 
     def position(self, varied: Varied) -> list[Number]:
         """Each operating point's position. Without columns for the keys, it is the middle."""
@@ -94,16 +98,27 @@ class DesignBox:
         return list(map(list, product((-1.0, 1.0), repeat=len(self.keys))))
 
 
+@lru_cache(maxsize=32)
+def _shapes_at(box: DesignBox, unit: Unit, position: tuple[float, ...]) -> dict[str, Shape]:
+    """A design's shapes. They are kept, as each body and each harmonic asks for them."""
+    return exact_shapes(box.unit_at(unit, position))
+
+
 class DesignCondenser(Condenser):
     """A condenser for the designs of one box. It interpolates between moved meshes, and between a study's materials."""
 
     def __init__(self, study: StudyCondenser, unit: Unit, box: DesignBox) -> None:
-        self._study, self._unit, self._box = study, unit, box
+        self._study, self.box = study, box
         self._middle = box.unit_at(unit, [0] * len(box.keys))
         shapes = exact_shapes(self._middle)
         ends = [[exact_shapes(box.unit_at(unit, end)) for end in box.ends_of(key)] for key in box.keys]
-        self._moves = {
-            body: [any(end[body] != shapes[body] for end in pair) for pair in ends] for body in shapes
+        self.ranges = {
+            body: SolidRange(
+                solid,
+                partial(box.shape_at, unit, body),
+                [any(end[body] != shapes[body] for end in pair) for pair in ends],
+            )
+            for body, solid in solids_by_body(self._middle).items()
         }
         self._kept: dict[tuple[Solid, int], Interpolation | None] = {}
         self._kept_on_base: dict[Solid, Interpolation | None] = {}
@@ -114,9 +129,9 @@ class DesignCondenser(Condenser):
 
     def terms(self, solid: Solid, level: int, materials: tuple[Number, ...], varied: Varied) -> Terms:
         body = solid.shape.body
-        if not any(self._moves[body]):
+        if not any(self.ranges[body].varies):
             return self._study.terms(solid, level, materials, varied)
-        own, of_materials = solids_by_body(self._middle)[body], self._study.materials(body)
+        own, of_materials = self.ranges[body].middle, self._study.materials(body)
         solid = replace(
             solid, shape=own.shape, plan=own.plan, material=() if of_materials else solid.material
         )
@@ -126,25 +141,23 @@ class DesignCondenser(Condenser):
             raise NoSolutionError("These designs lie too far apart to be interpolated.")
         return terms_at(
             interpolation,
-            [*self._box.position(varied), *(of_materials.position(materials) if of_materials else ())],
+            [*self.box.position(varied), *(of_materials.position(materials) if of_materials else ())],
         )
 
     def of_design(self, values: Mapping[str, Value]) -> Condenser:
-        """A condenser for the one design that has these values of the box's keys."""
-        return _OneDesign(self, self._middle, {key: np.float64(values[key]) for key in self._box.keys})
+        return _OneDesign(self, {key: np.float64(values[key]) for key in self.box.keys})
 
     def _interpolation(self, solid: Solid, level: int) -> Interpolation | None:
         from fsi.meshing.morphing import CannotMorph
 
-        body, count = solid.shape.body, len(self._box.keys)
+        body, count = solid.shape.body, len(self.box.keys)
         of_materials = self._study.materials(body)
 
         def solid_at(position: list[float]) -> Solid:
-            shape = exact_shapes(self._box.unit_at(self._unit, position[:count]))[body]
             material = of_materials.material(position[count:]) if of_materials else solid.material
-            return replace(solid, shape=shape, meshed_as=solid.shape, material=material)
+            return self.ranges[body].moved(replace(solid, material=material), position[:count])
 
-        varies = [*self._moves[body], *(of_materials.varies if of_materials else ())]
+        varies = [*self.ranges[body].varies, *(of_materials.varies if of_materials else ())]
         try:
             on_base = self._on_base_mesh(solid, solid_at, varies)
             if on_base is None:
@@ -171,7 +184,7 @@ class DesignCondenser(Condenser):
                 partial(is_negligible, _LAST_TERM),
             )
             terms = leja.accurate_polynomial(
-                lambda x: condense_walls(solid_at(x), 0).matrices, varies, is_last, self._box.count
+                lambda x: condense_walls(solid_at(x), 0).matrices, varies, is_last, self.box.count
             )
             self._kept_on_base[solid] = (
                 {degree: replace(middle, matrices=term) for degree, term in terms.items()} if terms else None
@@ -182,11 +195,14 @@ class DesignCondenser(Condenser):
 class _OneDesign(Condenser):
     """The interpolated compliances of one design, with its walls at their own heights."""
 
-    def __init__(self, of_box: DesignCondenser, middle: Unit, design: Mapping[str, Any]) -> None:
-        self._of_box, self._middle, self._design = of_box, middle, design
+    def __init__(self, of_box: DesignCondenser, design: Mapping[str, Any]) -> None:
+        self._of_box, self._design = of_box, design
+
+    def among_designs(self, body: str) -> tuple[SolidRange, tuple[float, ...]]:
+        return self._of_box.ranges[body], tuple(map(float, self._of_box.box.position(self._design)))
 
     def terms(self, solid: Solid, level: int, materials: tuple[Number, ...], varied: Varied) -> Terms:
-        middle = solids_by_body(self._middle)[solid.shape.body]
+        middle = self._of_box.ranges[solid.shape.body].middle
         as_middle = replace(solid, shape=middle.shape, plan=middle.plan)
         terms = self._of_box.terms(as_middle, level, materials, self._design)
         if not any(map(np.ndim, materials)):  # one matrix is quicker to bring onto the gap's elements

@@ -24,6 +24,7 @@ from fsi.results.profile import Profile
 from fsi.results.stresses import PartStress, part_stresses
 from fsi.results.unrolled import Unrolled
 from fsi.solid.bending import bending_stresses, largest_squares
+from fsi.solid.condenser import EXACT, Condenser
 
 _HARMONICS_FOR_GROWTH = 6
 """From here on, the series before the last gives the growth rate to three digits, and several times sooner."""
@@ -40,6 +41,7 @@ class AroundCorrection:
         with_growth: bool,
         unit: Unit | None = None,
         reference: Unit | None = None,
+        condenser: Condenser = EXACT,
         solve: Callable[[CentredPoint, Frame], EquilibriumAround] = equilibrium_around,
     ) -> None:
         """A point of a study has its own `unit`, and shares the finite elements of the study's `reference` unit."""
@@ -47,7 +49,7 @@ class AroundCorrection:
         self._unit = unit = unit or problem.model.unit
         self._with_growth, self._centred, pressure = with_growth, centred.fine, problem.pressure_MPa.item()
         fluid = FilmFluid(fluid_law(unit), pressure, problem.flow.potential)
-        self._point = CentredPoint(unit, centred, harmonic_walls(unit, reference or unit), fluid)
+        self._point = CentredPoint(unit, centred, harmonic_walls(unit, reference or unit, condenser), fluid)
         is_tilted = unit.motion and unit.motion.tilt_mrad
         load_N = pressure * (self._areas.zero_mm2 + self._areas.growth_mm2).item() if is_tilted else 0.0
         self._frames = frames(unit.motion, *walls(unit), load_N, piston_top_mm(unit))
@@ -111,7 +113,7 @@ class AroundCorrection:
             return [(mean, mean.squares()) for mean in means]
         bending: list[Array] = []
         for body in model.stresses:
-            solid = getattr(self._point.bodies, body).meshed_solid
+            solid = getattr(self._point.bodies, body).shaped_solid
             is_held = body == "piston" and self._states[0].problem.is_held
             points = model.layouts[body].stress_points
             bending += bending_stresses(

@@ -1,7 +1,7 @@
 """What a body's finite-element work depends on, and its mesh."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
@@ -55,6 +55,23 @@ class Solid:
 
     def __hash__(self) -> int:
         return hash((self.shape, self.material))  # a plan is long, and mostly follows from the shape
+
+
+@dataclass(frozen=True, eq=False)
+class SolidRange:
+    """One body in all the designs that share a moved mesh. Positions among them run from −1 to 1 along each key."""
+
+    middle: Solid
+    """The solid that is meshed."""
+    shape_at: Callable[[Sequence[float]], Shape]
+    varies: Sequence[bool]
+    """Whether each key changes this body."""
+
+    def moved(self, solid: Solid, position: Sequence[float]) -> Solid:
+        """A solid with the shape at a position, on the shared mesh. It keeps its material and its loads."""
+        return replace(
+            solid, shape=self.shape_at(position), plan=self.middle.plan, meshed_as=self.middle.shape
+        )
 
 
 def splits(unit: Unit) -> int:

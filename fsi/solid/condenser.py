@@ -15,7 +15,7 @@ from fsi.case.varied import Varied
 from fsi.errors import NoSolutionError
 from fsi.numerics import leja
 from fsi.numerics.arrays import Array, Number
-from fsi.solid.body import Solid
+from fsi.solid.body import Solid, SolidRange
 from fsi.solid.compliance import DISPLACEMENT, JOINT_PRESSURE, Compliance
 
 _LAST_TERM = 1e-6
@@ -68,6 +68,14 @@ class Condenser:
     def interpolates(self, solid: Solid, level: int) -> bool:
         """Whether `terms` takes an array of materials for this solid."""
         return False
+
+    def of_design(self, values: Mapping[str, float | str]) -> "Condenser":
+        """The condenser for one of a study's designs, which has these values of the varied keys."""
+        return self
+
+    def among_designs(self, body: str) -> tuple[SolidRange, tuple[float, ...]] | None:
+        """The designs whose mesh a body shares, and its position among them. It is None for a mesh of its own."""
+        return None
 
     def exact(self, solid: Solid, level: int) -> Compliance:
         """The compliance of one solid, from its own finite elements."""

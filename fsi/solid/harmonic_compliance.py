@@ -11,7 +11,7 @@ from fsi.numerics import quadratic
 from fsi.numerics.arrays import Array
 from fsi.numerics.leja import Arrays, Degree, accurate_polynomial, weight
 from fsi.numerics.threads import single_thread
-from fsi.solid.body import Solid, mesh_of
+from fsi.solid.body import Solid, SolidRange, mesh_of
 from fsi.solid.elasticity import ElasticBody
 from fsi.solid.harmonics import HarmonicBody
 
@@ -24,9 +24,10 @@ _RADIUS_STEP = 1e-5  # of the radius: small against the finest cell, and large a
 _POISSON_SPAN, _STIFFNESS_SPAN = 0.03, 0.2
 """Half the range that one polynomial covers: of a Poisson's ratio, and of the logarithm of a sleeve's relative
 stiffness. Each further range needs its own finite elements, so these are wider than a budget's draws."""
-_MATERIAL_ERROR = 1e-3
-"""The last term of that polynomial, relative to the compliance. The next is about 30 times smaller."""
-_MOST_MATERIAL_TERMS = 60
+_LAST_TERM = 1e-3
+"""The last term of a polynomial in the design and the material, relative to the compliance."""
+_MOST_TERMS = 60
+_DECIMALS = 12  # of a node's fraction of its wall, so that designs with other heights share their terms
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,7 @@ class HarmonicWall:
     """One wall of the gap under the harmonics of the film's pressure.
 
     The finite elements are those of `solid`, with its rounded radius and its own material. The differences to this
-    wall's radius and material are small corrections, which the base mesh gives well enough.
+    wall's radius, material and design are corrections, which the base mesh gives well enough.
     """
 
     solid: Solid
@@ -43,9 +44,17 @@ class HarmonicWall:
     young_MPa: float
     own_orders: frozenset[int] = frozenset()
     """The harmonics of the walls' form, which are never interpolated."""
+    designs: SolidRange | None = None
+    position: tuple[float, ...] = ()
+    """The designs of which `solid` is the middle one, if the wall shares their mesh, and its position among them."""
 
     @cached_property
-    def meshed_solid(self) -> Solid:
+    def shaped_solid(self) -> Solid:
+        """The meshed solid, with the shape of this wall's design."""
+        return self.designs.moved(self._meshed_solid, self.position) if self.designs else self._meshed_solid
+
+    @cached_property
+    def _meshed_solid(self) -> Solid:
         """The solid whose material is the middle of the range that holds this wall's. Ranges adjoin each other."""
         solid = _with_material(self.solid, 2 * np.round(_steps(self.solid, self.material) / 2))
         is_possible = max(solid.material[:2]) + _POISSON_SPAN <= MAX_POISSON_RATIO
@@ -53,7 +62,7 @@ class HarmonicWall:
 
     def compliance(self, level: int, m: int, nodes_mm: Array, is_held: bool = False) -> Array:
         """The wall's radial displacement per nodal load ∫ φ p dz, at these nodes. They may be finer than the mesh's."""
-        nodes = nodes_mm.tobytes()
+        nodes = _as_fractions(nodes_mm)
         if m in _SOLVED_ORDERS or m in self.own_orders:
             return self._solved(level, m, nodes, is_held)
         # A compliance goes about as a power of m, so its logarithm is nearly a straight line in ln m.
@@ -66,15 +75,15 @@ class HarmonicWall:
         return np.asarray(self.solid.outward / self.young_MPa * (vectors * np.exp(values)) @ vectors.T)
 
     def _solved(self, level: int, m: int, nodes: bytes, is_held: bool) -> Array:
-        solid = self.meshed_solid
+        solid, shaped = self._meshed_solid, self.shaped_solid
         # For the high harmonics, the rounding's few 0.1 % are less than the error of interpolating in m.
-        rounding = self.radius_mm - solid.shape.radius_mm if m in _LOW_ORDERS or m in self.own_orders else 0
-        found = _terms(solid, level, m, nodes, is_held, self.material != solid.material, bool(rounding))
+        rounding = self.radius_mm - shaped.shape.radius_mm if m in _LOW_ORDERS or m in self.own_orders else 0
+        by_material = self.material != solid.material
+        found = _terms(solid, self.designs, level, m, nodes, is_held, by_material, bool(rounding))
         if found is None:
-            return replace(self, solid=replace(solid, material=self.material))._solved(
-                level, m, nodes, is_held
-            )
-        (degrees, terms), position = found, _steps(solid, self.material).tolist()
+            own = replace(self, solid=replace(shaped, material=self.material), designs=None, position=())
+            return own._solved(level, m, nodes, is_held)
+        (degrees, terms), position = found, [*self.position, *_steps(solid, self.material).tolist()]
         weights = [1.0, *(weight(degree, position) for degree in degrees), *([rounding] if rounding else [])]
         return np.asarray(np.array(weights) / self.young_MPa @ terms.reshape(len(terms), -1)).reshape(
             terms.shape[1:]
@@ -84,7 +93,7 @@ class HarmonicWall:
 @lru_cache(maxsize=16)
 def _logarithm(wall: HarmonicWall, level: int, m: int) -> Array:
     """The matrix logarithm of a compliance times Young's modulus, on the mesh's own nodes. It is symmetric there."""
-    nodes = quadratic.nodes_of(_element_ends(wall.solid, level)).tobytes()
+    nodes = _as_fractions(quadratic.nodes_of(_element_ends(wall.solid, level)))
     matrix = wall.solid.outward * wall.young_MPa * wall._solved(level, m, nodes, is_held=False)
     values, vectors = np.linalg.eigh(matrix)
     return np.asarray(vectors * np.log(values) @ vectors.T)
@@ -92,9 +101,16 @@ def _logarithm(wall: HarmonicWall, level: int, m: int) -> Array:
 
 @lru_cache(maxsize=48)
 def _terms(
-    solid: Solid, level: int, m: int, nodes: bytes, is_held: bool, by_material: bool, by_radius: bool
+    solid: Solid,
+    designs: SolidRange | None,
+    level: int,
+    m: int,
+    nodes: bytes,
+    is_held: bool,
+    by_material: bool,
+    by_radius: bool,
 ) -> tuple[list[Degree], Array] | None:
-    """A solid's compliance, then the terms of its polynomial in the material, and last its slope by the radius.
+    """A solid's compliance, then the terms of its polynomial in design and material, and last its slope by the radius.
 
     The list holds the degrees of those terms. It is None if no polynomial fits.
     """
@@ -103,13 +119,16 @@ def _terms(
         return _condensed(other, 0, m, widening_mm)[is_held]
 
     def is_negligible(term: Arrays, whole: Arrays) -> bool:
-        return bool(np.abs(term["compliance"]).max() < _MATERIAL_ERROR * np.abs(whole["compliance"]).max())
+        return bool(np.abs(term["compliance"]).max() < _LAST_TERM * np.abs(whole["compliance"]).max())
 
-    def at(steps: list[float]) -> Arrays:
-        return {"compliance": on_base(_with_material(solid, np.array(steps)))}
+    def at(position: list[float]) -> Arrays:
+        other = _with_material(solid, np.array(position[-len(solid.material) :]))
+        return {
+            "compliance": on_base(designs.moved(other, position[: len(designs.varies)]) if designs else other)
+        }
 
-    varies = [True] * len(solid.material)
-    polynomial = accurate_polynomial(at, varies, is_negligible, _MOST_MATERIAL_TERMS) if by_material else {}
+    varies = [*(designs.varies if designs else ()), *[by_material] * len(solid.material)]
+    polynomial = accurate_polynomial(at, varies, is_negligible, _MOST_TERMS) if any(varies) else {}
     if polynomial is None:
         return None
     degrees = [degree for degree in polynomial if any(degree)]
@@ -142,9 +161,15 @@ def _with_material(solid: Solid, steps: Array) -> Solid:
     )
 
 
+def _as_fractions(nodes_mm: Array) -> bytes:
+    """The heights of a wall's nodes as fractions of its length, in a form that can be a key of a cache."""
+    return bytes(((nodes_mm - nodes_mm.min()) / np.ptp(nodes_mm)).round(_DECIMALS).tobytes())
+
+
 def _spread(solid: Solid, level: int, nodes: bytes) -> Array:
-    """The matrix that takes values at the wall's own nodes to these."""
-    return quadratic.interpolation(_element_ends(solid, level), np.frombuffer(nodes))
+    """The matrix that takes values at the wall's own nodes to these, which are fractions of its length."""
+    ends = _element_ends(solid, level)
+    return quadratic.interpolation(ends, ends.min() + np.ptp(ends) * np.frombuffer(nodes))
 
 
 @lru_cache(maxsize=32)

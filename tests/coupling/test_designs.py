@@ -5,8 +5,12 @@ import pandas as pd
 import pytest
 
 import fsi
+from fsi.coupling.around.walls import harmonic_walls
+from fsi.flow.grid import Grid
+from fsi.model.design_box import DesignBox, DesignCondenser
 from fsi.results.batch_solver import BatchSolver
-from fsi.solid.condenser import Condenser
+from fsi.solid import harmonic_compliance
+from fsi.solid.condenser import Condenser, StudyCondenser
 
 from helpers import NO_5, close, needs_gmsh, tube_case, write_sheet
 from manual import ROOT
@@ -205,3 +209,23 @@ def test_a_design_that_is_like_no_other_point_shares_their_mesh(key, span, alone
     assert alone == [13]
     assert len(meshed) == 2  # each body in the middle design
     assert_like_single_solves(drawn(), table, [key], [13])
+
+
+@pytest.mark.parametrize("most_terms", [60, 1], ids=["interpolated", "no polynomial fits"])
+@pytest.mark.parametrize(("body", "m"), [("piston", 1), ("cylinder", 1), ("cylinder", 2)])
+def test_a_designs_harmonic_is_that_of_its_own_mesh(body, m, most_terms, monkeypatch):
+    monkeypatch.setattr(harmonic_compliance, "_MOST_TERMS", most_terms)
+    middle, changes = drawn(), {"dimensions.length_mm": 26, "dimensions.outer_mm": 12.5}
+    box = DesignBox(tuple(changes), (24, 14), (2.5, 2), (), count=100)
+    shared = DesignCondenser(StudyCondenser({}, False), middle, box).of_design(changes)
+    design = middle.replace(changes | {f"{body}.poisson_ratio": 0.24})
+
+    def displacement(unit, *sharing):
+        """Under a pressure that falls in a straight line along the gap."""
+        grid = Grid(np.linspace(0, unit.dimensions["length_mm"], 400), np.zeros(0))
+        wall = getattr(harmonic_walls(unit, *sharing), body)
+        return wall.compliance(1, m, grid.nodes) @ grid.loads(1 - grid.fraction_passed(grid.z))
+
+    own, found = displacement(design, design), displacement(design, middle, shared)
+    assert np.abs(found - own).mean() < 1e-3 * np.abs(own).mean()
+    assert np.abs(displacement(middle, middle) - own).mean() > 5e-3 * np.abs(own).mean()

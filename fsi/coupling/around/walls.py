@@ -11,22 +11,29 @@ from fsi.case.wall import Wall
 from fsi.model.model import Model
 from fsi.numerics.arrays import Array
 from fsi.numerics.fourier import Series
-from fsi.solid.body import Solid, material_of, solids
+from fsi.solid.body import Solid, material_of, solids_by_body
+from fsi.solid.condenser import EXACT, Condenser
 from fsi.solid.harmonic_compliance import HarmonicWall
 
 
-def harmonic_walls(unit: Unit, reference: Unit) -> Pair[HarmonicWall]:
-    """A unit's piston and bore. They share the finite elements of a study's `reference` unit, where they can."""
+def harmonic_walls(unit: Unit, reference: Unit, condenser: Condenser = EXACT) -> Pair[HarmonicWall]:
+    """A unit's piston and bore, on the meshes that the condenser uses.
+
+    They share the finite elements of a study's `reference` unit, where they can.
+    """
     own_orders = frozenset(times * m for wall in walls(unit) for m in wall.harmonics for times in (1, 2))
 
-    def harmonic(solid: Solid, wall: Wall, young_GPa: float) -> HarmonicWall:
-        shared = Solid(
-            solid.shape, solid.plan, tuple(map(float, material_of(reference, solid.shape.body, {})))
-        )
-        return HarmonicWall(shared, wall.radius_mm, solid.material, 1e3 * young_GPa, own_orders)
+    def harmonic(wall: Wall, young_GPa: float) -> HarmonicWall:
+        own, shared = (tuple(map(float, material_of(each, wall.body, {}))) for each in (unit, reference))
+        designs, position = condenser.among_designs(wall.body) or (None, ())
+        meshed = designs.middle if designs else solids_by_body(unit)[wall.body]
+        solid = Solid(meshed.shape, meshed.plan, shared)
+        if designs:
+            solid = designs.moved(solid, [0.0] * len(position))
+        return HarmonicWall(solid, wall.radius_mm, own, 1e3 * young_GPa, own_orders, designs, position)
 
     moduli = unit.piston.young_modulus_GPa, unit.cylinder.young_modulus_GPa
-    return Pair(*map(harmonic, solids(unit), walls(unit), moduli))
+    return Pair(*map(harmonic, walls(unit), moduli))
 
 
 @dataclass(frozen=True, eq=False)
