@@ -111,6 +111,18 @@ class Model:
             stresses=each(self.stresses),
         )
 
+    def on_own_grids(self) -> "Model":
+        """The model of a single operating point, with its design's own grids in place of stretched ones."""
+        if not self.designs.differ:
+            return self
+        ((design, _),) = self.designs.groups()
+
+        def own(gap: Gap, drawn: DrawnGap) -> Gap:
+            ends = gap.true_height_mm(gap.grid.nodes[::2])
+            return replace(gap, drawn=drawn, grid=Grid(ends, kinks_mm(*drawn.walls)))
+
+        return replace(self, gaps=tuple(map(own, self.gaps, drawn_gaps(design.unit))))
+
     def expecting(self, loads: Array, tolerance: float) -> "Model":
         """The same model, made quicker for loads like these."""
         return replace(

@@ -10,7 +10,6 @@ import numpy as np
 
 from fsi.case.motion import Frame
 from fsi.case.unit import Unit
-from fsi.case.varied import Varied
 from fsi.coupling.around.equilibrium import CentredPoint, EquilibriumAround
 from fsi.coupling.around.neighbours import Neighbours
 from fsi.coupling.batches.anchor import Anchor
@@ -36,9 +35,8 @@ waiting, and other workers idle."""
 
 
 def pieces(batch: Batch, in_full: bool) -> list[Batch]:
-    """A batch cut into pieces that are solved quickly enough. Designs that differ get a batch each."""
-    most = _MOST_ROWS if in_full else _MOST_DRAWS
-    count = len(batch) if batch.box else math.ceil(len(batch) / most)
+    """A batch cut into pieces that are solved quickly enough."""
+    count = math.ceil(len(batch) / (_MOST_ROWS if in_full else _MOST_DRAWS))
     return [batch.part(rows) for rows in np.array_split(np.arange(len(batch)), count)]
 
 
@@ -48,7 +46,7 @@ class AroundBatch:
     def __init__(self, reference: Unit, anchor: Anchor, batch: Batch, in_full: bool) -> None:
         self._reference, self._anchor, self._batch = reference, anchor, batch
         self._in_full = in_full
-        self._places = _places(anchor.unit, batch.varied)
+        self._places = _places(anchor.unit, batch)
         self._neighbours: dict[Hashable, Neighbours] = defaultdict(lambda: Neighbours(len(batch)))
 
     def outputs(
@@ -71,23 +69,28 @@ class AroundBatch:
         solution = self._centred(part.solution, column)
         if not needs_film_around(unit, in_full=self._in_full):
             return solution, None
+        condenser = self._anchor.condenser.of_design(changes)
         if self._in_full:
-            return solution, AroundCorrection(solution, True, unit, self._reference)
+            return solution, AroundCorrection(solution, True, unit, self._reference, condenser)
 
         def from_neighbours(centred: CentredPoint, frame: Frame) -> EquilibriumAround:
             kind = frozenset(frame.harmonics), frame.is_loaded, frame.piston is None
             return self._neighbours[kind].solve(self._places[:, row], centred, frame)
 
         with contextlib.suppress(NotConverged):
-            return solution, AroundCorrection(solution, False, unit, self._reference, from_neighbours)
-        solution = equilibrium(unit, point, self._anchor.condenser)
-        return solution, AroundCorrection(solution, False, unit, self._reference)
+            return solution, AroundCorrection(
+                solution, False, unit, self._reference, condenser, from_neighbours
+            )
+        solution = equilibrium(unit, point, condenser)
+        return solution, AroundCorrection(solution, False, unit, self._reference, condenser)
 
     def _centred(self, solution: Solution, column: int) -> Solution:
         """The solution of one of some operating points."""
 
         def alone(state: State) -> State:
-            problem = Problem.of(state.problem.model.at(np.array([column])), self._anchor.point)
+            problem = Problem.of(
+                state.problem.model.at(np.array([column])).on_own_grids(), self._anchor.point
+            )
             opening = state.opening[:, [column]]
             return State(problem, opening, problem.films(opening), solution.fine.residuals)
 
@@ -96,9 +99,12 @@ class AroundBatch:
         return replace(solution, coarse=coarse, fine=fine, iterations=np.take(solution.iterations, [column]))
 
 
-def _places(unit: Unit, varied: Varied) -> Array:
+def _places(unit: Unit, batch: Batch) -> Array:
     """The coordinates in which the points' films are smooth, as (coordinates, points)."""
-    count = len(next(iter(varied.values())))
+    varied = batch.varied
     own = [column for key, column in varied.items() if any(name in key for name in _IN_PROPORTION)]
     relative = [2 * column / np.abs(column).max() for column in own if column.any()]
-    return np.array([np.zeros(count), *coordinates(unit, varied), *relative])
+    of_designs = [position / 2 for position in batch.box.position(varied)] if batch.box else []
+    return np.array(
+        np.broadcast_arrays(np.zeros(len(batch)), *coordinates(unit, varied), *relative, *of_designs)
+    )

@@ -117,13 +117,9 @@ class BatchSolver:
         return Outputs(batch.rows, numbers, {int(batch.rows[0]): result.warnings})
 
     def _interpolating(self, batch: Batch) -> Condenser | None:
-        """The condenser that gives a batch's one design from its box, if there is one. Harmonics need a real mesh."""
+        """The condenser that gives a batch's one design from its box, if there is one."""
         box, study = batch.interpolated_in, self.condenser
-        if (
-            not box
-            or not isinstance(study, StudyCondenser)
-            or needs_film_around(self.unit, batch.changes(0), self.in_full)
-        ):
+        if not box or not isinstance(study, StudyCondenser):
             return None
         return DesignCondenser.kept_by(study, self.unit, box).of_design(batch.changes(0))
 

@@ -124,7 +124,7 @@ def solve_point(
     solution = find(unit, point, condenser)
     if point.method == "fixed-point":
         solution = by_fixed_point(solution)
-    state, around = solution.fine, _around(solution, True, with_growth, reference)
+    state, around = solution.fine, _around(solution, True, with_growth, reference, condenser)
     profiles = profiles_of(state)
     loads = {gap.drawn.edge: (gap.grid.nodes, state.loads[gap.nodes, 0]) for gap in state.films.gaps}
     return Result._from_row(
@@ -157,17 +157,17 @@ def solve_main(
 ) -> Outputs:
     """Solve one checked operating point for its `MAIN_OUTPUTS` alone."""
     solution = find(unit, point, condenser)
-    return main_outputs(solution.fine, _around(solution, False, False, reference))
+    return main_outputs(solution.fine, _around(solution, False, False, reference, condenser))
 
 
 def _around(
-    solution: Solution, in_full: bool, with_growth: bool, reference: Unit | None
+    solution: Solution, in_full: bool, with_growth: bool, reference: Unit | None, condenser: Condenser
 ) -> "AroundCorrection | None":
     if not needs_film_around(solution.fine.problem.model.unit, in_full=in_full):
         return None
     from fsi.results.around import AroundCorrection
 
-    return AroundCorrection(solution, with_growth, reference=reference)
+    return AroundCorrection(solution, with_growth, reference=reference, condenser=condenser)
 
 
 @single_thread()

@@ -211,6 +211,49 @@ def test_a_design_that_is_like_no_other_point_shares_their_mesh(key, span, alone
     assert_like_single_solves(drawn(), table, [key], [13])
 
 
+TURNING, OVAL = {"motion.speed_rpm": 20}, {"cylinder.lobe_nm": 150}
+
+
+@pytest.mark.parametrize(
+    "motion",
+    [TURNING, OVAL, TURNING | {"motion.side_force_N": 60}, {"motion.offset_exit_nm": 200}],
+    ids=["turning", "lobes", "side force", "held"],
+)
+def test_designs_share_a_mesh_with_the_film_around_the_piston(motion, alone, meshed):
+    unit, vary = drawn(**motion), {"dimensions.length_mm": np.linspace(21.5, 26.5, 12)}
+    table = fsi.sweep(unit, vary, pressure_MPa=100, workers=1)
+    assert alone == []
+    assert len(meshed) == 2
+    assert_like_single_solves(unit, table, vary, [0, -1])
+    single = fsi.solve(unit.replace({"dimensions.length_mm": 26.5}), 100)
+    for name in "eccentricity", "film_force_N", "friction_torque_N_m", "growth_rate_per_s":
+        if (own := getattr(single, name)) is not None:
+            assert table[name].iloc[-1] == close(own, rel=2e-3, abs=1e-9), (
+                name
+            )  # a force of 0 is only rounded
+    assert table.piston_stress_MPa.iloc[-1] == close(single.piston_stress_MPa, rel=0.03)
+
+
+def test_draws_of_a_lift_with_lobes_share_a_mesh(meshed):
+    spreads = {"mounting.lift_mm": {"u": 0.3}, "cylinder.lobe_nm": {"u": 10}, "gap_um": {"u": 0.005}}
+    unit = drawn(**OVAL, uncertainty=spreads)
+    draws = pd.DataFrame(fsi.budget(unit, 100, monte_carlo=100, workers=1).draws)
+    assert len(meshed) <= 12  # those of the linear budget, and of the middle designs
+    for draw in draws.sort_values("mounting.lift_mm").iloc[[0, -1]].to_dict("records"):
+        single = fsi.solve(unit.replace({key: draw[key] for key in spreads}), 100)
+        assert draw["lambda_per_MPa"] == close(single.lambda_per_MPa, abs=single.lambda_error_per_MPa / 10)
+        assert draw["fall_rate_um_s"] == close(single.fall_rate_um_s, abs=single.fall_rate_error_um_s / 10)
+
+
+def test_designs_that_move_a_measured_wall_share_a_mesh_under_a_side_force(meshed, tmp_path):
+    trace = write_sheet(tmp_path / "bore.csv", z_mm=[0, 11, 25], deviation_nm=[0, 40, -30])
+    unit = drawn(**TURNING, **{"cylinder.profile.file": trace, "motion.side_force_N": 30})
+    vary = {"dimensions.length_mm": np.linspace(23, 25, 12)}
+    table = fsi.sweep(unit, vary, pressure_MPa=100, workers=1)
+    assert len(meshed) == 2
+    assert_like_single_solves(unit, table, vary, [0])
+
+
 @pytest.mark.parametrize("most_terms", [60, 1], ids=["interpolated", "no polynomial fits"])
 @pytest.mark.parametrize(("body", "m"), [("piston", 1), ("cylinder", 1), ("cylinder", 2)])
 def test_a_designs_harmonic_is_that_of_its_own_mesh(body, m, most_terms, monkeypatch):
