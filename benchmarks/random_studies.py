@@ -48,8 +48,9 @@ def random_study(seed, folder):
     unit, highest = _unit(random, seed)
     if random.random() < 0.3:
         unit = _measured(unit, random, folder)
-    if random.random() < 0.1 and not unit.lower and highest > 1:
-        unit = unit.replace({"motion.speed_rpm": 20, "piston.lobe_nm": random.choice([0.0, 20.0])})
+    if random.random() < 0.2 and not unit.lower and highest > 1:
+        tilted = {"motion.tilt_mrad": 0.5}
+        unit = unit.replace({"motion.speed_rpm": 20} | random.choice([{}, {"piston.lobe_nm": 20}, tilted]))
     allowed = _allowed(unit, highest)
     geometric = [key for key in allowed if variable(key).held == "as design"]
     keys = {"pressure_MPa", *random.choice(list(allowed), random.integers(1, 5)).tolist()}

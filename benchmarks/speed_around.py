@@ -13,11 +13,12 @@ import pandas
 
 import fsi
 
-from speed_targets import SOLVE, UNIT, dense_solves, report
+from speed_targets import NAMED, SOLVE, UNIT, check_designs, dense_solves, report
 from timing import peak_MB, python
 
 PRESSURE = 200
 FORCE, SPEED, LOBE = "motion.side_force_N", "motion.speed_rpm", "cylinder.lobe_nm"
+LIFT = "mounting.lift_mm"
 ROWS_CHECKED = 4
 
 
@@ -73,6 +74,26 @@ def sweep_targets():
         check_rows(unit, table)
 
 
+def design_targets():
+    """Designs that also need the film around the piston. These have no targets."""
+    outer = {"dimensions.outer_mm": np.linspace(14, 18, 400)}
+    for name, changes, vary in (
+        ("turning, centred", {SPEED: 20}, outer),
+        ("a side force, turning", {SPEED: 20, FORCE: 50}, {LIFT: np.linspace(-1, 1, 40)}),
+    ):
+        unit = NAMED.replace(changes)
+        sweep = partial(fsi.sweep, unit, vary, pressure_MPa=PRESSURE, workers=1, progress=False)
+        table, dense = in_dense_solves(sweep)
+        report(f"A design, {name} / dense solve", dense / len(table), "≤", np.inf)
+        check_designs(unit, table, vary)
+    unit = UNIT.replace({LOBE: 50, "uncertainty": {LOBE: {"u": 15}, LIFT: {"u": 0.3}}})
+    budget, dense = in_dense_solves(
+        partial(fsi.budget, unit, PRESSURE, monte_carlo=1000, workers=1, progress=False)
+    )
+    report("A draw, lobes and a lift / dense solve", dense / 1000, "≤", np.inf)
+    check_designs(unit, pandas.DataFrame(budget.draws), unit.uncertainty)
+
+
 def check_rows(unit, table):
     """Solve a sample again, one by one."""
     misses = []
@@ -103,5 +124,5 @@ def fit_targets():
 
 
 def all_targets():
-    for targets in command_targets, fit_targets, draw_targets, sweep_targets:
+    for targets in command_targets, fit_targets, draw_targets, sweep_targets, design_targets:
         targets()

@@ -13,7 +13,7 @@ from fsi.coupling.equilibrium import forget_kept_work
 
 import calculix
 from speed_single import command_s, further_point_s
-from speed_targets import SOLVE, UNIT, dense_solves, in_dense_solves, report
+from speed_targets import NAMED, SOLVE, UNIT, check_designs, dense_solves, in_dense_solves, report
 from timing import best_seconds, python, seconds_and_total_MB
 
 HARD = fsi.load("lne-1000-2")
@@ -125,40 +125,22 @@ def sweep_targets():
 
 def design_targets():
     """The sweep begins with no finite elements at hand, and meshes each of its boxes."""
-    case = UNIT.to_dict() | {"dimensions": {"outer_mm": 16, "relief_mm": 4.2, "exit_mm": 62}}
-    for body in "piston", "cylinder":
-        for row in case[body]["outline_mm"]:
-            row[:2] = (
-                {16: "outer_mm", 4.2: "relief_mm"}.get(row[0], row[0]),
-                {62: "exit_mm"}.get(row[1], row[1]),
-            )
-    unit = fsi.load(case)
     vary = {
         "dimensions.outer_mm": np.linspace(12, 20, 50),
         "dimensions.relief_mm": np.linspace(4.15, 4.35, 40),
     }
     forget_kept_work()
     table, seconds, dense = in_dense_solves(
-        partial(fsi.sweep, unit, vary, pressure_MPa=200, workers=1, progress=False)
+        partial(fsi.sweep, NAMED, vary, pressure_MPa=200, workers=1, progress=False)
     )
     report("A design, of 2,000 over two radii / dense solve", dense / len(table), "≤", 40, f"{seconds:.1f} s")
-    check_designs(unit, table, vary)
+    check_designs(NAMED, table, vary)
     for key in "mounting.lift_mm", "dimensions.exit_mm":
-        uncertain = unit.replace({"uncertainty": {key: {"u": 0.3}}})
+        uncertain = NAMED.replace({"uncertainty": {key: {"u": 0.3}}})
         draw = partial(fsi.budget, uncertain, 200, monte_carlo=5000, workers=1, progress=False)
         budget, seconds, dense = in_dense_solves(draw)
         report(f"A draw with an uncertain {key} / dense solve", dense / 5000, "≤", 20, f"{seconds:.1f} s")
-        check_designs(unit, pandas.DataFrame(budget.draws), uncertain.uncertainty)
-
-
-def check_designs(unit, table, keys):
-    """Solve a sample again, one by one, each on a mesh of its own."""
-    misses = []
-    for row in table.sample(6, random_state=0).to_dict("records"):
-        again = fsi.solve(unit.replace({key: row[key] for key in keys}), 200)
-        misses.append(abs(again.lambda_per_MPa - row["lambda_per_MPa"]) / again.lambda_error_per_MPa)
-        misses.append(abs(again.fall_rate_um_s - row["fall_rate_um_s"]) / again.fall_rate_error_um_s)
-    report("  6 rows solved again, in stated errors", max(misses), "≤", 0.1)
+        check_designs(NAMED, pandas.DataFrame(budget.draws), uncertain.uncertainty)
 
 
 def differential_targets():
