@@ -2,7 +2,8 @@
 
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
-from functools import cache, partial
+from functools import partial
+from operator import attrgetter
 from pathlib import Path
 
 import numpy as np
@@ -59,12 +60,12 @@ def hard_case():
     report("A million draws on two cores, all processes' MB", draws_MB, "≤", np.inf, f"{draws_s:.0f} s")
     report("A million draws / 100,000", draws_s / few_s, "≤", np.inf)
     if calculix.available():
-        report("A million draws / CalculiX loop on lne-200-5", draws_s / calculix_loop().seconds, "≤", np.inf)
-
-
-@cache
-def calculix_loop():
-    return calculix.solve(UNIT, 200)
+        report(
+            "A million draws / CalculiX loop on lne-200-5",
+            draws_s / calculix.solve(UNIT, 200).seconds,
+            "≤",
+            np.inf,
+        )
 
 
 def check_rows(unit, table, conditions):
@@ -82,12 +83,17 @@ def check_rows(unit, table, conditions):
 
 def calculix_targets():
     draws = "-m", "fsi", "budget", "lne-200-5", "--pressure", 200, "--monte-carlo", 10**6, "--workers", 2
-    draws_s, draws_MB = seconds_and_total_MB(*draws)
-    report("A million draws on two cores, all processes' MB", draws_MB, "≤", 1000, f"{draws_s:.0f} s")
+    report("A million draws on two cores, all processes' MB", seconds_and_total_MB(*draws)[1], "≤", 1000)
     if not calculix.available():
         print(calculix.MISSING)
         return
-    loop, ours = calculix_loop(), fsi.solve(UNIT, 200)
+    # The watch on the memory takes time from the two busy cores, so the draws are timed without it.
+    turns = [(best_seconds(python(*draws), rounds=1)[0], calculix.solve(UNIT, 200)) for _ in range(3)]
+    draws_s, loop = (
+        min(seconds for seconds, _ in turns),
+        min((loop for _, loop in turns), key=attrgetter("seconds")),
+    )
+    ours = fsi.solve(UNIT, 200)
     print(
         f"CalculiX loop: {loop.seconds:.1f} s, {loop.passes} passes at the best relaxation, {loop.relaxation}"
     )
@@ -100,7 +106,7 @@ def calculix_targets():
         )
     report("CalculiX loop / fsi solve", loop.seconds / command_s()[0], "≥", 10)
     report("CalculiX loop / further point", loop.seconds / further_point_s()[0], "≥", 3000)
-    report("A million draws on two cores / CalculiX loop", draws_s / loop.seconds, "≤", 1)
+    report("A million draws on two cores / CalculiX loop", draws_s / loop.seconds, "≤", 1, f"{draws_s:.1f} s")
 
 
 def sweep_targets():
