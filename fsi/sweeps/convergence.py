@@ -131,7 +131,7 @@ def mesh_convergence(
             warnings.append(f"No solution at fineness {each.mesh.fineness:g}: {error}")
         else:
             rows[row["nodes"]] = row  # a user's mesh is never coarsened, so two levels can be one
-    table = list(rows.values())
+    table = [rows[nodes] for nodes in sorted(rows)]  # a coarse mesh that closes the gap has been refined
     has_three = _doubles([row["fineness"] for row in table])
     if not has_three:
         warnings.append(
