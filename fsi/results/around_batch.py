@@ -104,7 +104,4 @@ def _places(unit: Unit, batch: Batch) -> Array:
     varied = batch.varied
     own = [column for key, column in varied.items() if any(name in key for name in _IN_PROPORTION)]
     relative = [2 * column / np.abs(column).max() for column in own if column.any()]
-    of_designs = [position / 2 for position in batch.box.position(varied)] if batch.box else []
-    return np.array(
-        np.broadcast_arrays(np.zeros(len(batch)), *coordinates(unit, varied), *relative, *of_designs)
-    )
+    return np.array([np.zeros(len(batch)), *coordinates(unit, varied), *relative, *batch.design_coordinates])

@@ -40,6 +40,12 @@ class Batch:
         """The varied keys that leave the meshes as they are."""
         return {key: column for key, column in self.varied.items() if not (self.box and key in self.box.keys)}
 
+    @property
+    def design_coordinates(self) -> list[Array]:
+        """Each point's place along each key of the box. Like other coordinates, they span at most 1."""
+        positions = self.box.position(self.varied) if self.box else []
+        return [position / 2 * np.ones(len(self)) for position in positions]
+
     def apart(self, keys: Collection[str]) -> list["Batch"]:
         """A batch for each distinct value of some varied keys, which are fixed in it.
 

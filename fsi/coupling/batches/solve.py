@@ -87,6 +87,4 @@ def _places(anchor: Anchor, batch: Batch) -> Array:
         radius_change_mm(anchor.unit, batch.besides_designs, wall.body) / wall.radius_mm for wall in pistons
     ]
     of_radii = [radius / BATCH_LOG_WIDTH * np.ones(len(batch)) for radius in radii]
-    positions = batch.box.position(batch.varied) if batch.box else []
-    of_designs = [position / 2 * np.ones(len(batch)) for position in positions]
-    return np.vstack([*coordinates(anchor.unit, batch.varied), *of_radii, *of_designs])
+    return np.vstack([*coordinates(anchor.unit, batch.varied), *of_radii, *batch.design_coordinates])
