@@ -53,6 +53,13 @@ class DesignBox:
     def shape_at(self, unit: Unit, body: str, position: Sequence[float]) -> Shape:
         return _shapes_at(self, unit, tuple(position))[body]
 
+    def range_of(self, unit: Unit, middle: Solid) -> SolidRange:
+        """One body in all the box's designs, given its solid in the middle one."""
+        shape_at = partial(self.shape_at, unit, middle.shape.body)
+        shape = shape_at([0.0] * len(self.keys))
+        varies = [any(shape_at(end) != shape for end in self.ends_of(key)) for key in self.keys]
+        return SolidRange(middle, shape_at, varies)
+
     def position(self, varied: Varied) -> list[Number]:
         """Each operating point's position. Without columns for the keys, it is the middle."""
         axes = zip(self.keys, self.middle, self.half, strict=True)
@@ -110,15 +117,8 @@ class DesignCondenser(Condenser):
     def __init__(self, study: StudyCondenser, unit: Unit, box: DesignBox) -> None:
         self._study, self.box = study, box
         self._middle = box.unit_at(unit, [0] * len(box.keys))
-        shapes = exact_shapes(self._middle)
-        ends = [[exact_shapes(box.unit_at(unit, end)) for end in box.ends_of(key)] for key in box.keys]
         self.ranges = {
-            body: SolidRange(
-                solid,
-                partial(box.shape_at, unit, body),
-                [any(end[body] != shapes[body] for end in pair) for pair in ends],
-            )
-            for body, solid in solids_by_body(self._middle).items()
+            body: box.range_of(unit, solid) for body, solid in solids_by_body(self._middle).items()
         }
         self._kept: dict[tuple[Solid, int], Interpolation | None] = {}
         self._kept_on_base: dict[Solid, Interpolation | None] = {}
