@@ -1,4 +1,4 @@
-"""The speed and memory targets, as ratios taken in one run. It takes about twenty minutes.
+"""The speed and memory targets, as ratios taken in one run. It takes about a quarter of an hour.
 
 python benchmarks/speed.py [solve] [arrays] [calculix] [sweep] [hard] [sheet] [gas] [around] [seals] [lab]
     [designs] [differential]

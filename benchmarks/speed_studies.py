@@ -89,10 +89,8 @@ def calculix_targets():
         return
     # The watch on the memory takes time from the two busy cores, so the draws are timed without it.
     turns = [(best_seconds(python(*draws), rounds=1)[0], calculix.solve(UNIT, 200)) for _ in range(3)]
-    draws_s, loop = (
-        min(seconds for seconds, _ in turns),
-        min((loop for _, loop in turns), key=attrgetter("seconds")),
-    )
+    draws_s = min(seconds for seconds, _ in turns)
+    loop = min((loop for _, loop in turns), key=attrgetter("seconds"))
     ours = fsi.solve(UNIT, 200)
     print(
         f"CalculiX loop: {loop.seconds:.1f} s, {loop.passes} passes at the best relaxation, {loop.relaxation}"
@@ -121,9 +119,9 @@ def sweep_targets():
         def side_by_side():
             list(threads.map(lambda name: sweep(200_000, 1, name)(), ["first.csv", "second.csv"]))
 
-        # Two cores are seldom both undisturbed, so this pair needs many rounds.
-        one, two = best_seconds(sweep(200_000, 1), sweep(200_000, 2), rounds=12)
-        short, both = best_seconds(sweep(20_000, 1), side_by_side, rounds=3)
+        short, one, two, both = best_seconds(
+            sweep(20_000, 1), sweep(200_000, 1), sweep(200_000, 2), side_by_side, rounds=5
+        )
         report("Sweep of 200,000 points: one worker / two", one / two, "≥", 1.7, f"{one:.1f} s, {two:.1f} s")
         report("  two such sweeps: in turn / side by side", 2 * one / both, "≥", 0, f"{both:.1f} s")
         report("Sweep: 200,000 points / 20,000 points", one / short, "≤", 11, f"{short:.1f} s for 20,000")
