@@ -1,7 +1,6 @@
 """The finite-element work that turns a body into its compliance."""
 
 from dataclasses import replace
-from itertools import chain
 
 import numpy as np
 
@@ -38,7 +37,9 @@ def _condensed(cache: Cache, solid: Solid, level: int, with_stresses: bool) -> C
             found
         )
     else:
-        matrices = {name: _per_radius(loads, edge) for edge, name in slopes.items()}
+        matrices = {
+            name: _per_radius(loads, edge, found.matrices[DISPLACEMENT]) for edge, name in slopes.items()
+        }
     return replace(found, matrices={**found.matrices, **matrices})
 
 
@@ -92,17 +93,9 @@ def _joint_pressures(loads: BodyLoads) -> tuple[tuple[Array, ...], Array]:
     return heights, pressures
 
 
-def _per_radius(loads: BodyLoads, edge: str) -> Array:
-    """The displacements' derivative by one wall's radius. K u = f gives K du = df − dK u, with the same factors."""
-    solid = loads.solid
-    body = loads.body
-    radius = solid.wall_radii_mm[edge]
+def _per_radius(loads: BodyLoads, edge: str, displacement: Array) -> Array:
+    """The derivative of the walls' displacement by one wall's radius, from the same mesh with that wall moved."""
+    radius = loads.solid.wall_radii_mm[edge]
     step = _RADIUS_STEP * radius
-    wider = loads.on_moved(replace(body, mesh=moved(body.mesh, step, radius, solid.shape.arcs)))
-    stiffening = body.assembled(wider.body.cell_stiffnesses() - body.cell_stiffnesses())
-
-    blocks = zip(*(chain(each.film_blocks(), each.outer_blocks()) for each in (loads, wider)), strict=True)
-    changes = [
-        body.wall_displacement(other - own - stiffening @ body.displacement(own)) for own, other in blocks
-    ]
-    return np.hstack(changes) / step
+    wider = replace(loads.body, mesh=moved(loads.body.mesh, step, radius, loads.solid.shape.arcs))
+    return (_walls(loads.on_moved(wider)).matrices[DISPLACEMENT] - displacement) / step

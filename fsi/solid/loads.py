@@ -176,10 +176,6 @@ class BodyLoads:
         """The place of each groove's middle among the wall nodes."""
         return [int(np.argmax(self.body.wall_nodes == groove[1, 0])) for groove in self.body.grooves]
 
-    def film_blocks(self) -> Iterator[Array]:
-        """The forces of the films' nodal loads, a few columns at a time."""
-        return _in_blocks(self.film_forces)
-
     def outer_blocks(self) -> Iterator[Array]:
         """The forces of all other loads, a few columns at a time: P and Pj, the preloads, the seal and the rings."""
         yield np.column_stack([self.body.pressure_load("pressure"), self.body.pressure_load("jacket")])
