@@ -4,18 +4,23 @@ The cells are halved again and again, and an unknown is eliminated in the smalle
 The order depends on no material, so it serves all materials and harmonics of a mesh.
 """
 
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from hashlib import sha256
+from itertools import pairwise
 
 import numpy as np
+from skfem import Mesh
 
-from fsi.numerics.arrays import Array, Indices, Mask
+from fsi.numerics.arrays import Indices, Mask
 from fsi.numerics.cache import Cache
 
 _SMALLEST_PART = 400
 """The unknowns of a part, counted cell by cell. With fewer, Python's overhead outweighs the arithmetic."""
-_SIZE_PER_UNKNOWN = 4
+_SIZE_PER_UNKNOWN = 3
 """About how many indices a dissection holds for each unknown of a cell. To count them would slow a solve by a tenth."""
+_NO_CELLS = np.zeros(0, dtype=np.intp)
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,53 +33,86 @@ class Part:
     """The unknowns that it shares with other parts, or that are kept."""
     cells: Indices
     halves: tuple["Part", ...]
-    """The smallest parts have none, and are assembled from their cells."""
+    """The smallest parts are assembled from their cells, and all others from their halves."""
     rows: tuple[Indices, ...]
     """The rows that each half's outer unknowns have in this part, or else those of the cells' unknowns."""
 
 
-def dissected(cache: Cache, unknowns: Indices, centres: Array, free: Mask, kept: Indices) -> Part:
-    """The whole mesh as a part, whose outer unknowns are the `kept` ones. The first two have a row for each cell."""
-    key = "dissection", *(sha256(array.tobytes()).digest() for array in (unknowns, centres, free, kept))
-    return cache.get(
-        key,
-        lambda: _Dissection(unknowns, centres, free, kept).part(np.arange(len(centres))),
-        lambda _: _SIZE_PER_UNKNOWN * unknowns.nbytes,
-    )
+def dissected(cache: Cache, mesh: Mesh, unknowns: Indices, free: Mask, kept: Indices) -> Part:
+    """The whole mesh as a part, whose outer unknowns are the `kept` ones. `unknowns` has a row for each cell."""
+
+    def make() -> Part:
+        halvings = max(0, math.ceil(math.log2(unknowns.size / _SMALLEST_PART)))
+        return _whole(_smallest_parts(mesh, halvings), halvings, unknowns, free, kept)
+
+    key = "dissection", *(sha256(array.tobytes()).digest() for array in (mesh.p, unknowns, free, kept))
+    return cache.get(key, make, lambda _: _SIZE_PER_UNKNOWN * unknowns.nbytes)
 
 
-class _Dissection:
-    def __init__(self, unknowns: Indices, centres: Array, free: Mask, kept: Indices) -> None:
-        self._unknowns = unknowns
-        self._centres = centres
-        self._free = free
-        # An unknown is eliminated once all its cells are in one part. A kept one waits for a cell too many.
-        self._cells_needed = np.bincount(unknowns.ravel())
-        self._cells_needed[kept] += 1
-        self._scratch = np.zeros(len(free), dtype=np.intp)
+def _smallest_parts(mesh: Mesh, halvings: int) -> Indices:
+    """The number of each cell's smallest part. The halves of part n have the numbers 2n and 2n + 1.
 
-    def part(self, cells: Indices) -> Part:
-        unknowns = self._unknowns[cells]
-        halves = tuple(map(self.part, self._halves(cells))) if unknowns.size > _SMALLEST_PART else ()
-        given = [half.outer for half in halves] or [unknowns]
-        own = np.unique(np.concatenate(given, axis=None))
-        own = own[self._free[own]]
-        self._scratch[own] = 0
-        np.add.at(self._scratch, unknowns.ravel(), 1)
-        is_inner = self._scratch[own] == self._cells_needed[own]
-        inner, outer = own[is_inner], own[~is_inner]
-        self._scratch[np.concatenate([inner, outer])] = np.arange(len(own))
-        rows = tuple(np.where(self._free[each], self._scratch[each], len(own)) for each in given)
-        return Part(inner, outer, cells, halves, rows)
+    A part is cut across r or across z, whichever cuts fewer facets. All parts of one size are cut at once.
+    """
+    cells = np.arange(mesh.nelements)
+    along_axes = mesh.p[:, mesh.t].mean(axis=1).argsort(kind="stable")
+    left, right = mesh.f2t[:, mesh.f2t[1] >= 0]
+    part = np.zeros_like(cells)
+    for _ in range(halvings):
+        sizes = np.bincount(part)
+        middles = sizes.cumsum() - sizes // 2
+        in_second_half = np.zeros((2, len(cells)), dtype=bool)
+        cut_facets = []
+        for in_second, order in zip(in_second_half, along_axes, strict=True):
+            order = order[part[order].argsort(kind="stable")]
+            in_second[order] = cells >= middles[part[order]]
+            is_cut = (part[left] == part[right]) & (in_second[left] != in_second[right])
+            cut_facets.append(np.bincount(part[left[is_cut]], minlength=len(sizes)))
+        axis = np.argmin(cut_facets, axis=0)
+        part = 2 * part + in_second_half[axis[part], cells]
+    return part
 
-    def _halves(self, cells: Indices) -> tuple[Indices, Indices]:
-        """Two halves of some cells, cut across r or across z, whichever leaves fewer unknowns on the cut."""
-        middle = (len(cells) + 1) // 2
-        orders = cells[self._centres[cells].T.argsort(kind="stable")]
-        return min(((order[:middle], order[middle:]) for order in orders), key=self._count_shared)
 
-    def _count_shared(self, halves: tuple[Indices, Indices]) -> int:
-        first, second = (self._unknowns[cells] for cells in halves)
-        self._scratch[second] = 0
-        self._scratch[first] = 1
-        return int(self._scratch[second].sum())
+def _whole(part_of_cell: Indices, halvings: int, unknowns: Indices, free: Mask, kept: Indices) -> Part:
+    """The smallest parts, joined in pairs until one is left."""
+    # All cells of an unknown lie between its first and its last part. It is inner once those two are one.
+    first = np.full(len(free), 2**halvings)
+    last = np.zeros_like(first)
+    np.minimum.at(first, unknowns.ravel(), part_of_cell.repeat(unknowns.shape[1]))
+    np.maximum.at(last, unknowns.ravel(), part_of_cell.repeat(unknowns.shape[1]))
+    last[kept] = 2**halvings  # beyond the whole
+
+    cells = _split(part_of_cell.argsort(kind="stable"), np.bincount(part_of_cell))
+    numbered = _numbered([unknowns[own].ravel() for own in cells], first == last, free)
+    parts = [
+        Part(inner, outer, own, (), (rows.reshape(len(own), -1),))
+        for own, (inner, outer, rows) in zip(cells, numbered, strict=True)
+    ]
+    while len(parts) > 1:
+        first //= 2
+        last //= 2
+        pairs = list(zip(parts[::2], parts[1::2], strict=True))
+        numbered = _numbered([np.concatenate([a.outer, b.outer]) for a, b in pairs], first == last, free)
+        parts = [
+            Part(inner, outer, _NO_CELLS, (a, b), (rows[: len(a.outer)], rows[len(a.outer) :]))
+            for (a, b), (inner, outer, rows) in zip(pairs, numbered, strict=True)
+        ]
+    return parts[0]
+
+
+def _numbered(given: list[Indices], is_inner: Mask, free: Mask) -> Iterator[tuple[Indices, Indices, Indices]]:
+    """For each part's given unknowns, which may repeat: the inner ones, the outer ones, and the row of each given."""
+    count = len(free)
+    sizes = [len(unknowns) for unknowns in given]
+    part = np.arange(len(given)).repeat(sizes)
+    # Sorted, a part has its inner unknowns, its outer ones, and one row for all that are fixed.
+    rank = np.where(free, np.arange(count) + count * ~is_inner, 2 * count)
+    rows, row_of_given = np.unique(3 * count * part + rank[np.concatenate(given)], return_inverse=True)
+    groups = np.bincount(rows // count, minlength=3 * len(given))
+    unknowns = _split(rows % count, groups)
+    first_rows = (groups.cumsum() - groups)[::3]
+    return zip(unknowns[::3], unknowns[1::3], _split(row_of_given - first_rows[part], sizes), strict=True)
+
+
+def _split(values: Indices, sizes: Indices | list[int]) -> list[Indices]:
+    return [values[start:end] for start, end in pairwise([0, *np.cumsum(sizes).tolist()])]

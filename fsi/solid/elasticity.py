@@ -201,7 +201,7 @@ class ElasticBody:
     def substructures(self, stiffnesses: Array, unknowns: Indices, free: Mask) -> Substructures:
         """The cells' stiffnesses on these unknowns, condensed to the walls."""
         mesh = self.mesh if self.unmoved is None else self.unmoved
-        whole = dissected(self.cache, unknowns, mesh.p[:, mesh.t].mean(axis=1).T, free, self.wall_nodes)
+        whole = dissected(self.cache, mesh, unknowns, free, self.wall_nodes)
         return Substructures(stiffnesses, whole, free, self.wall_nodes)
 
     @cached_property

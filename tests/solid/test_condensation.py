@@ -7,11 +7,14 @@ import pytest
 import skfem
 from scipy.sparse.linalg import splu
 
+import fsi
 from fsi.coupling.workspace import DEFAULT_WORKSPACE
 from fsi.solid.body import solids
+from fsi.solid.compliance import per_radius
+from fsi.solid.condensation import condense
 from fsi.solid.elasticity import ElasticBody, stiffness_form
 
-from helpers import NO_5, ONE_GPA, close
+from helpers import NO_5, ONE_GPA, close, needs_gmsh, tube_case
 
 
 def solved_directly(body, forces):
@@ -46,6 +49,29 @@ def test_the_fast_assembly_equals_the_weak_form(mesh_kind):
     radial_first = np.arange(cells.shape[1]).reshape(-1, 2).T.ravel()  # scikit-fem's unknowns alternate
     expected = cells[:, radial_first][:, :, radial_first]
     assert body.cell_stiffnesses() == close(expected, abs=1e-14 * expected.max())
+
+
+@pytest.mark.parametrize("mesh_kind", [skfem.MeshTri, skfem.MeshQuad])
+@pytest.mark.parametrize(("across", "along"), [(2, 2), (2, 90), (7, 6), (24, 13)])
+def test_any_count_of_cells_is_dissected_rightly(mesh_kind, across, along):
+    mesh = mesh_kind.init_tensor(np.linspace(0, 4, across), np.geomspace(1, 40, along) - 1)
+    sides = {"gap": lambda x: x[0] == 4, "support": lambda x: x[1] == 0}
+    body = ElasticBody(mesh.with_boundaries(sides), (0.3,))
+    forces = np.random.default_rng(0).normal(size=(len(body.free), 2))
+    expected = solved_directly(body, forces)
+    assert body.displacement(forces) == close(expected, abs=1e-9 * np.abs(expected).max())
+
+
+@needs_gmsh
+def test_the_derivative_by_the_bores_radius_is_lames():
+    """A tube with free ends has u = a ((b² + a²)/(b² − a²) + ν) under a unit pressure in its bore."""
+    a, b, poisson = 4, 9, 0.22
+    tube = solids(fsi.load(tube_case(radius=a, outer=b))).cylinder
+    found = condense(DEFAULT_WORKSPACE.cache, tube, 1, with_stresses=False)
+    even = found.smooth_loads()[:, 0]
+    slopes = found.matrices[per_radius("gap")] @ even
+    expected = (b**2 + a**2) / (b**2 - a**2) + poisson + 4 * a**2 * b**2 / (b**2 - a**2) ** 2
+    assert np.average(slopes, weights=even[found.columns.films]) == close(expected, rel=1e-3)
 
 
 def test_a_coarse_wall_on_a_fine_body_needs_little_memory():
