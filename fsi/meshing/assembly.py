@@ -8,12 +8,13 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
-from skfem import Mesh, MeshQuad, MeshTri
+from skfem import Mesh
 
 from fsi.errors import InputError, suggest
 from fsi.files.source import SourceFile
 from fsi.meshing import soundness
 from fsi.meshing.cells import facet_place, facets_between, on_axis, place, ring_of_cells, ring_subdomains
+from fsi.meshing.facets import QuadrilateralMesh, TriangleMesh
 from fsi.meshing.msh import Block, read_msh
 from fsi.meshing.msh.elements import MAX_CELLS
 from fsi.meshing.outline import EDGE_KINDS, MAX_HEIGHT_MM, SAME_POINT_MM, SLEEVE_NAMES
@@ -196,7 +197,7 @@ def _cells(points: Array, blocks: list[Block]) -> tuple[Mesh, Indices]:
     used = np.unique(cells)
     number = np.full(len(points), -1)
     number[used] = np.arange(len(used))
-    kind = MeshTri if cells.shape[1] == 3 else MeshQuad
+    kind = TriangleMesh if cells.shape[1] == 3 else QuadrilateralMesh
     nodes = np.ascontiguousarray(points[used].T)
     corners = np.ascontiguousarray(number[cells[once]].T)
     return kind(nodes, corners, _subdomains=ring_subdomains(rings[once])), number

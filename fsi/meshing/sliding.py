@@ -9,9 +9,10 @@ from collections import defaultdict
 from dataclasses import dataclass, replace
 
 import numpy as np
-from skfem import Mesh, MeshTri
+from skfem import Mesh
 
 from fsi.meshing.cells import cross, facets_between, nodes_of, ring_of_cells, ring_subdomains
+from fsi.meshing.facets import TriangleMesh
 from fsi.meshing.outline import SAME_POINT_MM, SHORTEST_EDGE_MM
 from fsi.meshing.shape import GapEdge, Shape
 from fsi.numerics.arrays import Array, Indices, Points
@@ -99,7 +100,9 @@ class Triangles:
 
     def _without_boundaries(self) -> Mesh:
         points = np.array([self.nodes.real, self.nodes.imag])
-        return MeshTri(points, np.ascontiguousarray(self.corners.T), _subdomains=ring_subdomains(self.rings))
+        return TriangleMesh(
+            points, np.ascontiguousarray(self.corners.T), _subdomains=ring_subdomains(self.rings)
+        )
 
 
 def _halved(pairs: Indices, middles: Indices) -> Indices:
