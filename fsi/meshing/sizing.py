@@ -62,7 +62,8 @@ class MeshPlan:
 
     def size_mm(self, r: float, z: float) -> float:
         spot_r, spot_z, size = self._spots
-        return min(self.largest_mm, float((size + self.growth * np.hypot(r - spot_r, z - spot_z)).min()))
+        sizes = size + self.growth * np.hypot(r - spot_r, z - spot_z)
+        return min(self.largest_mm, sizes.item(sizes.argmin()))  # gmsh asks often, and `min` is slow to start
 
     def expected_cells(self) -> float:
         """A rough count of the cells, so that an absurd mesh is refused before gmsh spends minutes on it.

@@ -11,7 +11,7 @@ from fsi.numerics.threads import single_thread
 from fsi.solid.body import Solid
 from fsi.solid.compliance import DISPLACEMENT, JOINT_PRESSURE, STRESS, Compliance, per_radius
 from fsi.solid.elasticity import ElasticBody
-from fsi.solid.loads import BodyLoads
+from fsi.solid.loads import BodyLoads, in_blocks
 from fsi.solid.stresses import MOST_WALL_ELEMENTS, stress_matrix, stress_points
 
 _RADIUS_STEP = 1e-5  # of the radius: small against the finest cell, and large against the nodes' rounding
@@ -73,7 +73,9 @@ def _walls(loads: BodyLoads) -> Compliance:
     to_films = body.wall_flexibility() * (loads.solid.outward * body.basis.doflocs[0, body.wall_nodes])
     if grooves := loads.groove_columns:
         to_films[:, grooves] = body.wall_displacement(loads.film_forces[:, grooves].toarray())
-    matrices = {DISPLACEMENT: np.hstack([to_films, *map(body.wall_displacement, loads.outer_blocks())])}
+    matrices = {
+        DISPLACEMENT: np.hstack([to_films, *map(body.wall_displacement, in_blocks(loads.outer_forces))])
+    }
     radii = loads.solid.wall_radii_mm
     return Compliance(body.walls_mm, radii, loads.columns, matrices, loads.jacket_facets())
 
@@ -85,9 +87,7 @@ def _joint_pressures(loads: BodyLoads) -> tuple[tuple[Array, ...], Array]:
     """
     heights, means = zip(*(joint.bands() for joint in loads.joints), strict=True)
     influence = loads.body.displacement(np.hstack(means)).T
-    pressures = np.hstack(
-        [influence @ loads.film_forces, *(influence @ forces for forces in loads.outer_blocks())]
-    )
+    pressures = np.hstack([influence @ loads.film_forces, influence @ loads.outer_forces])
     of_misfits = [mean.T @ misfit for mean, misfit in zip(means, loads.misfits(), strict=True)]
     pressures[:, loads.columns.preloads] += np.vstack(of_misfits)
     return heights, pressures

@@ -16,8 +16,6 @@ from fsi.numerics.cache import Cache
 from fsi.solid.dissection import dissected
 from fsi.solid.substructures import Substructures
 
-COLUMNS_AT_ONCE = 48
-"""The number of loads to solve for together. Each is as long as the body has unknowns, so this bounds the memory."""
 _CELLS_AT_ONCE = 128
 """The products of so few cells need no fresh memory. That saves 3 % of the solve of a new design."""
 

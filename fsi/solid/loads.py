@@ -10,15 +10,16 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import csc_array, csr_matrix, lil_array
+from scipy.sparse import csc_array, csr_matrix, hstack, lil_array
 
 from fsi.meshing.cells import joint_of_facets, ring_of_cells
 from fsi.meshing.outline import SAME_POINT_MM
 from fsi.numerics.arrays import Array, Indices, Mask, Points
 from fsi.solid.body import Solid
 from fsi.solid.compliance import LoadColumns, film_nodes
-from fsi.solid.elasticity import COLUMNS_AT_ONCE, ElasticBody
+from fsi.solid.elasticity import ElasticBody
 
+_COLUMNS_AT_ONCE = 48  # loads to solve for together; each is as long as the body has unknowns
 _BANDS = 12  # along the joint; a mean over each stays finite, while the stress at the joint's ends does not
 _RIGID = 1e-9  # a slip that is resisted by less than this share of the most is the sleeve sliding as a whole
 
@@ -109,11 +110,7 @@ def interference_misfits(joints: Sequence[Joint], shrunk: Sequence[bool]) -> Arr
         parts[index] += forces[slipping[index]]
         return np.vstack(parts)
 
-    per_slip = [
-        shear(index, rows[start : start + COLUMNS_AT_ONCE].T.toarray())
-        for index, rows in enumerate(along)
-        for start in range(0, rows.shape[0], COLUMNS_AT_ONCE)
-    ]
+    per_slip = [shear(index, forces) for index, rows in enumerate(along) for forces in in_blocks(rows.T)]
     unslipped = sum(
         shear(index, joint.sleeve_stiffness @ misfits[index]) for index, joint in enumerate(joints)
     )
@@ -176,15 +173,16 @@ class BodyLoads:
         """The place of each groove's middle among the wall nodes."""
         return [int(np.argmax(self.body.wall_nodes == groove[1, 0])) for groove in self.body.grooves]
 
-    def outer_blocks(self) -> Iterator[Array]:
-        """The forces of all other loads, a few columns at a time: P and Pj, the preloads, the seal and the rings."""
-        yield np.column_stack([self.body.pressure_load("pressure"), self.body.pressure_load("jacket")])
+    @cached_property
+    def outer_forces(self) -> csc_array:
+        """The forces of all other loads (columns): P and Pj, the preloads, the seal and the rings."""
+        dense = [self.body.pressure_load("pressure"), self.body.pressure_load("jacket")]
         if self.solid.is_preloaded:
-            yield self.preloads()
+            dense.append(self.preloads())
         if "seal" in self.solid.shape.kinds:
-            yield self.body.pressure_load("seal")[:, None]
-        if self.solid.has_seals:
-            yield from _in_blocks(self.rings())
+            dense.append(self.body.pressure_load("seal"))
+        forces = csc_array(np.column_stack(dense))
+        return csc_array(hstack([forces, self.rings()])) if self.solid.has_seals else forces
 
     @cached_property
     def joints(self) -> list[Joint]:
@@ -230,6 +228,7 @@ class BodyLoads:
         return csc_array(entries, (2 * count, len(nodes)))
 
 
-def _in_blocks(forces: csc_array) -> Iterator[Array]:
-    for start in range(0, forces.shape[1], COLUMNS_AT_ONCE):
-        yield forces[:, start : start + COLUMNS_AT_ONCE].toarray()
+def in_blocks(forces: csc_array) -> Iterator[Array]:
+    """The forces as dense arrays, a few columns at a time."""
+    for start in range(0, forces.shape[1], _COLUMNS_AT_ONCE):
+        yield forces[:, start : start + _COLUMNS_AT_ONCE].toarray(order="C")

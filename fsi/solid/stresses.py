@@ -8,12 +8,12 @@ is the root of their sum of squares. The last is the mean of the radial and the 
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import skfem
-from scipy.sparse import block_diag, csr_array, kron, vstack
+from scipy.sparse import block_diag, csc_array, csr_array, eye_array, hstack, kron, vstack
 
 from fsi.meshing.cells import nodes_of, ring_of_cells
 from fsi.meshing.edge_kinds import GapEdge
@@ -23,8 +23,8 @@ from fsi.numerics import quadratic
 from fsi.numerics.arrays import Array, Indices, Mask, Points
 from fsi.numerics.cache import Cache, kept
 from fsi.solid.body import Solid
-from fsi.solid.elasticity import COLUMNS_AT_ONCE, ElasticBody, shape_functions, strains
-from fsi.solid.loads import BodyLoads
+from fsi.solid.elasticity import ElasticBody, shape_functions, strains
+from fsi.solid.loads import BodyLoads, in_blocks
 
 LEFT_OUT_RADIUS = 0.2
 """The radius of a disc, as a fraction of the gap's radius. At 0.1, the default mesh has too few cells within it:
@@ -151,15 +151,9 @@ def stress_matrix(loads: BodyLoads, parts: Sequence[StressPoints], wall_elements
         for edge, ends in body.walls_mm.items()
     ]
     spread, gather = (block_diag(each).toarray() for each in zip(*smoothings, strict=True))
-
-    def film_blocks() -> Iterator[Array]:
-        for start in range(0, spread.shape[1], COLUMNS_AT_ONCE):
-            yield loads.film_forces @ spread[:, start : start + COLUMNS_AT_ONCE]
-
-    of_films, of_others = (
-        np.hstack([operator @ body.displacement(forces) for forces in blocks])
-        for blocks in (film_blocks(), loads.outer_blocks())
-    )
+    forces = csc_array(hstack([loads.film_forces @ csc_array(spread), loads.outer_forces]))
+    stresses = np.hstack([operator @ body.displacement(block) for block in in_blocks(forces)])
+    of_films, of_others = np.hsplit(stresses, [len(gather)])
     matrix = np.hstack([of_films @ gather, of_others])
     if loads.solid.is_preloaded and loads.joints:
         of_misfits = [rows @ misfit for rows, misfit in zip(of_parts[1:], loads.misfits(), strict=True)]
@@ -178,16 +172,14 @@ def _from_displacements(body: ElasticBody, part: StressPoints) -> csr_array:
     radii = np.asarray(at_corners.global_coordinates()[0]).T
     to_rows = STRESS_ROWS @ body.elasticity[cells]
     cell_count = np.bincount(mesh.t[:, part.cells].ravel())
-    nodes = mesh.t[:, cells]
+    nodes = mesh.t[:, cells].ravel()
     values = np.array([to_rows @ strains(r, *shape_functions(at_corners, i)) for i, r in enumerate(radii)])
-    values /= cell_count[nodes][..., None, None]
-    rows, columns = np.broadcast_arrays(
-        4 * nodes[..., None, None] + np.arange(4)[:, None], body.cell_unknowns[cells][:, None]
-    )
-    at_nodes = csr_array(
-        (values.ravel(), (rows.ravel(), columns.ravel())), (4 * mesh.nvertices, len(body.free))
-    )
-    return csr_array(kron(part.weights, np.eye(4), format="csr") @ at_nodes)
+    # Four rows for each corner of each cell, on that cell's unknowns.
+    columns = np.broadcast_to(body.cell_unknowns[cells][:, None], values.shape)
+    row_starts = np.arange(0, values.size + 1, values.shape[-1])
+    of_corners = csr_array((values.ravel(), columns.ravel(), row_starts), (4 * nodes.size, len(body.free)))
+    means = csr_array((1 / cell_count[nodes], (nodes, np.arange(nodes.size))), (mesh.nvertices, nodes.size))
+    return csr_array(kron(part.weights @ means, eye_array(4), format="csr") @ of_corners)
 
 
 def _smoothing(ends: Array, most_elements: int, gap: GapEdge) -> tuple[Array, Array]:

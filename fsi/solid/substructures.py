@@ -53,16 +53,17 @@ class Substructures:
     def solve(self, forces: Array) -> Array:
         """All unknowns under one load, or under the load in each column."""
         u = self._forward(forces)
-        for step in reversed(self._eliminations):
-            u[step.inner] = step.inverse_factor.T @ (u[step.inner] - step.coupling @ u[step.outer])
+        for step in reversed(self._eliminations):  # `take` gathers rows faster than an index does
+            loads = u.take(step.inner, axis=0) - step.coupling @ u.take(step.outer, axis=0)
+            u[step.inner] = step.inverse_factor.T @ loads
         return u
 
     def _forward(self, forces: Array) -> Array:
         """The forward substitution, in which each part passes its inner loads on as f_o − Wᵀ L⁻¹ f_i."""
-        u = np.array(forces, dtype=float)
+        u = np.array(forces, dtype=float, order="C")
         u[~self._free] = 0
         for step in self._eliminations:
-            if (loads := u[step.inner]).any():
+            if np.count_nonzero(loads := u.take(step.inner, axis=0)):
                 u[step.inner] = loads = step.inverse_factor @ loads
                 u[step.outer] -= step.coupling.T @ loads
         u[self._kept] = self.flexibility @ u[self._kept]
