@@ -1,36 +1,39 @@
-"""What the annulus adds to parallel plates, as series in t = ln(R/r).
+"""What the annulus adds to parallel plates, for a gap h between the radii r and R.
 
-The closed forms cancel to nothing at nm gaps. The series are exact in doubles up to h/r = 0.05.
+All of it follows from the neutral radius n, at which the fluid has no shear: n² = (R² − r²) / (2 ln(R/r)).
+The closed forms cancel to nothing at nm gaps, so n² comes from a series, which is exact in doubles up to h/r = 0.05.
 """
 
 import numpy as np
 
 from fsi.numerics.arrays import Array, Number
 
+_SERIES = 1 / 6, -1 / 45, -11 / 945, -107 / 14175, -2549 / 467775
+"""The coefficients of (n² − rR)/h² in powers of s², with s = h/(R + r). They follow from ln(R/r) = 2 artanh s."""
+
 
 def flow_factor(x: Array) -> Array:
     """Annular Poiseuille flow over that between plates, for x = h/r: 1 + x/2 + x²/60 + …"""
-    tt = np.square(np.log1p(x))
-    # R⁴ − r⁴ − (R² − r²)²/t = 2rR (R² − r²)(cosh t − sinh t / t)
-    return np.asarray(_series(tt, 1, 1 / 10, 1 / 280, 1 / 15120) * ((1 / x + 1.5) / x + 0.5))
+    # R⁴ − r⁴ − (R² − r²)² / ln(R/r) = (R² − r²)(h² − 2(n² − rR)), and plates have 4rh³/3.
+    return np.asarray((2 + x) * (0.75 - 1.5 * _excess_per_gap_squared(x)))
 
 
 def dragged_share(radius: Number, h: Array) -> Array:
     """The flow that a falling piston drags back, over the flow that it displaces: (n² − r²)/r²."""
-    return (radius * h + neutral_excess(np.array(radius), h)) / radius**2
+    x = h / radius
+    return np.asarray(x + x * x * _excess_per_gap_squared(x))
 
 
 def neutral_excess(r: Array, h: Array) -> Array:
-    """The neutral radius squared, n² = (R² − r²) / (2 ln(R/r)) = rR sinh t / t, less rR."""
-    excess = _series(np.square(np.log1p(h / r)), 1 / 6, 1 / 120, 1 / 5040, 1 / 362880)
-    excess *= r * (r + h)
-    return excess
+    """The neutral radius squared, less rR."""
+    return np.asarray(h * h * _excess_per_gap_squared(h / r))
 
 
-def _series(tt: Array, *coefficients: float) -> Array:
-    """c₁ t² + c₂ t⁴ + …, by Horner's rule in one array."""
-    total = coefficients[-1] * tt
-    for coefficient in coefficients[-2::-1]:
+def _excess_per_gap_squared(x: Array) -> Array:
+    """(n² − rR)/h² for x = h/r, by Horner's rule in one array."""
+    ss = np.square(x / (2 + x))
+    total = _SERIES[-1] * ss
+    for coefficient in _SERIES[-2:0:-1]:
         total += coefficient
-        total *= tt
-    return total
+        total *= ss
+    return np.asarray(total + _SERIES[0])

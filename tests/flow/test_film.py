@@ -30,6 +30,7 @@ def test_annular_terms_against_high_precision(h):
     assert annulus.flow_factor(np.array(h / 4)) == close(float(flow / (r * (big - r) ** 3 / 6)), rel=1e-14)
     neutral = (big**2 - r**2) / (2 * mpmath.log(big / r))
     assert annulus.neutral_excess(np.array(4.0), np.array(h)) == close(float(neutral - r * big), rel=1e-13)
+    assert annulus.dragged_share(4.0, np.array(h)) == close(float(neutral / r**2 - 1), rel=1e-14)
 
 
 @pytest.mark.parametrize("h", [2e-5, 3e-4, 0.05])
