@@ -1,12 +1,15 @@
 """What the parts of `speed.py` share: their units and yardsticks, and the report of a ratio against its target."""
 
 import operator
+import warnings
 
 import numpy as np
 
 import fsi
 
 from timing import best_seconds
+
+warnings.simplefilter("ignore", fsi.FsiWarning)  # they would break up the table
 
 SOLVE = "-m", "fsi", "solve", "lne-200-5", "--pressure", 200
 UNIT = fsi.load("lne-200-5")
