@@ -7,7 +7,7 @@ constant here changes the results within their mesh error, and outdates the stor
 import hashlib
 import json
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property, lru_cache
 from itertools import pairwise
 
@@ -57,8 +57,8 @@ class MeshPlan:
     quadrilaterals: bool
 
     @cached_property
-    def _spots(self) -> Array:
-        return np.array(self.spots).T
+    def _spots(self) -> tuple[Array, ...]:
+        return tuple(map(np.array, zip(*self.spots, strict=True)))
 
     def size_mm(self, r: float, z: float) -> float:
         spot_r, spot_z, size = self._spots
@@ -82,7 +82,10 @@ class MeshPlan:
     def digest(self) -> str:
         """A short checksum of the plan, which is part of a stored mesh's file name."""
         # Rounded, because the last bit of a logarithm differs between platforms.
-        rounded = json.loads(json.dumps(asdict(self)), parse_float=lambda text: f"{float(text):.9g}")
+        rounded = json.loads(
+            json.dumps({field.name: getattr(self, field.name) for field in fields(self)}),
+            parse_float=lambda text: f"{float(text):.9g}",
+        )
         return hashlib.sha256(repr(rounded).encode()).hexdigest()[:12]
 
 
