@@ -69,7 +69,7 @@ def hookes_law(young: Array, poisson: Array) -> Array:
 def stiffnesses(basis: skfem.CellBasis, b_of: Callable[[Array, Array, Array], Array], hooke: Array) -> Array:
     """The stiffness K = ∫ Bᵀ D B r dr dz of each cell, for a function like `strains` and each cell's D.
 
-    Every strain is a fixed sum of ∂φ/∂r, ∂φ/∂z and φ/r, so only the products of those three are integrated.
+    Every strain is a fixed sum of ∂φ/∂r, ∂φ/∂z and φ/r, so K is a weighted sum of the products of those three.
     """
     r = np.asarray(basis.global_coordinates()[0])
     parts = np.array([[*np.asarray(function.grad), np.asarray(function) / r] for (function,) in basis.basis])
@@ -84,9 +84,12 @@ def stiffnesses(basis: skfem.CellBasis, b_of: Callable[[Array, Array, Array], Ar
     matrices = np.empty((cells, axes, nodes, axes, nodes))
     for start in range(0, cells, _CELLS_AT_ONCE):
         some = np.s_[start : start + _CELLS_AT_ONCE]
-        products = parts[some, :, None].mT @ parts[some, None]
-        blocks = weights[some].reshape(-1, axes**2, 9) @ products.reshape(-1, 9, nodes**2)
-        matrices[some] = blocks.reshape(-1, axes, axes, nodes, nodes).swapaxes(2, 3)
+        own = parts[some]
+        weighted = weights[some].reshape(len(own), -1, 3) @ own.reshape(len(own), 3, -1)
+        by_axes = own.reshape(len(own), 1, 1, -1, nodes).mT @ weighted.reshape(
+            len(own), axes, axes, -1, nodes
+        )
+        matrices[some] = by_axes.swapaxes(2, 3)
     return matrices.reshape(cells, axes * nodes, -1)
 
 
