@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, MaxNLocator
+from numpy.lib.stride_tricks import sliding_window_view
 
 from fsi.errors import InputError
 from fsi.numerics.arrays import Array
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 _MOST_IN_LEGEND = 14  # a longer legend leaves no room for the curves
 _MOST_MARKERS = 40  # on one curve; more would merge
 _FEWEST_FOR_MAP = 4  # values of each key; fewer read better as curves
+_FEWEST_CORNERS = 3  # of a cell of the grid must be solved, for it to get a colour
 _MOST_DOTS = 400  # on a map
 _LEVELS = 12
 _UNIFORM = 1e-9  # of the largest value: less variation is rounding
@@ -81,7 +83,7 @@ def sweep(
     y : str
         The column to plot.
     x : str, optional
-        The column to plot it against. By default, the varied name with the most values.
+        The column to plot it against. By default, the varied name with the most values in the solved rows.
     ax : matplotlib.axes.Axes, optional
         The axes to draw on. By default, a new figure is made.
 
@@ -96,7 +98,8 @@ def sweep(
     """
     style.check_key(y, table.columns)
     varied = _varied(table) or ["pressure_MPa"]
-    x = x or max(varied, key=lambda name: table[name].nunique())
+    solved = table[table[y].notna()]
+    x = x or max(varied, key=lambda name: (solved[name].nunique(), table[name].nunique()))
     style.check_key(x, table.columns)
     ax = style.axes(ax, _failures(table), style.label(x), style.label(y))
     others = [name for name in varied if name != x]
@@ -148,7 +151,7 @@ def contours(table: "DataFrame", name: str = "lambda_per_MPa", ax: Axes | None =
     if reason := _why_no_map(table, name):
         raise InputError(reason)
     x, y = _varied(table)
-    grid = table.drop_duplicates([x, y]).pivot(index=y, columns=x, values=name)
+    grid = _grid(table, name)
     values = np.ma.masked_invalid(grid.to_numpy(float, na_value=np.nan))
     ax = style.axes(ax, _failures(table), style.label(x), style.label(y))
     low = values.min()
@@ -191,7 +194,15 @@ def _why_no_map(table: "DataFrame", name: str) -> str:
         return "A map needs a grid, but these points are scattered. Sweep a grid, or use fsi.plot.sweep."
     if name not in numeric or table[name].isna().all():
         return f"Cannot plot '{name}', because no row has a number for it."
+    solved = _grid(table, name).notna().to_numpy()
+    if sliding_window_view(solved, (2, 2)).sum(axis=(2, 3)).max() < _FEWEST_CORNERS:
+        return "A map would be blank, because the solved points enclose no area. Use fsi.plot.sweep."
     return ""
+
+
+def _grid(table: "DataFrame", name: str) -> "DataFrame":
+    x, y = _varied(table)
+    return table.drop_duplicates([x, y]).pivot(index=y, columns=x, values=name)
 
 
 def _logarithmic_levels(low: float, high: float) -> Array:

@@ -86,6 +86,16 @@ def test_what_is_no_grid_has_no_map_but_has_curves(table, cause):
     assert not overview(table, "lambda_per_MPa", axes()).collections
 
 
+@pytest.mark.parametrize(("key", "other"), [("pressure_MPa", "gap_um"), ("gap_um", "pressure_MPa")])
+def test_solved_points_on_one_line_give_a_curve_and_no_blank_map(key, other):
+    table = grid()
+    table.loc[table[other] > table[other].min(), "lambda_per_MPa"] = np.nan
+    with pytest.raises(fsi.InputError, match="enclose no area"):
+        fsi.plot.contours(table, ax=axes())
+    curve = overview(table, "lambda_per_MPa", axes()).lines[0]
+    assert curve.get_xydata().tolist() == table.dropna()[[key, "lambda_per_MPa"]].to_numpy().tolist()
+
+
 @pytest.mark.parametrize(("ratios", "maps"), [(3, 0), (4, 2)])
 def test_the_command_maps_a_grid_unless_a_key_has_few_values(ratios, maps, monkeypatch, unrendered):
     drawn = []
