@@ -27,7 +27,7 @@ from fsi.case.walls.wall import Wall, check_facing
 from fsi.errors import InputError
 from fsi.findings import Finding
 from fsi.meshing.checksum import changed_mesh_warnings
-from fsi.meshing.edge_kinds import NEEDS_LOWER, grooves_between
+from fsi.meshing.edge_kinds import NEEDS_LOWER, grooves_between, is_outside
 from fsi.meshing.engagement import lifted, overlap_height_mm
 from fsi.meshing.outline import RADIUS_NAMES, Outline, Span, fillet_mm
 from fsi.meshing.shape import GapEdge, Shape
@@ -264,8 +264,7 @@ class DrawnGap:
 
     def is_on_land(self, z_mm: Array) -> Mask:
         """Whether both walls face each other at each of these heights."""
-        bottoms, tops = np.reshape(self.grooves_mm, (-1, 2)).T
-        return np.asarray(((z_mm[:, None] <= bottoms) | (z_mm[:, None] >= tops)).all(axis=1))
+        return is_outside(self.grooves_mm, z_mm)
 
     @property
     def land_length_mm(self) -> float:

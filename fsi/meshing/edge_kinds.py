@@ -1,12 +1,15 @@
 """A body's gaps, and the check that its loads and supports are those of a pressure balance."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
+import numpy as np
+
 from fsi.errors import InputError
 from fsi.meshing.outline import RADIUS_NAMES, SAME_POINT_MM, Edge, Span
+from fsi.numerics.arrays import Array, Mask
 
 # A gap outside these lengths was probably given in another unit than its radius.
 _SHORTEST_MM = 0.5
@@ -54,6 +57,12 @@ def grooves_between(*edges: GapEdge) -> tuple[Span, ...]:
         else:
             joined.append((bottom, top))
     return tuple(joined)
+
+
+def is_outside(grooves: Sequence[Span], z: Array) -> Mask:
+    """Whether each height lies in none of the grooves. Their edges belong to the lands."""
+    bottoms, tops = np.reshape(grooves, (-1, 2)).T
+    return np.asarray(~((z[:, None] > bottoms) & (z[:, None] < tops)).any(axis=1))
 
 
 def lift(edges: list[Edge], loaded: str = "pressure") -> float:

@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 
 from fsi.case.unit import drawn_gaps
 from fsi.plot import style
+from fsi.plot.gap import parted
 from fsi.results.result import Result
 from fsi.study.own_values import PROFILE_LABELS, point_of
 
@@ -163,8 +164,7 @@ def _curve(result: Result, key: str) -> tuple[list[float], list[float]]:
     heights: list[float] = []
     values: list[float] = []
     for gap, profile in zip(drawn_gaps(result.unit), result.profiles, strict=True):
-        z = profile.z_mm
-        breaks = [*np.flatnonzero(~gap.is_on_land((z[1:] + z[:-1]) / 2)) + 1, len(z)]
-        heights += np.insert(z, breaks, np.nan).tolist()
-        values += np.insert(profile[key], breaks, np.nan).tolist()
+        z, along = parted(gap.grooves_mm, profile.z_mm, profile[key])
+        heights += [*z, np.nan]
+        values += [*along, np.nan]
     return heights, values

@@ -11,6 +11,7 @@ from fsi.case.geometry import DrawnGap
 from fsi.case.walls.wall import kinks_mm
 from fsi.coupling.workspace import DEFAULT_WORKSPACE
 from fsi.errors import InputError
+from fsi.meshing.edge_kinds import is_outside
 from fsi.meshing.outline import Span
 from fsi.model.rest import moved_at_rest_mm
 from fsi.numerics.arrays import Array
@@ -52,7 +53,7 @@ def profile(result: several.Results, ax: Axes | None = None) -> Axes:
         for along in each.profiles:
             line = several.curve(ax, each, along.z_mm, along.pressure_MPa, color=style.BLUE, label="pressure")
             setattr(line, _GAP_AXES, right)
-            z, width = _parted(grooves, along.z_mm, along.gap_um)
+            z, width = parted(grooves, along.z_mm, along.gap_um)
             several.curve(right, each, z, width, "--", color=style.VERMILION, label="gap")
         _shade(ax, grooves)
     for side in (ax, right):
@@ -82,8 +83,8 @@ def walls(result: several.Results, ax: Axes | None = None) -> Axes:
     for each in results:
         for gap, along in zip(case.drawn_gaps(each.unit), each.profiles, strict=True):
             moved = np.array([along.piston_displacement_um, along.cylinder_displacement_um])
-            z, loaded = _parted(gap.grooves_mm, along.z_mm, _given_um(gap, along.z_mm) + moved)
-            _, at_rest = _parted(gap.grooves_mm, along.z_mm, _rest_um(each.unit, gap, along.z_mm))
+            z, loaded = parted(gap.grooves_mm, along.z_mm, _given_um(gap, along.z_mm) + moved)
+            _, at_rest = parted(gap.grooves_mm, along.z_mm, _rest_um(each.unit, gap, along.z_mm))
             ax.fill_between(z, *loaded, color=style.ORANGE, alpha=0.2, linewidth=0, label="fluid")
             for (name, colour), before, after in zip(_WALLS, at_rest, loaded, strict=True):
                 several.curve(ax, each, z, after, color=colour, label=name)
@@ -121,7 +122,7 @@ def rest_walls(unit: case.Unit, ax: Axes | None = None) -> Axes:
         ends = gap.walls.piston.bottom_mm, gap.walls.piston.top_mm
         z = np.union1d(np.linspace(*ends, _CURVE_POINTS), np.append(kinks_mm(*gap.walls), gap.grooves_mm))
         z = z[gap.is_on_land(z)]
-        z, radii = _parted(gap.grooves_mm, z, _rest_um(unit, gap, z))
+        z, radii = parted(gap.grooves_mm, z, _rest_um(unit, gap, z))
         for (name, colour), wall, radius in zip(_WALLS, gap.walls, radii, strict=True):
             low, high = wall.measured.span_mm if wall.measured else (-np.inf, np.inf)
             beyond = (z < low) | (z > high)
@@ -167,11 +168,10 @@ def _grooves_mm(result: Result) -> list[Span]:
         return []
 
 
-def _parted(grooves: Sequence[Span], z: Array, values: Array) -> tuple[Array, Array]:
+def parted(grooves: Sequence[Span], z: Array, values: Array) -> tuple[Array, Array]:
     """The heights and the values of curves along the lands, with a break at each groove."""
     middles = (z[1:] + z[:-1]) / 2
-    bottoms, tops = np.reshape(grooves, (-1, 2)).T
-    breaks = np.flatnonzero(((middles[:, None] > bottoms) & (middles[:, None] < tops)).any(axis=1))
+    breaks = np.flatnonzero(~is_outside(grooves, middles))
     return np.insert(z, breaks + 1, middles[breaks]), np.insert(values, breaks + 1, np.nan, axis=-1)
 
 

@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fsi.case.schema import Profile
-from fsi.case.walls.trace_errors import Modes, TracePoints, gauss_points, is_outside
+from fsi.case.walls.trace_errors import Modes, TracePoints, gauss_points
 from fsi.errors import InputError
 from fsi.files.source import SourceFile
 from fsi.findings import Finding
+from fsi.meshing.edge_kinds import is_outside
 from fsi.meshing.outline import Span
 from fsi.numerics.arrays import Array
 from fsi.sheets.account import Account

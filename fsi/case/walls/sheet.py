@@ -9,7 +9,6 @@ from scipy.ndimage import median_filter
 
 from fsi.case.constants import REFERENCE_C
 from fsi.case.walls.size_uncertainty import u_radius_mm
-from fsi.case.walls.trace_errors import is_outside
 from fsi.case.walls.traces import (
     BODIES,
     CHOOSE,
@@ -21,6 +20,7 @@ from fsi.case.walls.traces import (
 from fsi.errors import InputError
 from fsi.files.source import SourceFile
 from fsi.findings import Finding
+from fsi.meshing.edge_kinds import is_outside
 from fsi.meshing.outline import Span
 from fsi.numerics.arrays import Array
 from fsi.sheets.account import quoted

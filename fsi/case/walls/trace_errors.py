@@ -12,8 +12,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from fsi.meshing.edge_kinds import is_outside
 from fsi.meshing.outline import Span
-from fsi.numerics.arrays import Array, Mask
+from fsi.numerics.arrays import Array
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -84,12 +85,6 @@ class TracePoints:
         ends = np.unique(np.concatenate([knots, self.z_mm, *grooves]).clip(knots[0], knots[-1]))
         z = gauss_points(ends).ravel()
         return z, np.diff(ends).repeat(2) * np.where(is_outside(grooves, z), 1, in_groove)
-
-
-def is_outside(grooves: tuple[Span, ...], z: Array) -> Mask:
-    """Whether each height lies in none of the grooves. Their edges belong to the lands."""
-    mouths = np.reshape(grooves, (-1, 2))
-    return np.asarray(~((z[:, None] > mouths[:, 0]) & (z[:, None] < mouths[:, 1])).any(axis=1))
 
 
 def gauss_points(ends: Array) -> Array:
