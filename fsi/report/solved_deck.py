@@ -13,7 +13,6 @@ from fsi.files.source import PathLike, protecting
 from fsi.files.writing import save_bytes, with_checksum, writable_file
 from fsi.findings import passes_warnings
 from fsi.meshing.cells import ring_of_cells
-from fsi.numerics import quadratic
 from fsi.numerics.arrays import Array, Indices
 from fsi.report.deck import DeckBody, comment, force_lines, model_lines, node_set, step_lines
 from fsi.results.correction import needs_film_around
@@ -21,8 +20,8 @@ from fsi.results.result import Result
 from fsi.results.solve import solve
 from fsi.solid.body import solids_by_body, splits, true_meshes
 from fsi.solid.elasticity import ElasticBody
+from fsi.solid.fields import jacket_load
 from fsi.solid.loads import BodyLoads
-from fsi.solid.seals import released_forces
 from fsi.version import __version__
 
 _ROUNDING = 1e-12
@@ -124,7 +123,7 @@ def _deck(result: Result) -> list[str]:
         )
         if (of_jacket := result.jacket_pressure_MPa * _cut_jacket_forces(unit, loads)).any():
             forces += comment("These forces include the jacket pressure on the faces that a seal divides.")
-        forces += force_lines(body, _film_forces(result, loads) + of_jacket)
+        forces += force_lines(body, loads.under_films(result._film_loads) + of_jacket)
     lines = [*_head(result), *model_lines(in_deck, unit.fluid.temperature_C)]
     for side in BODIES:
         lines += _wall_set(result, in_deck, side)
@@ -176,19 +175,8 @@ def _cut_jacket_forces(unit: Unit, loads: BodyLoads) -> Array:
     body = loads.body
     if not loads.solid.has_seals:
         return np.zeros(len(body.free))
-    whole = body.pressure_load("jacket")
-    released = released_forces(loads.jacket_facets(), *mounting.seals_mm(unit, loads.solid.shape, {}))
-    forces = whole - loads.rings() @ released[:, 0] - body.pressure_on(_sealed_in(unit, loads))
-    return np.where(np.abs(forces) > _ROUNDING * np.abs(whole).max(), forces, 0)
-
-
-def _film_forces(result: Result, loads: BodyLoads) -> Array:
-    forces = np.zeros(len(loads.body.free))
-    for edge, ends_mm in loads.body.walls_mm.items():
-        z_mm, nodal = result._film_loads[edge]
-        on_wall = nodal @ quadratic.interpolation(ends_mm, z_mm)
-        forces += loads.film_forces[:, loads.columns.film(edge)] @ on_wall
-    return forces
+    forces = jacket_load(unit, loads) - body.pressure_on(_sealed_in(unit, loads))
+    return np.where(np.abs(forces) > _ROUNDING * np.abs(body.pressure_load("jacket")).max(), forces, 0)
 
 
 def _misfits_mm(unit: Unit, loads: BodyLoads) -> list[Array]:

@@ -11,7 +11,6 @@ from fsi.case.parts import sleeve_keys
 from fsi.case.unit import Unit
 from fsi.case.varied import number
 from fsi.meshing.cells import ring_of_cells
-from fsi.numerics import quadratic
 from fsi.numerics.arrays import Array, Indices
 from fsi.numerics.cache import Cache
 from fsi.numerics.threads import single_thread
@@ -70,17 +69,15 @@ def fields_under(
         radii = true_radii_mm(unit, name)
         body = ElasticBody(true_mesh(cache, solid, splits(unit), radii), solid.material)
         loads = BodyLoads.on(solid, body)
-        forces = pressure_MPa * body.pressure_load("pressure") + jacket_MPa * _jacket_load(unit, loads)
+        forces = pressure_MPa * body.pressure_load("pressure") + jacket_MPa * jacket_load(unit, loads)
         forces += pressure_MPa * seal_ratio(unit, {}) * body.pressure_load("seal")
-        for edge in body.walls.keys() & film_loads.keys():
-            z_mm, nodal = film_loads[edge]
-            spread = quadratic.interpolation(body.walls_mm[edge], z_mm)
-            forces += loads.film_forces[:, loads.columns.film(edge)] @ (nodal @ spread)
+        forces += loads.under_films(film_loads)
         found += _fields(unit, loads, forces, 1e3 * float(number(unit, {}, f"{name}.young_modulus_GPa")))
     return found
 
 
-def _jacket_load(unit: Unit, loads: BodyLoads) -> Array:
+def jacket_load(unit: Unit, loads: BodyLoads) -> Array:
+    """The nodal forces of a unit jacket pressure, between its seals."""
     forces = loads.body.pressure_load("jacket")
     if loads.solid.has_seals:
         released = released_forces(loads.jacket_facets(), *seals_mm(unit, loads.solid.shape, {}))

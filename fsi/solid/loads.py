@@ -5,7 +5,7 @@ misfit g, which the sleeve's cells add to the displacement u of the bonded body.
 K u = −Σ K_s g over all sleeves. The forces across the joint on a sleeve's inside are K_s (u + g).
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -14,6 +14,7 @@ from scipy.sparse import csc_array, csr_matrix, hstack, lil_array
 
 from fsi.meshing.cells import joint_of_facets, ring_of_cells
 from fsi.meshing.outline import SAME_POINT_MM
+from fsi.numerics import quadratic
 from fsi.numerics.arrays import Array, Indices, Mask, Points
 from fsi.solid.body import Solid
 from fsi.solid.compliance import LoadColumns, film_nodes
@@ -167,6 +168,15 @@ class BodyLoads:
             on_faces[lips] -= self.solid.outward * r[lips] * width / 6
             forces[[column]] = on_faces / (4 * width / 6)
         return csc_array(forces.tocsr().T)
+
+    def under_films(self, film_loads: Mapping[str, tuple[Array, Array]]) -> Array:
+        """The nodal forces of some films. For each gap's kind of edge, they have heights and their loads ∫ φ p dz."""
+        forces = np.zeros(len(self.body.free))
+        for edge in self.body.walls.keys() & film_loads.keys():
+            z_mm, nodal = film_loads[edge]
+            spread = quadratic.interpolation(self.body.walls_mm[edge], z_mm)
+            forces += self.film_forces[:, self.columns.film(edge)] @ (nodal @ spread)
+        return forces
 
     @property
     def groove_columns(self) -> list[int]:
